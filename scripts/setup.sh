@@ -8,10 +8,10 @@ as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
 
-# The packages on these lines of .ci/packages.
+# The packages on these lines of scripts/packages.
 packages_for() {
   local job
-  for job; do sed -n "s/^$job: //p" .ci/packages; done
+  for job; do sed -n "s/^$job: //p" scripts/packages; done
 }
 
 # need JOB...: installs those of the jobs' packages that are missing.
@@ -93,6 +93,6 @@ unpack_arm64() {
 configure_aarch64() {
   need build emulate && unpack_arm64 || return
   printf "[constants]\nroot = '%s'\n" "$PWD/build/arm64" >build/arm64/root.ini
-  configure aarch64 --cross-file build/arm64/root.ini --cross-file .ci/aarch64.ini \
+  configure aarch64 --cross-file build/arm64/root.ini --cross-file scripts/aarch64.ini \
     -Dtests=true -Dwerror=true -Dauto_features=disabled
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # ./run test. Every step runs even after a failure, and the last line counts them all.
 set -uo pipefail
-source .ci/setup.sh
+source scripts/setup.sh
 
 passed=0
 failed=0
@@ -28,7 +28,7 @@ suites() {
     meson test -C "build/$2" --logbase "$1" --print-errorlogs "${@:3}"
   status=$?
   # A wrapper's name is added to the log's.
-  read -ra counts < <(python3 -B .ci/count.py "${log%.json}"*.json)
+  read -ra counts < <(python3 -B scripts/count.py "${log%.json}"*.json)
   rm -f "${log%.json}"*.json
   record "$1" "${counts[0]:-0}" "$((${counts[1]:-0} > 0 ? counts[1] : status != 0 || counts[0] == 0))"
 }
