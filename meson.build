@@ -29,8 +29,10 @@ internal = {
 
 subdir('src/code')
 subdir('src/plan')
+subdir('src/analysis')
 subdir('src/kernel')
 subdir('src/fragment')
+subdir('src/archive')
 subdir('src/cli')
 subdir('plugin/erasurecode')
 subdir('plugin/swift')

@@ -226,13 +226,13 @@ std::function<Exit()> parse_arguments(int argc, const char* const* argv) {
   } catch (const CLI::ParseError& error) {
     const std::vector<CLI::App*> given = app.get_subcommands();
     const std::string name = given.empty() ? "" : given.front()->get_name() + " ";
-    throw Failure(Exit::kUsage, error.what() + ("; see blrc " + name + "--help"));
+    throw Failure(Cause::kRefused, error.what() + ("; see blrc " + name + "--help"));
   }
   for (const Subcommand& subcommand : kSubcommands) {
     if (!app.got_subcommand(subcommand.name)) continue;
     return [options, run = subcommand.run] { return run(options); };
   }
-  throw Failure(Exit::kUsage, "no command was given; see blrc --help");
+  throw Failure(Cause::kRefused, "no command was given; see blrc --help");
 }
 
 }  // namespace blrc::cli

@@ -3,8 +3,9 @@
 #include <numeric>
 #include <utility>
 
+#include "analysis/costs.h"
+#include "analysis/recoverable.h"
 #include "cli/commands.h"
-#include "cli/recoverable.h"
 #include "cli/report.h"
 #include "code/bound.h"
 #include "code/catalogue.h"
@@ -14,6 +15,9 @@
 namespace blrc::cli {
 namespace {
 
+using analysis::Costs;
+using analysis::costs_of;
+using analysis::Recoverable;
 using std::to_string;
 using Rows = std::vector<std::vector<std::string>>;
 
@@ -25,22 +29,8 @@ struct Subject {
   BitMatrix parity_check;
 };
 
-// What a code costs.
-struct Costs {
-  int n;
-  double overhead;
-  int reads_per_repair;
-  int write_quorum;
-};
-
-Costs costs_of(const Shape& shape) {
-  return {shape.n(), static_cast<double>(shape.n()) / shape.k, shape.r(), shape.write_quorum()};
-}
-
 Costs reed_solomon_costs(const Shape& like) {
-  Costs costs = costs_of({like.k, like.d - 1, like.d, 1});
-  costs.reads_per_repair = like.k;
-  return costs;
+  return costs_of(analysis::ReedSolomon{like.k, like.d - 1});
 }
 
 int bound_of(const Shape& shape) { return dimension_bound(shape.n(), shape.d, shape.groups); }
@@ -188,7 +178,7 @@ Exit run_show(const Options& options) {
   const Subject subject =
       options.construction.empty() ? served(options.shape) : constructed(options);
   const std::vector<Recoverable> shares =
-      recoverable_shares(subject.parity_check, subject.groups, subject.shape.d);
+      analysis::recoverable_shares(subject.parity_check, subject.groups, subject.shape.d);
   if (options.json) {
     print_json(to_json(subject, shares));
   } else {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "cli/failure.h"
+#include "cli/exit.h"
 #include "code/code.h"
 
 // The subcommands. Each prints its report, and throws Failure or Error if it cannot make one.

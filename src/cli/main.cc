@@ -37,7 +37,7 @@ int main(int argc, char** argv) {
   try {
     return static_cast<int>(blrc::cli::parse_arguments(argc, argv)());
   } catch (const blrc::cli::Failure& failure) {
-    return fail(failure.exit(), failure.what());
+    return fail(blrc::cli::exit_for(failure.cause()), failure.what());
   } catch (const blrc::Error& error) {
     const bool usage = error.fault() == blrc::Fault::kUnsupportedShape ||
                        error.fault() == blrc::Fault::kInvalidArgument;

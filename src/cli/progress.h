@@ -4,28 +4,26 @@
 #include <cstdint>
 #include <optional>
 
-#include "cli/stream.h"
+#include "archive/archive.h"
 
 namespace blrc::cli {
 
 // A line on standard error, if that is a terminal, which the destructor erases.
-class Progress {
+class Progress : public archive::Observer {
  public:
-  Progress(const char* verb, std::optional<uint64_t> total);
+  Progress();
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
-  ~Progress();
+  ~Progress() override { erase(); }
 
-  OnProgress listener() {
-    return [this](uint64_t done) { draw(done); };
-  }
+  void progress(Pass pass, uint64_t done, std::optional<uint64_t> total) override;
+  void waiting_for_lock(const std::filesystem::path& folder) override;
 
  private:
-  void draw(uint64_t done);
+  void erase();
 
-  const char* verb_;
-  std::optional<uint64_t> total_;
   bool on_terminal_;
+  std::optional<Pass> pass_;
   std::chrono::steady_clock::time_point next_draw_;
   int width_ = 0;
 };

@@ -8,11 +8,11 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "cli/file.h"
+#include "archive/file.h"
 
 namespace blrc::cli {
 
-void print_text(const std::string& text) { File::standard(STDOUT_FILENO).print(text); }
+void print_text(const std::string& text) { archive::File::standard(STDOUT_FILENO).print(text); }
 
 void print_json(const Json& json) {
   // A message may quote a path, which need not be UTF-8.

@@ -9,11 +9,11 @@
 #include <random>
 #include <vector>
 
-#include "cli/failure.h"
-#include "cli/stream.h"
+#include "archive/failure.h"
+#include "archive/stream.h"
 #include "code/select.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 namespace {
 
 using Bytes = std::vector<uint8_t>;
@@ -55,14 +55,14 @@ Files written_by(int n, Write write) {
 
 struct Archive {
   Archive(const Code& code, uint32_t segment_size, size_t size, uint32_t id)
-      : layout{code.shape(), segment_size, {id}}, object(size) {
+      : identity{code.shape(), segment_size, {id}}, object(size) {
     std::generate(object.begin(), object.end(), std::minstd_rand(id));
     files = written_by(code.n(), [&](const Outputs& outputs) {
-      encode_stream(file_of(object), code, layout, outputs, ignore_progress);
+      encode_stream(file_of(object), code, identity, outputs, ignore_progress);
     });
   }
 
-  Layout layout;
+  Identity identity;
   Bytes object;
   Files files;
 };
@@ -88,7 +88,7 @@ void damage(FuzzedDataProvider& input, const Archive& ours, const Archive& their
     return input.ConsumeIntegralInRange<size_t>(0, limit - 1);
   };
   const size_t n = copy.files.size();
-  const size_t stride = ours.layout.stride();
+  const size_t stride = ours.identity.stride();
   const size_t segments = (ours.files[0].size() + stride - 1) / stride;
   const size_t at = below(segments + 1) * stride;
   const size_t offset = at + below(input.ConsumeBool() ? kHeaderSize : stride);
@@ -138,11 +138,7 @@ Reader open_reader(const Files& files) {
 
 std::optional<Bytes> decoded(Reader& reader) {
   const File output = file_of({});
-  try {
-    decode_stream(reader, output, ignore_progress);
-  } catch (const Failure&) {
-    return std::nullopt;
-  }
+  if (decode_stream(reader, output, ignore_progress)) return std::nullopt;
   return bytes_of(output);
 }
 
@@ -156,7 +152,7 @@ void read_back(const Code& code, const Archive& ours, const Archive& theirs, con
     require(lost != object.has_value(), "verify and decode agree");
     require(!must_decode || object == ours.object, "d - 1 losses decode");
 
-    const Archive& truth = reader.survey().layout == theirs.layout ? theirs : ours;
+    const Archive& truth = reader.survey().identity == theirs.identity ? theirs : ours;
     if (object && copy.forged.size() < code.k()) {
       require(object == truth.object, "fewer than k forged files never give wrong bytes");
     }
@@ -192,10 +188,10 @@ void fuzz(FuzzedDataProvider& input) {
 }
 
 }  // namespace
-}  // namespace blrc::cli
+}  // namespace blrc::archive
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   FuzzedDataProvider input(data, size);
-  blrc::cli::fuzz(input);
+  blrc::archive::fuzz(input);
   return 0;
 }

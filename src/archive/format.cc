@@ -1,11 +1,11 @@
-#include "cli/layout.h"
+#include "archive/format.h"
 
 #include <algorithm>
 #include <charconv>
 
 #include "code/error.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 namespace {
 
 // Label word 0 holds these, and the format in the byte between them.
@@ -27,7 +27,7 @@ void require(bool condition, const char* otherwise) {
 
 }  // namespace
 
-Label Layout::label(uint32_t segment, bool last) const {
+Label Identity::label(uint32_t segment, bool last) const {
   return {first_word(last), segment_size, segment, object_id[0], object_id[1], object_id[2]};
 }
 
@@ -50,7 +50,7 @@ Claim read_claim(const uint8_t* fragment) {
   require(header->checksum == Checksum::kCrc32, "a fragment without a checksum");
 
   const Claim claim{*header, {shape, label[1], {label[3], label[4], label[5]}}, label[2], last};
-  const uint32_t full = claim.layout.segment_size;
+  const uint32_t full = claim.identity.segment_size;
   require(full > 0 && full <= max_segment_size(shape), "a segment size that is out of range");
   const uint64_t least = !last ? full : claim.segment > 0 ? 1 : 0;
   require(header->object_size >= least && header->object_size <= full,
@@ -87,4 +87,4 @@ std::string file_names(const IndexSet& indexes) {
   return text;
 }
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

@@ -1,21 +1,21 @@
-#include "cli/reader.h"
+#include "archive/reader.h"
 
 #include <cstring>
 #include <utility>
 
-#include "cli/failure.h"
+#include "archive/failure.h"
 #include "code/error.h"
 #include "code/select.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 namespace {
 
 Code code_of(const Shape& shape) {
   try {
     return select_code(shape);
   } catch (const Error&) {
-    throw Failure(Exit::kLost, "the files name a code, " + shape.name() +
-                                   ", that this blrc lacks; a later one may have written them");
+    throw Failure(Cause::kLost, "the files name a code, " + shape.name() +
+                                    ", that this blrc lacks; a later one may have written them");
   }
 }
 
@@ -29,8 +29,8 @@ uint32_t tag_of(const uint8_t* data, int k, size_t payload_size) {
 
 Reader::Reader(Members members)
     : members_(std::move(members)),
-      survey_(cli::survey(members_)),
-      codec_(code_of(survey_.layout.shape), Checksum::kCrc32, kArchiveHostVersion),
+      survey_(archive::survey(members_)),
+      codec_(code_of(survey_.identity.shape), Checksum::kCrc32, kArchiveHostVersion),
       fragments_(code().n(), survey_.fragment_size(0), kHeaderSize),
       object_(1, code().k() * (survey_.fragment_size(0) - kHeaderSize), 0),
       rebuilt_(1, survey_.fragment_size(0), kHeaderSize),
@@ -52,7 +52,7 @@ Reader::Reader(Members members)
 // Notes what shows without reading a payload.
 void Reader::inspect(int index, const Member& member) {
   const auto judge = [&](uint64_t segment) -> std::optional<Problem> {
-    const Probe found = probe(member, segment * survey_.layout.stride());
+    const Probe found = probe(member, segment * survey_.identity.stride());
     if (found.claim) return misfit(*found.claim, index, segment);
     return Problem{found.is_header ? Problem::kForeign : Problem::kDamaged, found.cause};
   };
@@ -82,7 +82,7 @@ void Reader::inspect(int index, const Member& member) {
 }
 
 std::optional<Problem> Reader::misfit(const Claim& claim, int index, uint64_t segment) const {
-  if (claim.layout != survey_.layout) return {{Problem::kForeign, "from another archive"}};
+  if (claim.identity != survey_.identity) return {{Problem::kForeign, "from another archive"}};
   if (claim.header.index != static_cast<uint32_t>(index)) {
     return {{Problem::kMisnamed, "belongs in " + file_name(static_cast<int>(claim.header.index))}};
   }
@@ -106,7 +106,7 @@ void Reader::seek(uint64_t segment) {
   loaded_ = {};
   candidates_ = usable_;
   // Spares a plan for each file that has ended.
-  const uint64_t end = segment * survey_.layout.stride() + survey_.fragment_size(segment);
+  const uint64_t end = segment * survey_.identity.stride() + survey_.fragment_size(segment);
   for (int index : usable_) {
     if (members_.at(index).size < end) candidates_.erase(index);
   }
@@ -122,7 +122,7 @@ bool Reader::load(int index) {
   const std::span<uint8_t> fragment(fragments_[index], survey_.fragment_size(segment_));
   const std::optional<File>& file = members_.at(index).file;
   try {
-    const size_t size = file ? file->read_at(segment_ * survey_.layout.stride(), fragment) : 0;
+    const size_t size = file ? file->read_at(segment_ * survey_.identity.stride(), fragment) : 0;
     files_read_.insert(index);
     bytes_read_ += size;
     if (size < fragment.size()) return lose("the file shrank while it was read");
@@ -220,4 +220,4 @@ std::string Reader::explain_loss() const {
          ", and the other files do not determine it";
 }
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

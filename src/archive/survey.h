@@ -5,11 +5,11 @@
 #include <optional>
 #include <string>
 
-#include "cli/file.h"
-#include "cli/layout.h"
+#include "archive/file.h"
+#include "archive/format.h"
 
 // Which archive a set of files holds, and how long it is, from a few of their headers.
-namespace blrc::cli {
+namespace blrc::archive {
 
 // A file with a fragment file's name.
 struct Member {
@@ -22,7 +22,7 @@ struct Member {
 using Members = std::map<int, Member>;
 
 struct Survey {
-  Layout layout;
+  Identity identity;
   // Without `last_size`, no file holds the last segment, and these are the ones before the gap.
   uint64_t segments = 0;
   std::optional<uint32_t> last_size;
@@ -47,4 +47,4 @@ struct Probe {
 };
 Probe probe(const Member& member, uint64_t offset);
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

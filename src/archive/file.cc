@@ -1,4 +1,4 @@
-#include "cli/file.h"
+#include "archive/file.h"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -6,9 +6,9 @@
 
 #include <array>
 
-#include "cli/failure.h"
+#include "archive/failure.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 namespace {
 
 // Repeats `step(done)`, a read or a write, until it has moved `size` bytes or moves none.
@@ -99,4 +99,4 @@ void fill_random(std::span<uint32_t> words) {
   }
 }
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

@@ -1,11 +1,11 @@
-#include "cli/destination.h"
+#include "archive/destination.h"
 
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "cli/failure.h"
+#include "archive/failure.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 namespace {
 
 bool same_file(const struct stat& a, const struct stat& b) {
@@ -16,7 +16,7 @@ void refuse_fragment_file(const std::string& name, const struct stat& status,
                           const Folder& source) {
   for (const auto& [index, member] : source.members) {
     if (member.file && same_file(status, member.file->status())) {
-      throw Failure(Exit::kUsage, name + " is the archive's own " + file_name(index));
+      throw Failure(Cause::kRefused, name + " is the archive's own " + file_name(index));
     }
   }
 }
@@ -70,4 +70,4 @@ void Destination::finish() {
   }
 }
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

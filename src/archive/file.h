@@ -8,7 +8,7 @@
 #include <string_view>
 #include <utility>
 
-namespace blrc::cli {
+namespace blrc::archive {
 
 // Owns a descriptor, and hides short transfers, EINTR and EAGAIN. Every call throws
 // Failure(kSystem), naming the file, when the system refuses it.
@@ -47,4 +47,4 @@ int try_open(const std::string& path, int flags, mode_t mode = 0);
 
 void fill_random(std::span<uint32_t> words);
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

@@ -1,11 +1,11 @@
-#include "cli/recoverable.h"
+#include "analysis/recoverable.h"
 
 #include <algorithm>
 #include <bit>
 #include <numeric>
 #include <random>
 
-namespace blrc::cli {
+namespace blrc::analysis {
 namespace {
 
 // Together they keep `show` to about a second.
@@ -158,4 +158,4 @@ std::vector<Recoverable> recoverable_shares(const BitMatrix& parity_check,
   return shares;
 }
 
-}  // namespace blrc::cli
+}  // namespace blrc::analysis

@@ -1,14 +1,14 @@
-#include "cli/survey.h"
+#include "archive/survey.h"
 
 #include <algorithm>
 #include <array>
 #include <utility>
 #include <vector>
 
-#include "cli/failure.h"
+#include "archive/failure.h"
 #include "code/error.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 namespace {
 
 // Which files say what.
@@ -42,23 +42,23 @@ class Poll {
 };
 
 Failure unrecognised(const Members& members) {
-  if (members.empty()) return {Exit::kLost, "there are no fragment files, such as 000.frag"};
+  if (members.empty()) return {Cause::kLost, "there are no fragment files, such as 000.frag"};
   const auto is_open = [](const auto& member) { return member.second.file.has_value(); };
   const auto open = std::find_if(members.begin(), members.end(), is_open);
   if (open == members.end()) {
     const auto& [index, member] = *members.begin();
-    return {Exit::kSystem,
+    return {Cause::kSystem,
             "cannot open any fragment file (" + file_name(index) + ": " + member.error + ")"};
   }
-  return {Exit::kLost, "no file begins as an archive's does (" + file_name(open->first) + ": " +
-                           probe(open->second, 0).cause + ")"};
+  return {Cause::kLost, "no file begins as an archive's does (" + file_name(open->first) + ": " +
+                            probe(open->second, 0).cause + ")"};
 }
 
 // First headers are enough: if none is intact, the first segment is lost, and the object with it.
-Layout elect_layout(const Members& members) {
-  Poll<Layout> poll;
+Identity elect_identity(const Members& members) {
+  Poll<Identity> poll;
   for (const auto& [index, member] : members) {
-    if (const std::optional<Claim> claim = probe(member, 0).claim) poll.add(index, claim->layout);
+    if (const std::optional<Claim> claim = probe(member, 0).claim) poll.add(index, claim->identity);
   }
   const auto parties = poll.result();
   if (parties.empty()) throw unrecognised(members);
@@ -71,9 +71,9 @@ Layout elect_layout(const Members& members) {
     const bool may_decode = rival->files.size() >= rival->answer.shape.k;
     const bool outvoted = has_most_of_its_files(winner) && !has_most_of_its_files(*rival);
     if (rival->files.size() == winner.files.size() || (may_decode && !outvoted)) {
-      throw Failure(Exit::kLost, "the files are of two archives, (" + file_names(winner.files) +
-                                     ") and (" + file_names(rival->files) +
-                                     "); move one of them away");
+      throw Failure(Cause::kLost, "the files are of two archives, (" + file_names(winner.files) +
+                                      ") and (" + file_names(rival->files) +
+                                      "); move one of them away");
     }
   }
   return winner.answer;
@@ -83,10 +83,10 @@ Layout elect_layout(const Members& members) {
 using End = std::pair<uint64_t, uint32_t>;
 
 // Returns whether the file has this segment's header in its place.
-bool ask_for_end(const Layout& layout, int index, const Member& member, uint64_t segment,
+bool ask_for_end(const Identity& identity, int index, const Member& member, uint64_t segment,
                  Poll<End>& poll) {
-  const std::optional<Claim> claim = probe(member, segment * layout.stride()).claim;
-  if (!claim || claim->layout != layout || claim->segment != segment) return false;
+  const std::optional<Claim> claim = probe(member, segment * identity.stride()).claim;
+  if (!claim || claim->identity != identity || claim->segment != segment) return false;
   if (claim->last) poll.add(index, {segment + 1, claim->header.object_size});
   return true;
 }
@@ -94,38 +94,38 @@ bool ask_for_end(const Layout& layout, int index, const Member& member, uint64_t
 }  // namespace
 
 uint32_t Survey::size_of(uint64_t segment) const {
-  return is_last(segment) ? last_size.value_or(0) : layout.segment_size;
+  return is_last(segment) ? last_size.value_or(0) : identity.segment_size;
 }
 
 uint64_t Survey::size_before(uint64_t segment) const {
-  return segment == 0 ? 0 : (segment - 1) * layout.segment_size + size_of(segment - 1);
+  return segment == 0 ? 0 : (segment - 1) * identity.segment_size + size_of(segment - 1);
 }
 
 size_t Survey::fragment_size(uint64_t segment) const {
-  return kHeaderSize + payload_size(layout.shape.k, size_of(segment));
+  return kHeaderSize + payload_size(identity.shape.k, size_of(segment));
 }
 
 uint64_t Survey::file_size() const {
-  return segments == 0 ? 0 : (segments - 1) * layout.stride() + fragment_size(segments - 1);
+  return segments == 0 ? 0 : (segments - 1) * identity.stride() + fragment_size(segments - 1);
 }
 
 Survey survey(const Members& members) {
-  const Layout layout = elect_layout(members);
+  const Identity identity = elect_identity(members);
   Poll<End> poll;
   for (const auto& [index, member] : members) {
     if (member.size == 0) continue;
-    ask_for_end(layout, index, member, (member.size - 1) / layout.stride(), poll);
+    ask_for_end(identity, index, member, (member.size - 1) / identity.stride(), poll);
   }
   // No file ends as it should. They may all have grown, so walk them from the start.
   for (uint64_t segment = 0; poll.result().empty(); ++segment) {
     bool found = false;
     for (const auto& [index, member] : members) {
-      found |= ask_for_end(layout, index, member, segment, poll);
+      found |= ask_for_end(identity, index, member, segment, poll);
     }
-    if (!found) return {layout, segment, std::nullopt};
+    if (!found) return {identity, segment, std::nullopt};
   }
   const auto [segments, last_size] = poll.result().front().answer;
-  return {layout, segments, last_size};
+  return {identity, segments, last_size};
 }
 
 Probe probe(const Member& member, uint64_t offset) {
@@ -143,4 +143,4 @@ Probe probe(const Member& member, uint64_t offset) {
   }
 }
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

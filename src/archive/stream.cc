@@ -1,11 +1,11 @@
-#include "cli/stream.h"
+#include "archive/stream.h"
 
 #include <algorithm>
 
-#include "cli/buffers.h"
-#include "cli/failure.h"
+#include "archive/buffers.h"
+#include "archive/failure.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 namespace {
 
 std::string explain_missing_end(const Survey& survey) {
@@ -15,11 +15,11 @@ std::string explain_missing_end(const Survey& survey) {
 
 }  // namespace
 
-Survey encode_stream(const File& input, const Code& code, const Layout& layout,
+Survey encode_stream(const File& input, const Code& code, const Identity& identity,
                      const Outputs& outputs, const OnProgress& on_progress) {
   const Codec codec(code, Checksum::kCrc32, kArchiveHostVersion);
-  const size_t full = layout.segment_size;
-  const Buffers fragments(code.n(), layout.stride(), kHeaderSize);
+  const size_t full = identity.segment_size;
+  const Buffers fragments(code.n(), identity.stride(), kHeaderSize);
   // One byte more tells whether another segment follows, which a pipe cannot say in advance.
   const Buffers buffer(1, full + 1, 0);
   uint8_t* const object = buffer[0];
@@ -29,28 +29,30 @@ Survey encode_stream(const File& input, const Code& code, const Layout& layout,
     held += input.read({object + held, full + 1 - held});
     const bool last = held <= full;
     const size_t size = std::min(held, full);
-    codec.encode({object, size}, fragments.pointers(), layout.label(segment, last));
+    codec.encode({object, size}, fragments.pointers(), identity.label(segment, last));
     for (const auto& [index, file] : outputs) {
       file->write({fragments[index], codec.fragment_size(size)});
     }
     on_progress(segment * full + size);
-    if (last) return {layout, segment + 1, size};
+    if (last) return {identity, segment + 1, size};
     object[0] = object[full];
     held = 1;
   }
-  throw Failure(Exit::kUsage, input.name() + " has over 2^32 segments; raise --segment-size");
+  throw Failure(Cause::kRefused, input.name() + " has over 2^32 segments; raise --segment-size");
 }
 
-void decode_stream(Reader& reader, const File& output, const OnProgress& on_progress) {
+std::optional<std::string> decode_stream(Reader& reader, const File& output,
+                                         const OnProgress& on_progress) {
   const Survey& survey = reader.survey();
-  if (!survey.last_size) throw Failure(Exit::kLost, explain_missing_end(survey));
+  if (!survey.last_size) return explain_missing_end(survey);
   for (uint64_t segment = 0; segment < survey.segments; ++segment) {
     reader.seek(segment);
     const std::optional<std::span<const uint8_t>> bytes = reader.decode();
-    if (!bytes) throw Failure(Exit::kLost, reader.explain_loss());
+    if (!bytes) return reader.explain_loss();
     output.write(*bytes);
     on_progress(survey.size_before(segment + 1));
   }
+  return std::nullopt;
 }
 
 std::optional<std::string> check_stream(Reader& reader, const OnProgress& on_progress) {
@@ -90,4 +92,4 @@ IndexSet rebuild_stream(Reader& reader, const Outputs& outputs, const OnProgress
   return whole;
 }
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

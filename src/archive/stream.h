@@ -5,11 +5,11 @@
 #include <map>
 #include <string>
 
-#include "cli/file.h"
-#include "cli/reader.h"
+#include "archive/file.h"
+#include "archive/reader.h"
 
 // Whole passes over an object or an archive, in the memory of one segment.
-namespace blrc::cli {
+namespace blrc::archive {
 
 // By fragment index.
 using Outputs = std::map<int, const File*>;
@@ -17,11 +17,12 @@ using Outputs = std::map<int, const File*>;
 using OnProgress = std::function<void(uint64_t)>;
 
 // Writes all n fragment files, and returns what a survey of them would find.
-Survey encode_stream(const File& input, const Code& code, const Layout& layout,
+Survey encode_stream(const File& input, const Code& code, const Identity& identity,
                      const Outputs& outputs, const OnProgress& on_progress);
 
-// Throws Failure(kLost) at the first segment that is lost, having written only those before it.
-void decode_stream(Reader& reader, const File& output, const OnProgress& on_progress);
+// Stops at the first segment that is lost, and returns why it is.
+std::optional<std::string> decode_stream(Reader& reader, const File& output,
+                                         const OnProgress& on_progress);
 
 // Reads everything, which completes reader.problems(). Returns why the object cannot be decoded,
 // or nothing if it can.
@@ -30,4 +31,4 @@ std::optional<std::string> check_stream(Reader& reader, const OnProgress& on_pro
 // Writes the given fragment files, and returns those that are whole.
 IndexSet rebuild_stream(Reader& reader, const Outputs& outputs, const OnProgress& on_progress);
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

@@ -5,7 +5,7 @@
 
 #include "code/bit_matrix.h"
 
-namespace blrc::cli {
+namespace blrc::analysis {
 
 // Of all the ways to lose some number of fragments, the share that still decodes.
 struct Recoverable {
@@ -19,4 +19,4 @@ struct Recoverable {
 std::vector<Recoverable> recoverable_shares(const BitMatrix& parity_check,
                                             const std::vector<std::vector<int>>& groups, int d);
 
-}  // namespace blrc::cli
+}  // namespace blrc::analysis

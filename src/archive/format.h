@@ -5,12 +5,13 @@
 #include <optional>
 #include <string>
 
+#include "archive/archive.h"
 #include "code/code.h"
 #include "fragment/header.h"
 
 // Archive format 1: how files hold fragments, and what their labels say. See
 // docs/archive-format.md.
-namespace blrc::cli {
+namespace blrc::archive {
 
 inline constexpr int kArchiveFormat = 1;
 inline constexpr uint64_t kMaxSegments = uint64_t{1} << 32;
@@ -18,7 +19,7 @@ inline constexpr uint64_t kMaxSegments = uint64_t{1} << 32;
 inline constexpr uint32_t kArchiveHostVersion = 0x010602;
 
 // What all the fragments of one archive have in common.
-struct Layout {
+struct Identity {
   Shape shape;
   uint32_t segment_size = 0;
   std::array<uint32_t, 3> object_id{};
@@ -27,7 +28,7 @@ struct Layout {
   size_t stride() const { return kHeaderSize + payload_size(shape.k, segment_size); }
   Label label(uint32_t segment, bool last) const;
 
-  friend bool operator==(const Layout&, const Layout&) = default;
+  friend bool operator==(const Identity&, const Identity&) = default;
 };
 
 // The format limits a segment's n payloads together, which bounds the memory that reading takes.
@@ -37,7 +38,7 @@ uint32_t default_segment_size(const Shape& shape);
 // A fragment's account of itself.
 struct Claim {
   Header header;
-  Layout layout;
+  Identity identity;
   uint32_t segment = 0;
   bool last = false;
 };
@@ -49,10 +50,7 @@ Claim read_claim(const uint8_t* fragment);
 // Whether the header's bytes that no CRC covers are as written. Nothing depends on them.
 bool unsealed_bytes_intact(const uint8_t* fragment, const Header& header);
 
-// "007.frag", and its inverse.
-std::string file_name(int index);
+// The inverse of file_name.
 std::optional<int> file_index(const std::string& name);
-// Their names, with runs shortened: "000.frag to 004.frag, 009.frag".
-std::string file_names(const IndexSet& indexes);
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

@@ -1,4 +1,4 @@
-#include "cli/staged_file.h"
+#include "archive/staged_file.h"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -7,9 +7,9 @@
 #include <cstdio>
 #include <list>
 
-#include "cli/failure.h"
+#include "archive/failure.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 namespace {
 
 namespace fs = std::filesystem;
@@ -140,4 +140,4 @@ void sync_directory(const fs::path& directory) {
   File(descriptor, directory).sync();
 }
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

@@ -7,19 +7,11 @@
 #include <string>
 #include <vector>
 
-#include "cli/buffers.h"
-#include "cli/survey.h"
+#include "archive/buffers.h"
+#include "archive/survey.h"
 #include "fragment/codec.h"
 
-namespace blrc::cli {
-
-// The first thing found wrong with a file.
-struct Problem {
-  enum Kind { kMissing, kUnreadable, kForeign, kMisnamed, kTruncated, kDamaged };
-
-  Kind kind;
-  std::string detail;
-};
+namespace blrc::archive {
 
 // Reads an archive one segment at a time. It reads a fragment only when it is needed, checks it,
 // and turns to others if it fails.
@@ -81,4 +73,4 @@ class Reader {
   uint32_t stripe_tag_ = 0;  // of the sources
 };
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

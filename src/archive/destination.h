@@ -4,9 +4,9 @@
 #include <string>
 #include <variant>
 
-#include "cli/folder.h"
+#include "archive/folder.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 
 // Where decode writes: a file that appears only on finish(), or else a pipe or a device.
 class Destination {
@@ -24,4 +24,4 @@ class Destination {
   std::variant<std::monostate, File, StagedFile> target_;
 };
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

@@ -5,7 +5,7 @@
 
 #include "fragment/header.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 
 // Equal buffers, each of which reaches a cache line's start after `lead` bytes. The kernel is
 // fastest when all its payloads do.
@@ -28,4 +28,4 @@ class Buffers {
   std::vector<uint8_t*> pointers_;
 };
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

@@ -1,4 +1,4 @@
-#include "cli/folder.h"
+#include "archive/folder.h"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -7,10 +7,10 @@
 #include <cstdio>
 #include <utility>
 
-#include "cli/failure.h"
-#include "cli/layout.h"
+#include "archive/failure.h"
+#include "archive/format.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 namespace {
 
 namespace fs = std::filesystem;
@@ -60,10 +60,10 @@ std::map<int, Entry> list_archive(const fs::path& directory) {
 
 // Held only while files are opened or renamed, so `blrc decode D - | blrc encode --force - D`
 // cannot deadlock. A file system that has no locks goes without.
-File lock(const fs::path& directory, int kind) {
+File lock(const fs::path& directory, int kind, Observer& observer) {
   File file = File::open(directory, O_RDONLY | O_DIRECTORY);
   if (flock(file.descriptor(), kind | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    std::fprintf(stderr, "blrc: waiting for the lock on %s\n", directory.c_str());
+    observer.waiting_for_lock(directory);
     TEMP_FAILURE_RETRY(flock(file.descriptor(), kind));
   }
   return file;
@@ -116,7 +116,7 @@ class Staging {
     sync_directory(path_);
     if (rename(path_.c_str(), target.c_str()) == 0) return;
     if (errno != ENOTEMPTY && errno != EEXIST) throw system_failure("create", target);
-    throw Failure(Exit::kExists, "another process created " + target.string() + " meanwhile");
+    throw Failure(Cause::kExists, "another process created " + target.string() + " meanwhile");
   }
 
  private:
@@ -141,8 +141,8 @@ Member open_member(const fs::path& path, mode_t& mode) {
 
 }  // namespace
 
-Folder open_folder(const fs::path& directory) {
-  const File locked = lock(directory, LOCK_SH);
+Folder open_folder(const fs::path& directory, Observer& observer) {
+  const File locked = lock(directory, LOCK_SH, observer);
   Folder folder;
   for (const auto& [index, entry] : list_archive(directory)) {
     folder.members.emplace(index, open_member(entry.path, folder.mode));
@@ -151,16 +151,18 @@ Folder open_folder(const fs::path& directory) {
   return folder;
 }
 
-Update::Update(fs::path directory, mode_t mode, std::optional<Snapshot> expected)
+Update::Update(fs::path directory, mode_t mode, std::optional<Snapshot> expected,
+               Observer& observer)
     : directory_(std::move(directory)),
       exists_(is_taken(directory_)),
       mode_(mode),
-      expected_(std::move(expected)) {}
+      expected_(std::move(expected)),
+      observer_(observer) {}
 
 Outputs Update::stage(const IndexSet& indexes) {
   if (exists_) {
     // Fail before the work, not after it.
-    const File locked = lock(directory_, LOCK_SH);
+    const File locked = lock(directory_, LOCK_SH, observer_);
     check_directory(indexes);
   }
   const fs::path home = exists_ ? directory_ : directory_of(directory_);
@@ -183,7 +185,7 @@ Snapshot Update::check_directory(const IndexSet& indexes) const {
   }
   if (!expected_ || found == *expected_) return found;
   if (expected_->empty()) throw exists_failure("an archive in " + directory_.string());
-  throw Failure(Exit::kExists, "another process changed " + directory_.string() + " meanwhile");
+  throw Failure(Cause::kExists, "another process changed " + directory_.string() + " meanwhile");
 }
 
 void Update::commit(const IndexSet& keep, bool alone) {
@@ -192,7 +194,7 @@ void Update::commit(const IndexSet& keep, bool alone) {
   std::optional<File> locked;
   IndexSet removals;
   if (exists_) {
-    locked = lock(directory_, LOCK_EX);
+    locked = lock(directory_, LOCK_EX, observer_);
     const IndexSet touched = alone ? IndexSet::below(kMaxFragments) : keep;
     for (const auto& [index, inode] : check_directory(touched)) {
       if (alone && !keep.contains(index)) removals.insert(index);
@@ -213,10 +215,10 @@ void Update::commit(const IndexSet& keep, bool alone) {
   }
 }
 
-void settle_folder(const fs::path& directory) {
+void settle_folder(const fs::path& directory, Observer& observer) {
   if (!has_pending(directory)) return;
-  const File locked = lock(directory, LOCK_EX);
+  const File locked = lock(directory, LOCK_EX, observer);
   finish_pending(directory);
 }
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

@@ -4,9 +4,9 @@
 #include <filesystem>
 #include <memory>
 
-#include "cli/file.h"
+#include "archive/file.h"
 
-namespace blrc::cli {
+namespace blrc::archive {
 
 // A new file that gets its name only once it is whole. Until then it has none, so that even a
 // SIGKILL leaves nothing behind. Where the file system cannot do that, it has a hidden name, which
@@ -55,4 +55,4 @@ bool is_taken(const std::filesystem::path& path);
 // Makes the directory's entries survive a power cut.
 void sync_directory(const std::filesystem::path& directory);
 
-}  // namespace blrc::cli
+}  // namespace blrc::archive

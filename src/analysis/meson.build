@@ -1,0 +1,3 @@
+analysis_lib = static_library('blrc-analysis', 'costs.cc', 'recoverable.cc',
+  dependencies: plan_dep, build_by_default: false, kwargs: internal)
+analysis_dep = declare_dependency(link_with: analysis_lib, dependencies: plan_dep)

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "archive/failure.h"
+#include "code/code.h"
+
+// Keeps an object as fragment files: see docs/archive-format.md.
+//
+// A call prints nothing, and takes memory for one segment at a time. It throws Failure, or
+// std::bad_alloc, if it has no result. Files and folders are then as they were, but a pipe or a
+// device keeps what it was given, all of which is correct.
+namespace blrc::archive {
+
+// Hears what a long call is doing. This one ignores it.
+class Observer {
+ public:
+  enum class Pass { kEncoding, kDecoding, kChecking, kRepairing };
+
+  virtual ~Observer() = default;
+  // After each segment, with the object's bytes so far. A pipe has no `total`.
+  virtual void progress(Pass, uint64_t /*done*/, std::optional<uint64_t> /*total*/) {}
+  virtual void waiting_for_lock(const std::filesystem::path& /*folder*/) {}
+};
+
+struct Summary {
+  Shape shape;
+  uint32_t segment_size = 0;
+  std::optional<uint64_t> size;  // nothing if no file holds the object's end
+};
+
+// The first thing found wrong with a fragment file.
+struct Problem {
+  enum Kind { kMissing, kUnreadable, kForeign, kMisnamed, kTruncated, kDamaged };
+
+  Kind kind;
+  std::string detail;
+};
+
+// What a call found, as far as it read.
+struct Report {
+  Summary summary;
+  std::map<int, Problem> problems;  // by the index in the file's name
+  IndexSet read;                    // the fragments whose payloads were read
+  uint64_t bytes_read = 0;
+  std::optional<std::string> loss;  // why the object cannot be decoded, if it cannot
+};
+
+struct Repair {
+  Report report;
+  bool scrubbed = false;  // whether every file was checked
+  IndexSet repaired;
+  IndexSet spared;  // left alone for want of `force`
+  IndexSet failed;  // not determined by the other files
+};
+
+struct EncodeOptions {
+  uint64_t segment_size = 0;  // 0 for the default
+  bool force = false;         // replace an archive that is there
+};
+
+struct DecodeOptions {
+  bool force = false;                    // replace a file that is there
+  bool reserve_standard_output = false;  // refuse to write the object there, by any name
+};
+
+struct RepairOptions {
+  bool scrub = false;  // check every file, even if a local repair would do
+  bool force = false;  // also replace files that may hold other data
+};
+
+// An `input` or `output` of "-" is the standard stream.
+Summary encode(const std::string& input, const std::filesystem::path& folder, const Code& code,
+               const EncodeOptions& options, Observer& observer);
+// With Report::loss, there is no output file.
+Report decode(const std::filesystem::path& folder, const std::string& output,
+              const DecodeOptions& options, Observer& observer);
+// Reads every byte, and writes nothing.
+Report verify(const std::filesystem::path& folder, Observer& observer);
+// Rebuilds what it can, even if data is lost.
+Repair repair(const std::filesystem::path& folder, const RepairOptions& options,
+              Observer& observer);
+
+// "007.frag".
+std::string file_name(int index);
+// Their names, with runs shortened: "000.frag to 004.frag, 009.frag".
+std::string file_names(const IndexSet& indexes);
+
+}  // namespace blrc::archive
