@@ -2,21 +2,30 @@
 # Packages and build folders, for ./run. Sourced at the top of the checkout.
 
 # Debian's tools first: a python3 from elsewhere has none of the packages' modules.
-PATH=/usr/bin:/bin:$PATH
+PATH=/usr/bin:/bin:$PATH:/usr/sbin
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
 
-# The packages on these lines of scripts/packages.
+# The packages that scripts/packages lists for these jobs on this release.
 packages_for() {
-  local job
-  for job; do sed -n "s/^$job: //p" scripts/packages; done
+  local job release
+  release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release 2>/dev/null)
+  for job; do
+    sed -n "s/^$job: //p" scripts/packages
+    sed -n "s,^$job/$release: ,,p" scripts/packages | grep . ||
+      sed -n "s,^$job/other: ,,p" scripts/packages
+  done | xargs
 }
 
 # need JOB...: installs those of the jobs' packages that are missing.
 need() {
   local package missing=()
+  if ! command -v apt-get >/dev/null; then
+    echo "There is no apt here. Install what Debian calls: $(packages_for "$@")" >&2
+    return 0  # the build says what it does not find
+  fi
   for package in $(packages_for "$@"); do
     [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) =~ ^installed ]] ||
       missing+=("$package")

@@ -79,9 +79,29 @@ stage_emulated() {
 }
 
 stage_packages() {
+  check "pip packages" need pip
   check package ./run package
   BLRC_PACKAGES=$PWD/build/package suites installed full --suite install
 }
+
+# elsewhere SYSTEM STAGE...: as many cases as those stages have in another Debian release.
+elsewhere() {
+  echo "== $1"
+  local log=build/$1.log status
+  mkdir -p build
+  # Indented, so that only our own last line reads as the closing count.
+  scripts/system.sh "$1" ./run test "${@:2}" 2>&1 | tee "$log" | sed -u "s/^/  $1| /"
+  status=$?
+  if [[ $(tail -n 1 "$log") =~ ^([0-9]+)\ passed,\ ([0-9]+)\ failed$ ]]; then
+    record "$1" "${BASH_REMATCH[1]}" "$((BASH_REMATCH[2] > 0 ? BASH_REMATCH[2] : status != 0))"
+  else
+    record "$1" 0 1
+  fi
+}
+
+stage_debian13() { elsewhere debian13 native; }
+
+stage_sid() { elsewhere sid native; }
 
 stage_all() {
   stage_native
