@@ -1,3 +1,3 @@
-plan_lib = static_library('blrc-plan', 'planner.cc', 'schedule.cc',
+plan_lib = static_library('blrc-plan', 'hedge.cc', 'planner.cc', 'schedule.cc',
   dependencies: code_dep, kwargs: internal)
 plan_dep = declare_dependency(link_with: plan_lib, dependencies: code_dep)
