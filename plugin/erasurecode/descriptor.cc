@@ -3,18 +3,17 @@
 #include <cstdio>
 #include <cstring>
 #include <memory>
+#include <new>
 #include <string>
 
 #include "errors.h"
-#include "host.h"
-#include "instance_lock.h"
+#include "host_list.h"
+#include "locks.h"
 #include "op_table.h"
+#include "registry.h"
 
 namespace blrc {
 namespace {
-
-// Until then the host is only passed through to, so that an unknown one is never looked into.
-bool ever_attached = false;
 
 int refuse_host(uint32_t version) {
   const auto part = [&](int shift) { return std::to_string(version >> shift & 0xff); };
@@ -38,6 +37,14 @@ void take_over(ec_backend& backend, const ec_args& args, HostAbi abi, Instance* 
   backend.common.ec_backend_version = code_id(instance->code().shape());
 }
 
+// The instance of a descriptor that the host's list does not have, or null.
+Instance* outside_host(int descriptor) {
+  if (!ever_registered()) return nullptr;
+  const Lock lock(Lock::kRegistry, Lock::kShared);
+  const Registered entry = find_registered(descriptor);
+  return entry.in_host ? nullptr : entry.instance;
+}
+
 }  // namespace
 
 bool backend_available() {
@@ -53,24 +60,48 @@ int create_descriptor(const ec_args* args) {
   auto instance = std::make_unique<Instance>(*args, version);
 
   // The host has no way to add a backend, so we take over an instance of the one that does nothing.
-  const InstanceLock lock(InstanceLock::kCreateOrDestroy);
+  const Lock lock(Lock::kHostList, Lock::kExclusive);
   ec_args null_args{};
-  const int descriptor = host().instance_create(EC_BACKEND_NULL, &null_args);
+  const int descriptor = create_in_host(EC_BACKEND_NULL, &null_args);
   if (descriptor < 0) {
     return refuse(-descriptor, "liberasurecode cannot create an instance of its null backend");
   }
-  take_over(*host().backend_instance_get_by_desc(descriptor), *args, abi, instance.release());
-  ever_attached = true;
+  // Of a code that is too long for the host we keep only the number, so that its own front end
+  // finds nothing and cannot overrun.
+  const bool in_host = instance->code().n() <= fragment_limit(abi);
+  ec_backend* const backend = in_host ? find_in_host(descriptor) : nullptr;
+  try {
+    if (in_host && backend == nullptr) throw std::bad_alloc();
+    enroll({descriptor, instance.get(), in_host});
+  } catch (const std::bad_alloc&) {
+    host().instance_destroy(descriptor);
+    throw;
+  }
+  Instance* const enrolled = instance.release();
+  if (in_host) {
+    take_over(*backend, *args, abi, enrolled);
+  } else {
+    host().instance_destroy(descriptor);
+  }
   return descriptor;
 }
 
-Instance* find_instance(int descriptor) {
-  if (!ever_attached) return nullptr;
-  const ec_backend* const backend = host().backend_instance_get_by_desc(descriptor);
-  if (backend == nullptr) return nullptr;
-  const ec_backend_op_stubs* const ops = backend->common.ops;
-  if (ops != op_table(HostAbi::k1_6) && ops != op_table(HostAbi::k1_8)) return nullptr;
-  return static_cast<Instance*>(backend->desc.backend_desc);
+int create_in_host(int id, ec_args* args) {
+  const Lock lock(Lock::kHostList, Lock::kExclusive);
+  for (;;) {
+    const int descriptor = host().instance_create(id, args);
+    if (outside_host(descriptor) == nullptr) return descriptor;
+    host().instance_destroy(descriptor);  // its numbers have wrapped around to one that we kept
+  }
+}
+
+int destroy_descriptor(int descriptor) {
+  const Lock lock(Lock::kHostList, Lock::kExclusive);
+  Instance* const instance = outside_host(descriptor);
+  if (instance == nullptr) return host().instance_destroy(descriptor);  // ours through `exit`
+  unregister(instance);
+  delete instance;
+  return 0;
 }
 
 }  // namespace blrc

@@ -1,18 +1,19 @@
 #pragma once
 
-#include "instance.h"
+#include "host.h"
 
-// Our instances live in the host's own list, so their descriptors are genuine.
+// The life of a descriptor. The host gives out every number, so ours and its own never clash.
 namespace blrc {
 
 // Whether we can attach to the host that is loaded.
 bool backend_available();
 
-// liberasurecode_instance_create for our id. Throws Error or std::bad_alloc.
+// liberasurecode_instance_create, for our id. Throws Error or std::bad_alloc.
 int create_descriptor(const ec_args* args);
+// The same for any other id.
+int create_in_host(int id, ec_args* args);
 
-// Null for another backend's descriptor, or a dead one. Needs an InstanceLock, and is valid under
-// it.
-Instance* find_instance(int descriptor);
+// liberasurecode_instance_destroy, for any backend.
+int destroy_descriptor(int descriptor);
 
 }  // namespace blrc

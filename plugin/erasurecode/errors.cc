@@ -44,6 +44,8 @@ int refuse(int code, const char* cause) noexcept {
   return -code;
 }
 
+const char* last_refusal() noexcept { return last_error; }
+
 int refuse_exception() noexcept {
   try {
     throw;
@@ -57,5 +59,3 @@ int refuse_exception() noexcept {
 }
 
 }  // namespace blrc
-
-const char* blrc_last_error() { return blrc::last_error; }

@@ -8,6 +8,8 @@ namespace blrc {
 int refuse(int code, const char* cause) noexcept;
 // The same for the exception being handled.
 int refuse_exception() noexcept;
+// This thread's last cause, or "".
+const char* last_refusal() noexcept;
 
 // Runs `call` at a C boundary: what it throws becomes one of the host's error codes.
 template <class Call>

@@ -1,5 +1,6 @@
 // The exported calls. Each of liberasurecode's goes to our Instance, or on to the host unchanged.
 
+#include <atomic>
 #include <cstdlib>
 #include <cstring>
 #include <span>
@@ -8,12 +9,13 @@
 #include "errors.h"
 #include "host.h"
 #include "instance.h"
-#include "instance_lock.h"
+#include "locks.h"
+#include "registry.h"
 
 using blrc::guarded;
 using blrc::host;
 using blrc::Instance;
-using blrc::InstanceLock;
+using blrc::Lock;
 using blrc::require;
 
 namespace {
@@ -26,15 +28,31 @@ int number_of(const ec_backend_id_t& id) {
 
 template <class Ours, class Theirs>
 int route(int desc, Ours ours, Theirs theirs) {
-  const InstanceLock lock(InstanceLock::kUse);
-  Instance* const instance = blrc::find_instance(desc);
-  return instance == nullptr ? theirs() : guarded([&] { return ours(*instance); });
+  if (blrc::ever_registered()) {
+    const Lock lock(Lock::kRegistry, Lock::kShared);
+    if (Instance* const instance = blrc::find_registered(desc).instance) {
+      return guarded([&] { return ours(*instance); });
+    }
+  }
+  const Lock lock(Lock::kHostList, Lock::kShared);
+  return theirs();
 }
+
+std::atomic<bool> asked_to_create = false;
+
+// The host then refuses our id by itself, and we never hear of it.
+bool bypassed() { return !asked_to_create && blrc::host_comes_first(); }
+
+constexpr char kWrongLinkOrder[] =
+    "wrong link order: liberasurecode comes before libblrc-erasurecode, so its calls never reach "
+    "blrc; put -lblrc-erasurecode before -lerasurecode, or preload libblrc-erasurecode.so.1";
 
 template <class Ours>
 int query(int desc, Ours ours) {
   return route(desc, ours, [] {
-    return blrc::refuse(EBACKENDNOTAVAIL, "the descriptor is not a live one of this backend");
+    return blrc::refuse(EBACKENDNOTAVAIL, bypassed()
+                                              ? kWrongLinkOrder
+                                              : "the descriptor is not a live one of this backend");
   });
 }
 
@@ -47,19 +65,12 @@ int liberasurecode_backend_available(const ec_backend_id_t backend_id) {
 }
 
 int liberasurecode_instance_create(const ec_backend_id_t id, ec_args* args) {
-  if (number_of(id) == blrc::kBackendId) {
-    return guarded([&] { return blrc::create_descriptor(args); });
-  }
-  const blrc::Host& calls = host();
-  const InstanceLock lock(InstanceLock::kCreateOrDestroy);
-  return calls.instance_create(number_of(id), args);
+  asked_to_create = true;
+  if (number_of(id) != blrc::kBackendId) return blrc::create_in_host(number_of(id), args);
+  return guarded([&] { return blrc::create_descriptor(args); });
 }
 
-int liberasurecode_instance_destroy(int desc) {
-  const blrc::Host& calls = host();
-  const InstanceLock lock(InstanceLock::kCreateOrDestroy);
-  return calls.instance_destroy(desc);
-}
+int liberasurecode_instance_destroy(int desc) { return blrc::destroy_descriptor(desc); }
 
 int liberasurecode_encode(int desc, const char* orig_data, uint64_t orig_data_size,
                           char*** encoded_data, char*** encoded_parity, uint64_t* fragment_len) {
@@ -171,8 +182,9 @@ int liberasurecode_get_aligned_data_size(int desc, uint64_t data_len) {
 }
 
 int liberasurecode_get_minimum_encode_size(int desc) {
-  const InstanceLock lock(InstanceLock::kUse);
-  return host().get_minimum_encode_size(desc);
+  return route(
+      desc, [](const Instance& ours) { return ours.code().k() * ours.get_fragment_size(1); },
+      [&] { return host().get_minimum_encode_size(desc); });
 }
 
 int liberasurecode_get_fragment_size(int desc, int data_len) {
@@ -207,4 +219,9 @@ int blrc_can_decode(int desc, const int* indexes, int count) {
     for (int index : std::span(indexes, count)) present.insert(ours.checked(index));
     return ours.code().decodes(present) ? 1 : 0;
   });
+}
+
+const char* blrc_last_error() {
+  const char* const cause = blrc::last_refusal();
+  return *cause == '\0' && bypassed() ? kWrongLinkOrder : cause;
 }

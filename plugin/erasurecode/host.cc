@@ -47,6 +47,7 @@ const Host& host() {
       .get_aligned_data_size = Next("liberasurecode_get_aligned_data_size"),
       .get_minimum_encode_size = Next("liberasurecode_get_minimum_encode_size"),
       .get_fragment_size = Next("liberasurecode_get_fragment_size"),
+      .get_version = Next("liberasurecode_get_version"),
       .backend_instance_get_by_desc = Next("liberasurecode_backend_instance_get_by_desc"),
   };
   return calls;
@@ -58,6 +59,11 @@ HostAbi host_abi(uint32_t version) {
     return HostAbi::kUnknown;
   }
   return version < 0x010800 ? HostAbi::k1_6 : HostAbi::k1_8;
+}
+
+bool host_comes_first() {
+  return dlsym(RTLD_DEFAULT, "liberasurecode_instance_create") ==
+         reinterpret_cast<void*>(host().instance_create);
 }
 
 }  // namespace blrc

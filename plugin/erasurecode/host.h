@@ -34,6 +34,7 @@ struct Host {
   decltype(&liberasurecode_get_aligned_data_size) get_aligned_data_size;
   decltype(&liberasurecode_get_minimum_encode_size) get_minimum_encode_size;
   decltype(&liberasurecode_get_fragment_size) get_fragment_size;
+  decltype(&liberasurecode_get_version) get_version;
   // Not public, so null on a host that has dropped it.
   decltype(&liberasurecode_backend_instance_get_by_desc) backend_instance_get_by_desc;
 };
@@ -44,5 +45,11 @@ const Host& host();
 enum class HostAbi { kUnknown, k1_6, k1_8 };
 
 HostAbi host_abi(uint32_t version);
+
+// The longest code that the host's own front end can take without overrunning its bitmaps.
+constexpr int fragment_limit(HostAbi abi) { return abi == HostAbi::k1_8 ? 256 : 32; }
+
+// Whether the program's calls reach the host without passing through us.
+bool host_comes_first();
 
 }  // namespace blrc

@@ -32,12 +32,11 @@ int first_int(const Field& field) {
   return value;
 }
 
-Code select(const ec_args& args, uint32_t host_version) {
+Code select(const ec_args& args) {
   require(args.k >= 0 && args.m >= 0, "k and m must not be negative");
-  const int limit = host_abi(host_version) == HostAbi::k1_8 ? kMaxFragments : 32;
-  if (args.k > limit - args.m) {
+  if (args.k > kMaxFragments - args.m) {
     throw Error(Fault::kInvalidArgument,
-                "k + m is over this liberasurecode's limit of " + std::to_string(limit));
+                "k + m is over the limit of " + std::to_string(kMaxFragments));
   }
   // pyeclib passes m for a distance that it was not given.
   return select_code({args.k, args.m, args.hd == args.m ? 0 : args.hd, first_int(args.priv_args1)});
@@ -66,7 +65,7 @@ Header intact_header(const char* fragment) {
 }  // namespace
 
 Instance::Instance(const ec_args& args, uint32_t host_version)
-    : codec_(select(args, host_version), static_cast<Checksum>(first_int(args.ct)), host_version),
+    : codec_(select(args), static_cast<Checksum>(first_int(args.ct)), host_version),
       pool_(args.k, args.m) {}
 
 int Instance::encode(const char* object, uint64_t size, char*** data, char*** parity,

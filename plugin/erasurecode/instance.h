@@ -14,7 +14,7 @@ namespace blrc {
 // except that it reports failure by throwing. Thread-safe.
 class Instance {
  public:
-  // Throws Error if `args` select no code, or one that is too long for this host.
+  // Throws Error if `args` select no code.
   Instance(const ec_args& args, uint32_t host_version);
 
   const Codec& codec() const { return codec_; }

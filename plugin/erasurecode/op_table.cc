@@ -1,52 +1,18 @@
 #include "op_table.h"
 
 #include <cstddef>
+#include <cstring>
 #include <memory>
 
 #include "errors.h"
-#include "fragment/crc.h"
 #include "instance.h"
+#include "payloads.h"
+#include "registry.h"
 
 namespace blrc {
 namespace {
 
 const Instance& instance_of(void* descriptor) { return *static_cast<Instance*>(descriptor); }
-
-// The host's payloads, indexed by fragment.
-class Payloads {
- public:
-  Payloads(const Instance& instance, char** data, char** parity, int size) : size_(size) {
-    require(data != nullptr && parity != nullptr && size >= 0, "the payloads are invalid");
-    const int k = instance.code().k();
-    for (int i : instance.code().all()) {
-      pointers_[i] = reinterpret_cast<uint8_t*>(i < k ? data[i] : parity[i - k]);
-    }
-  }
-
-  void run(const Kernel& kernel) const {
-    for (int i : kernel.plan().reads | kernel.plan().writes) {
-      require(pointers_[i] != nullptr, "a payload is null");
-    }
-    kernel.run(pointers_, pointers_, 0, size_);
-  }
-
-  uint32_t crc(int index) const { return extend_crc(0, pointers_[index], size_); }
-
-  // The host seals a header after we return, and leaves the checksum's later words as they are.
-  // Null for a bare payload.
-  fragment_header_t* header(int index) const {
-    auto* const header = reinterpret_cast<fragment_header_t*>(pointers_[index] - kHeaderSize);
-    return header->magic == LIBERASURECODE_FRAG_HEADER_MAGIC ? header : nullptr;
-  }
-
- private:
-  uint8_t* pointers_[kMaxFragments];
-  size_t size_;
-};
-
-bool has_stripe_tags(const Instance& instance) {
-  return instance.codec().checksum() == Checksum::kCrc32;
-}
 
 std::shared_ptr<const Kernel> repair(const Instance& instance, const int* missing,
                                      const IndexSet& wanted) {
@@ -66,23 +32,18 @@ void* init(ec_backend_args* args, void* /*library*/) {
 }
 
 int destroy(void* descriptor) {
-  delete static_cast<Instance*>(descriptor);
+  auto* const instance = static_cast<Instance*>(descriptor);
+  unregister(instance);
+  delete instance;
   return 0;
 }
 
 int encode(void* descriptor, char** data, char** parity, int size) {
   return guarded([&] {
     const Instance& instance = instance_of(descriptor);
-    const Payloads payloads(instance, data, parity, size);
+    const Payloads payloads(instance.code(), data, parity, size);
     payloads.run(instance.codec().coder().parity_encoder());
-    if (!has_stripe_tags(instance)) return 0;
-
-    uint32_t crcs[kMaxFragments];
-    for (int i : instance.code().data()) crcs[i] = payloads.crc(i);
-    const uint32_t tag = stripe_tag({crcs, static_cast<size_t>(instance.code().k())});
-    for (int i : instance.code().all()) {
-      if (fragment_header_t* const header = payloads.header(i)) header->meta.chksum[1] = tag;
-    }
+    if (instance.codec().checksum() == Checksum::kCrc32) payloads.tag_stripe();
     return 0;
   });
 }
@@ -90,8 +51,8 @@ int encode(void* descriptor, char** data, char** parity, int size) {
 int decode(void* descriptor, char** data, char** parity, int* missing, int size) {
   return guarded([&] {
     const Instance& instance = instance_of(descriptor);
-    Payloads(instance, data, parity, size)
-        .run(*repair(instance, missing, instance.read_list(missing)));
+    Payloads(instance.code(), data, parity, size)
+        .rebuild(*repair(instance, missing, instance.read_list(missing)));
     return 0;
   });
 }
@@ -104,18 +65,8 @@ int fragments_needed(void* descriptor, int* wanted, int* excluded, int* needed) 
 int reconstruct(void* descriptor, char** data, char** parity, int* missing, int index, int size) {
   return guarded([&] {
     const Instance& instance = instance_of(descriptor);
-    const Payloads payloads(instance, data, parity, size);
-    const std::shared_ptr<const Kernel> kernel =
-        repair(instance, missing, {instance.checked(index)});
-    payloads.run(*kernel);
-    if (!has_stripe_tags(instance)) return 0;
-
-    const fragment_header_t* const source = payloads.header(kernel->plan().reads.first());
-    fragment_header_t* const target = payloads.header(index);
-    if (source == nullptr || target == nullptr) return 0;
-    for (int word = 1; word < LIBERASURECODE_MAX_CHECKSUM_LEN; ++word) {
-      target->meta.chksum[word] = source->meta.chksum[word];
-    }
+    Payloads(instance.code(), data, parity, size)
+        .rebuild(*repair(instance, missing, {instance.checked(index)}));
     return 0;
   });
 }
@@ -163,6 +114,18 @@ constinit Table1_6 table_1_6;
 constinit Table1_8 table_1_8;
 
 }  // namespace
+
+ec_backend_op_stubs* borrow_op_table(HostAbi abi, const ec_backend_op_stubs* original,
+                                     int (*on_fragments_needed)(void*, int*, int*, int*)) {
+  const auto copy_to = [&](auto& table) {
+    std::memcpy(static_cast<void*>(&table), original, sizeof table);
+    table.coding.fragments_needed_op = on_fragments_needed;
+    return reinterpret_cast<ec_backend_op_stubs*>(&table);
+  };
+  static constinit Table1_6 borrowed_1_6;
+  static constinit Table1_8 borrowed_1_8;
+  return abi == HostAbi::k1_8 ? copy_to(borrowed_1_8) : copy_to(borrowed_1_6);
+}
 
 ec_backend_op_stubs* op_table(HostAbi abi) {
   return abi == HostAbi::k1_8 ? reinterpret_cast<ec_backend_op_stubs*>(&table_1_8)

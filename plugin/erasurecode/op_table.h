@@ -12,4 +12,8 @@ inline constexpr int kWordBits = 8 * kPayloadUnit;
 // an Instance. Calls that arrive through our front end need only `exit`.
 ec_backend_op_stubs* op_table(HostAbi abi);
 
+// A copy of another backend's table with one op replaced. There is room for one such copy.
+ec_backend_op_stubs* borrow_op_table(HostAbi abi, const ec_backend_op_stubs* original,
+                                     int (*on_fragments_needed)(void*, int*, int*, int*));
+
 }  // namespace blrc

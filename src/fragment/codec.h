@@ -40,8 +40,8 @@ class Codec {
               const Label& label = {}) const;
 
   // Writes the object to the buffer that `allocate` returns. That is called once, after the headers
-  // have passed, for k payloads: up to 64 k bytes more than Outcome::size. With `verify`, CRC-32
-  // fragments are checked and damaged ones are routed around.
+  // have passed, for k payloads, padding and all. With `verify`, CRC-32 fragments are checked and
+  // damaged ones are routed around.
   Outcome decode(const Fragments& fragments, bool verify,
                  const std::function<uint8_t*(size_t)>& allocate) const;
 

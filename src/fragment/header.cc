@@ -163,8 +163,9 @@ Shape check_header(const Header& header, size_t fragment_size) {
   if (header.index >= static_cast<uint32_t>(shape->n())) {
     refuse("fragment index ", header.index, " is outside " + shape->name());
   }
-  if (header.object_size > max_object_size(shape->k) || header.backend_metadata_size != 0 ||
-      header.payload_size != payload_size(shape->k, header.object_size)) {
+  // A caller of the op table chooses its own payload size, so any that holds the object will do.
+  const uint64_t room = uint64_t{header.payload_size} * shape->k;
+  if (header.object_size > room || room > INT_MAX || header.backend_metadata_size != 0) {
     refuse("the sizes in fragment ", header.index, "'s header contradict each other");
   }
   if (fragment_size < kHeaderSize + header.payload_size) {
@@ -175,6 +176,12 @@ Shape check_header(const Header& header, size_t fragment_size) {
   return *shape;
 }
 
+bool same_object(const Header& a, const Header& b) {
+  return a.object_size == b.object_size && a.payload_size == b.payload_size &&
+         a.stripe_tag == b.stripe_tag && a.label == b.label && a.code_id == b.code_id &&
+         (a.checksum == Checksum::kCrc32) == (b.checksum == Checksum::kCrc32);
+}
+
 void check_in_stripe(const Header& header, const Header& other, const Shape& shape,
                      size_t fragment_size) {
   if (const Shape named = check_header(header, fragment_size); named != shape) {
@@ -183,9 +190,7 @@ void check_in_stripe(const Header& header, const Header& other, const Shape& sha
     };
     refuse("fragment ", header.index, " is from " + describe(named) + ", not " + describe(shape));
   }
-  if (header.object_size != other.object_size || header.stripe_tag != other.stripe_tag ||
-      header.label != other.label ||
-      (header.checksum == Checksum::kCrc32) != (other.checksum == Checksum::kCrc32)) {
+  if (!same_object(header, other)) {
     refuse("fragments ", other.index,
            " and " + std::to_string(header.index) + " are from different objects");
   }

@@ -75,8 +75,12 @@ void write_metadata(const Header& header, uint8_t* metadata);
 uint32_t stripe_tag(std::span<const uint32_t> data_crcs);
 
 // Throws Error(kBadHeader), naming the cause, unless `header` is blrc's, agrees with itself, and
-// describes a fragment of at most `fragment_size` bytes. Returns the shape that it names.
+// describes a fragment of at most `fragment_size` bytes. Returns the shape that it names. Its
+// payload may be of any size that holds the object, not only the payload_size() that we write.
 Shape check_header(const Header& header, size_t fragment_size);
+
+// Whether two headers agree in all that the fragments of one stripe share.
+bool same_object(const Header& a, const Header& b);
 
 // Also throws unless `header` is of the code `shape`, and of the same object as `other`.
 void check_in_stripe(const Header& header, const Header& other, const Shape& shape,

@@ -82,13 +82,21 @@ TEST_F(BadInput, IndexInAnArgument) {
 }
 
 TEST_F(BadInput, PayloadSize) {
-  for (uint32_t bad : {0U, 576U, 639U, 704U, 0x7fffffffU, 0x80000000U, 0xffffffffU}) {
+  for (uint32_t bad : {0U, 576U, 639U, 0x7fffffffU, 0x80000000U, 0xffffffffU}) {
     expect_bad_field([&](auto& meta) { meta.size = bad; }, "contradict");
   }
 }
 
+TEST_F(BadInput, APayloadSizeThatTheOthersDoNotShare) {
+  Bytes longer = stripe[0];
+  longer.resize(length + 64);
+  header(longer).meta.size += 64;
+  reseal(longer);
+  expect_bad_header(with_first(longer), "different objects");
+}
+
 TEST_F(BadInput, ObjectSize) {
-  for (uint64_t bad : {0ULL, 6401ULL, 1ULL << 31, (1ULL << 32) + 6400, ~0ULL}) {
+  for (uint64_t bad : {6401ULL, 1ULL << 31, (1ULL << 32) + 6400, ~0ULL}) {
     expect_bad_field([&](auto& meta) { meta.orig_data_size = bad; }, "contradict");
   }
 }

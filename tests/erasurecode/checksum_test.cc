@@ -128,7 +128,13 @@ TEST_F(Checksums, NoFlippedHeaderBitGivesWrongBytes) {
     Stripe fragments = pick(sound, backend.all_but({0}));
     fragments[0][bit / 8] ^= 1 << bit % 8;
     ASSERT_EQ(backend.decode(fragments, true).bytes, small) << bit;
-    ASSERT_EQ(backend.reconstruct(fragments, 0).bytes, sound[0]) << bit;
+    Result rebuilt = backend.reconstruct(fragments, 0);
+    ASSERT_EQ(rebuilt.status, 0) << bit;
+    // No CRC covers the writer's version, so a flip may make it another that is supported.
+    const uint32_t version = header(rebuilt.bytes).libec_version;
+    ASSERT_TRUE(version >= 0x010602 && version <= liberasurecode_get_version()) << bit;
+    header(rebuilt.bytes).libec_version = liberasurecode_get_version();
+    ASSERT_EQ(rebuilt.bytes, sound[0]) << bit;
     const Result unforced = backend.decode(fragments);
     ASSERT_TRUE(unforced.status == -EBADHEADER || unforced.bytes == small) << bit;
   }

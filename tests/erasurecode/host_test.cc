@@ -1,25 +1,18 @@
-// How we attach to liberasurecode: its front end on our op table, its versions, its other backends.
+// How we attach to liberasurecode: its versions, and its other backends.
 
-#include <dlfcn.h>
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <cstring>
 
 #include "backend.h"
+#include "stock.h"
 
 #include <erasurecode_backend.h>  // last, for its macros
 
 namespace {
 
 uint32_t pretended_version = 0;
-
-template <class Function>
-Function* stock(const char* name) {
-  static void* const library = dlopen("liberasurecode.so.1", RTLD_LAZY | RTLD_NOLOAD);
-  return reinterpret_cast<Function*>(dlsym(library, name));
-}
-#define STOCK(name) stock<decltype(name)>(#name)
 
 }  // namespace
 
@@ -32,67 +25,6 @@ namespace blrc::testing {
 namespace {
 
 using ::testing::HasSubstr;
-
-FrontEnd stock_front_end() {
-  return {STOCK(liberasurecode_encode), STOCK(liberasurecode_decode),
-          STOCK(liberasurecode_reconstruct_fragment)};
-}
-
-TEST(OpTable, TheStockFrontEndGivesTheSameBytes) {
-  ASSERT_NE(stock_front_end().encode, FrontEnd().encode);
-  for (ec_checksum_type_t checksum : {CHKSUM_NONE, CHKSUM_CRC32, CHKSUM_MD5}) {
-    for (const auto& [k, m] : {std::pair(4, 8), {10, 10}, {11, 13}, {9, 10}}) {
-      const Backend fused(k, m, checksum);
-      const Backend slow(arguments(k, m, checksum), 177, stock_front_end());
-      for (size_t size : {0, 1, 640, 100003}) {
-        const Bytes object = random_bytes(size);
-        const Stripe stripe = fused.encode(object);
-        ASSERT_TRUE(slow.encode(object) == stripe) << k << "+" << m << " at " << size;
-        const Indexes lost = {0, 1, 2, k, k + m - 1};
-        const Stripe left = pick(stripe, fused.all_but(lost));
-        EXPECT_EQ(slow.decode(left).bytes, object);
-        for (int index : lost) EXPECT_EQ(slow.reconstruct(left, index).bytes, stripe[index]);
-      }
-    }
-  }
-}
-
-TEST(OpTable, RefusesKFragmentsThatDoNotDecode) {
-  const Backend slow(arguments(4, 8), 177, stock_front_end());
-  Indexes given = slow.mates(0);
-  given.insert(given.end(), {0, 3});
-  ASSERT_EQ(blrc_can_decode(slow.desc(), given.data(), 4), 0);
-  EXPECT_EQ(slow.decode(pick(slow.encode(random_bytes(999)), given)).status, -EINSUFFFRAGS);
-}
-
-TEST(OpTable, AnswersTheStockQueries) {
-  const Backend backend(10, 10);
-  Indexes wanted = {7, -1};
-  Indexes needed(4);
-  EXPECT_EQ(
-      STOCK(liberasurecode_fragments_needed)(backend.desc(), &wanted[0], &wanted[1], needed.data()),
-      0);
-  needed.pop_back();
-  EXPECT_EQ(needed, backend.mates(7));
-  EXPECT_EQ(STOCK(liberasurecode_get_fragment_size)(backend.desc(), 641), 128);
-  EXPECT_EQ(STOCK(liberasurecode_get_aligned_data_size)(backend.desc(), 641), 1280);
-}
-
-TEST(OpTable, TheDescriptorIsGenuine) {
-  const Backend backend(10, 10);
-  const ec_backend* const found = liberasurecode_backend_instance_get_by_desc(backend.desc());
-  ASSERT_NE(found, nullptr);
-  EXPECT_STREQ(found->common.name, "binary_lrc");
-  EXPECT_TRUE(found->common.ops->is_compatible_with(found->common.ec_backend_version));
-  EXPECT_FALSE(found->common.ops->is_compatible_with(found->common.ec_backend_version + 1));
-
-  ec_backend_args args = found->args;
-  void* const second = found->common.ops->init(&args, nullptr);
-  ASSERT_NE(second, nullptr);
-  EXPECT_EQ(found->common.ops->exit(second), 0);
-  args.uargs.m = 4;
-  EXPECT_EQ(found->common.ops->init(&args, nullptr), nullptr);
-}
 
 class Version : public ::testing::Test {
  protected:
@@ -136,19 +68,17 @@ TEST_F(Version, From18AFlagComesBetweenAndACheckAfter) {
   EXPECT_EQ(check(instance(backend).desc.backend_desc, missing.data(), missing[1]), -EINSUFFFRAGS);
 }
 
-TEST_F(Version, ACodeLongerThan32Needs18) {
-  ec_args args = arguments(60, 25, CHKSUM_CRC32, 6, 17);
-  pretended_version = 0x010602;
-  EXPECT_EQ(create(177, &args), -EINVALIDPARAMS);
-  EXPECT_THAT(blrc_last_error(), HasSubstr("limit of 32"));
-
-  pretended_version = 0x010800;
-  const Backend backend(args);
-  const Bytes object = random_bytes(200000);
-  const Stripe stripe = backend.encode(object);
-  EXPECT_TRUE(backend.decode(pick(stripe, backend.all_but({0, 31, 32, 59, 84}))).bytes == object);
-  EXPECT_EQ(backend.needed({64}).size(), 4U);
-  EXPECT_EQ(backend.reconstruct(pick(stripe, backend.needed({64})), 64).bytes, stripe[64]);
+TEST_F(Version, TheHostGetsOnlyTheCodesThatItsFrontEndCanTake) {
+  const auto is_in_host = [](uint32_t version, const ec_args& args) {
+    pretended_version = version;
+    const Backend backend(args);
+    return liberasurecode_backend_instance_get_by_desc(backend.desc()) != nullptr;
+  };
+  for (uint32_t version : {0x010602, 0x010603, 0x010701}) {
+    EXPECT_TRUE(is_in_host(version, arguments(18, 14)));
+    EXPECT_FALSE(is_in_host(version, arguments(16, 17, CHKSUM_NONE, 6, 11)));
+  }
+  EXPECT_TRUE(is_in_host(0x010800, arguments(60, 25, CHKSUM_NONE, 6, 17)));
 }
 
 TEST_F(Version, RepairOnANewerHostKeepsTheOriginalHeader) {

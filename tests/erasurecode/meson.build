@@ -7,6 +7,7 @@ backend_test_dep = declare_dependency(
 test('erasurecode',
   executable('erasurecode_test',
     'bad_input_test.cc', 'checksum_test.cc', 'coding_test.cc', 'host_test.cc', 'independent_test.cc',
+    'op_table_test.cc', 'wide_test.cc',
     dependencies: [backend_test_dep, gtest_dep, code_dep, jerasure_dep, dependency('dl'),
                    cpp.find_library('rapidcheck', has_headers: 'rapidcheck.h')],
     export_dynamic: true, override_options: cpp20),
@@ -14,11 +15,23 @@ test('erasurecode',
 
 test('erasurecode_threads',
   executable('thread_test', 'thread_test.cc',
-    dependencies: [backend_test_dep, gtest_dep], override_options: cpp20),
+    dependencies: [backend_test_dep, gtest_dep, dependency('dl')], override_options: cpp20),
   suite: ['unit', 'threads'], kwargs: gtest)
+
+# Not under the sanitizers, whose allocators may hang in a forked child by themselves.
+test('erasurecode_fork',
+  executable('fork_test', 'fork_test.cc',
+    dependencies: [backend_test_dep, gtest_dep, dependency('dl')], override_options: cpp20),
+  suite: 'system', kwargs: gtest)
 
 # It replaces operator new with malloc, which AddressSanitizer would report at each delete.
 test('erasurecode_allocation',
   executable('allocation_test', 'allocation_test.cc',
     dependencies: [backend_test_dep, gtest_dep], export_dynamic: true, override_options: cpp20),
   env: {'ASAN_OPTIONS': 'alloc_dealloc_mismatch=0'}, suite: 'unit', kwargs: gtest)
+
+if not meson.is_cross_build()
+  test('erasurecode_linking', python_program, suite: 'system', timeout: 300, depends: demo,
+    env: {'BLRC_BUILD_DIR': meson.global_build_root(), 'BLRC_MESON_PROGRAM': demo.full_path()},
+    args: pytest + ['--junitxml', reports / 'linking.junit.xml', files('test_linking.py')])
+endif

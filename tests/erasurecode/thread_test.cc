@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "backend.h"
+#include "stock.h"
 
 namespace blrc::testing {
 namespace {
@@ -44,6 +45,32 @@ TEST(Threads, WorkGoesOnWhileOthersCreateAndDestroyAnyBackend) {
       round_trips(Backend(4, 8, CHKSUM_CRC32), round, 1);
       round_trips(Backend(arguments(6, 6, CHKSUM_CRC32, 4), EC_BACKEND_FLAT_XOR_HD), round, 1);
     }
+  });
+}
+
+// As in an interpreter, where each binding is loaded apart and only ours passes through blrc.
+TEST(Threads, WorkGoesOnWhileOthersCreateAndDestroyInTheHostDirectly) {
+  const Backend ours(7, 9);
+  const auto create_directly = STOCK(liberasurecode_instance_create);
+  const auto destroy_directly = STOCK(liberasurecode_instance_destroy);
+  const Backend keeps_the_library_loaded(arguments(6, 6, CHKSUM_NONE, 4), EC_BACKEND_FLAT_XOR_HD);
+  std::atomic<int> working = 2;
+  // Before 1.8, two threads cannot create or destroy at once even without blrc.
+  in_parallel(host_is_18() ? 4 : 3, [&](int number) {
+    while (number >= 2 && working > 0) {
+      ec_args args = arguments(6, 6, CHKSUM_NONE, 4);
+      int descriptors[8];
+      for (int& desc : descriptors) desc = create_directly(EC_BACKEND_FLAT_XOR_HD, &args);
+      for (int desc : descriptors) EXPECT_EQ(destroy_directly(desc), 0);
+    }
+    if (number >= 2) return;
+    int failures = 0;
+    for (int round = 0; round < 500000; ++round) {
+      failures += liberasurecode_get_minimum_encode_size(ours.desc()) != 7 * 64;
+      if (round % 500 == 0 && host_is_18()) round_trips(Backend(4, 8), round, 1);
+    }
+    EXPECT_EQ(failures, 0);
+    --working;
   });
 }
 
