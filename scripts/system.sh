@@ -48,7 +48,6 @@ make_system() {
     tail "$root.log" >&2
     return 1
   fi
-  [[ -z $proxy ]] || echo "Acquire::http::Proxy \"$proxy\";" >"$root/etc/apt/apt.conf.d/proxy"
   # Installing a package starts no daemon, and waits for no disk.
   printf '#!/bin/sh\nexit 101\n' | install /dev/stdin "$root/usr/sbin/policy-rc.d"
   echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/unsafe-io"
@@ -59,7 +58,10 @@ need system
 {
   flock 9
   [[ -e $root/made ]] || make_system "$1"
+  # It reaches the mirror as the host does, by the host's own settings.
   cp --remove-destination /etc/hosts /etc/resolv.conf "$root/etc"
+  apt-config dump --no-empty Acquire::http Acquire::https Acquire::Check-Date \
+    Acquire::Check-Valid-Until >"$root/etc/apt/apt.conf.d/host"
   # By content, and with new times, so that the build there sees exactly what has changed.
   mkdir -p "$root$PWD"
   rsync --recursive --links --perms --checksum --delete --exclude=/build --exclude=/.git \
