@@ -1,7 +1,7 @@
 #include "plan/planner.h"
 
-#include <algorithm>
 #include <random>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -33,6 +33,13 @@ std::optional<Plan> solve(const Code& code, const std::vector<int>& order, const
   return plan;
 }
 
+// The standard fixes the engine's output, but not what std::shuffle makes of it.
+void shuffle(std::span<int> items, std::minstd_rand& random) {
+  for (size_t left = items.size(); left > 1; --left) {
+    std::swap(items[left - 1], items[random() % left]);
+  }
+}
+
 }  // namespace
 
 std::optional<Plan> make_plan(const Code& code, const IndexSet& available, const IndexSet& wanted) {
@@ -57,7 +64,7 @@ std::optional<Plan> make_plan(const Code& code, const IndexSet& available, const
   };
   place(copied);
   place(intact_groups);
-  const auto settled = static_cast<std::ptrdiff_t>(order.size());
+  const size_t settled = order.size();
   place(broken_groups);
   place(available);
 
@@ -67,7 +74,7 @@ std::optional<Plan> make_plan(const Code& code, const IndexSet& available, const
 
   std::minstd_rand random;  // its fixed seed gives every node the same answer
   for (int attempt = 1; attempt < kOrdersTried; ++attempt) {
-    std::shuffle(order.begin() + settled, order.end(), random);
+    shuffle(std::span(order).subspan(settled), random);
     std::optional<Plan> plan = solve(code, order, copied, lost);
     if (plan->reads.size() < best->reads.size()) best = std::move(plan);
   }

@@ -72,6 +72,14 @@ TEST(Planner, ABrokenGroupCostsFewerThanKReads) {
   }
 }
 
+// Two nodes must agree, whichever standard library each was built with.
+TEST(Planner, ReadsOfABrokenGroupAreTheSameEverywhere) {
+  const Code code = select_code({18, 14, 0, 0});
+  const int mate = code.group_of(0).first(1);
+  EXPECT_EQ(to_string(make_plan(code, code.all() - IndexSet{0, mate}, {0})->reads),
+            "{3 6 8 10 14 16 26}");
+}
+
 TEST(Schedule, MakesEveryParityWithNoMoreXorsThanPlainSums) {
   for (const CatalogueEntry& entry : catalogue()) {
     if (!entry.is_default) continue;
