@@ -1,88 +1,62 @@
 #include "archive/archive.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
+#include <memory>
 #include <utility>
 
 #include "archive/destination.h"
 #include "archive/folder.h"
+#include "archive/repair.h"
 
 namespace blrc::archive {
 namespace {
 
 namespace fs = std::filesystem;
-using Pass = Observer::Pass;
-
-OnProgress listener(Observer& observer, Pass pass, std::optional<uint64_t> total) {
-  return [&observer, pass, total](uint64_t done) { observer.progress(pass, done, total); };
-}
 
 Summary summary_of(const Survey& survey) {
   return {survey.identity.shape, survey.identity.segment_size,
           survey.last_size ? std::optional(survey.object_size()) : std::nullopt};
 }
 
-Report report_of(const Reader& reader, std::optional<std::string> loss) {
-  return {summary_of(reader.survey()), reader.problems(), reader.files_read(), reader.bytes_read(),
-          std::move(loss)};
-}
-
-IndexSet files_with(const Reader& reader, std::initializer_list<Problem::Kind> kinds) {
-  IndexSet files;
-  for (const auto& [index, problem] : reader.problems()) {
-    if (std::find(kinds.begin(), kinds.end(), problem.kind) != kinds.end()) files.insert(index);
+void complete(Report& report, const Reader& reader) {
+  report.summary = summary_of(reader.survey());
+  report.problems = reader.problems();
+  report.read = reader.files_read();
+  report.bytes_read = reader.bytes_read();
+  for (const Member& member : reader.members()) {
+    if (reader.has_fragment_name(member)) continue;
+    if (member.holds.empty()) {
+      report.others.push_back(
+          {member.name, member.has_header ? Other::kForeign : Other::kUnrelated});
+    } else {
+      report.others.push_back({member.name, Other::kFragment, member.holds.first()});
+    }
   }
-  return files;
 }
 
-IndexSet faulty_files(const Reader& reader) {
-  IndexSet files;
-  for (const auto& [index, problem] : reader.problems()) files.insert(index);
-  return files;
-}
+struct Opened {
+  std::unique_ptr<Reader> reader;
+  Snapshot snapshot;
+};
 
-// Whether files are missing, each from a group that is otherwise there, and nothing else shows.
-bool needs_only_local_repairs(const Reader& reader) {
-  const IndexSet missing = files_with(reader, {Problem::kMissing});
-  const auto alone = [&](int index) {
-    return (reader.code().group_of(index) & missing).size() == 1;
-  };
-  return !missing.empty() && missing == faulty_files(reader) &&
-         std::all_of(missing.begin(), missing.end(), alone);
-}
-
-Reader open_reader(Folder& folder, const fs::path& path) {
+Opened open_archive(const fs::path& path, Observer& observer) {
+  Folder folder = list_folder(path, observer);
   try {
-    return Reader(std::move(folder.members));
+    const Survey found = survey(folder.members);
+    return {std::make_unique<Reader>(std::move(folder.members), found), std::move(folder.snapshot)};
   } catch (const Failure& failure) {
     throw Failure(failure.cause(), path.string() + ": " + failure.what());
   }
 }
 
-std::optional<std::string> check(Reader& reader, Observer& observer) {
-  return check_stream(reader, listener(observer, Pass::kChecking, reader.survey().object_size()));
-}
-
-// Rebuilds all faulty files but `spared`, those that turn up on the way included.
-IndexSet rebuild(Reader& reader, const IndexSet& spared, Update& update, Observer& observer) {
-  const OnProgress progress = listener(observer, Pass::kRepairing, reader.survey().object_size());
-  IndexSet rebuilt;
-  IndexSet tried = spared;
-  for (IndexSet next; !(next = faulty_files(reader) - tried).empty(); tried |= next) {
-    rebuilt |= rebuild_stream(reader, update.stage(next), progress);
-  }
-  return rebuilt;
-}
-
 Identity new_identity(const Shape& shape, uint64_t segment_size) {
-  if (segment_size > max_segment_size(shape)) {
+  // 4 MiB is the limit for 10+10 but for the payloads' rounding, which is no reason to refuse it.
+  if (segment_size > kMaxStripeSize * shape.k / shape.n()) {
     throw Failure(Cause::kRefused, "--segment-size is at most " +
                                        std::to_string(max_segment_size(shape)) + " for " +
                                        shape.name());
   }
-  Identity identity{shape, static_cast<uint32_t>(segment_size)};
+  Identity identity{shape, std::min<uint32_t>(segment_size, max_segment_size(shape))};
   if (segment_size == 0) identity.segment_size = default_segment_size(shape);
   fill_random(identity.object_id);
   return identity;
@@ -93,59 +67,52 @@ Identity new_identity(const Shape& shape, uint64_t segment_size) {
 Summary encode(const std::string& input, const fs::path& folder, const Code& code,
                const EncodeOptions& options, Observer& observer) {
   const Identity identity = new_identity(code.shape(), options.segment_size);
-  const File file = input == "-" ? File::standard(STDIN_FILENO) : File::open(input, O_RDONLY);
-  const struct stat status = file.status();
-  const bool regular = S_ISREG(status.st_mode);
-
-  // The fragment files are no more open than the file whose bytes they hold.
-  const mode_t mode = regular ? (status.st_mode & 0666) | S_IRUSR | S_IWUSR : 0666;
-  Update update(folder, mode, options.force ? std::nullopt : std::optional(Snapshot{}), observer);
-  const auto size = regular ? std::optional<uint64_t>(status.st_size) : std::nullopt;
-  const Survey survey = encode_stream(file, code, identity, update.stage(code.all()),
-                                      listener(observer, Pass::kEncoding, size));
-  update.commit(code.all(), /*alone=*/true);
+  Input source(input);
+  Update update(folder, source.mode(), options.force ? std::nullopt : std::optional(Snapshot{}),
+                observer);
+  const Survey survey = encode_stream(source, code, identity, update.stage(code.all()), observer);
+  source.require_unchanged();
+  update.commit({.files = code.all(), .alone = true});
   return summary_of(survey);
 }
 
-Report decode(const fs::path& path, const std::string& output, const DecodeOptions& options,
+Report decode(const fs::path& folder, const std::string& output, const DecodeOptions& options,
               Observer& observer) {
-  Folder folder = open_folder(path, observer);
-  Destination destination(output, folder, options.force);
+  std::unique_ptr<Reader> reader;
+  try {
+    reader = open_archive(folder, observer).reader;
+  } catch (const Failure& failure) {
+    // Whoever waits at a named pipe must see it end.
+    if (failure.cause() == Cause::kLost) const Destination unused(output, {}, options.force);
+    throw;
+  }
+  Destination destination(output, reader->members(), options.force);
   if (options.reserve_standard_output && destination.is_standard_output()) {
     throw Failure(Cause::kRefused, "--json and the object cannot share standard output");
   }
-  Reader reader = open_reader(folder, path);
-  std::optional<std::string> loss =
-      decode_stream(reader, destination.file(),
-                    listener(observer, Pass::kDecoding, reader.survey().object_size()));
-  if (!loss) destination.finish();
-  return report_of(reader, std::move(loss));
+  Report report;
+  report.loss = options.salvage ? salvage_stream(*reader, destination.file(), report.lost, observer)
+                                : decode_stream(*reader, destination.file(), observer);
+  if (options.salvage || !report.loss) destination.finish();
+  complete(report, *reader);
+  return report;
 }
 
-Report verify(const fs::path& path, Observer& observer) {
-  Folder folder = open_folder(path, observer);
-  Reader reader = open_reader(folder, path);
-  std::optional<std::string> loss = check(reader, observer);
-  return report_of(reader, std::move(loss));
+Report verify(const fs::path& folder, Observer& observer) {
+  const std::unique_ptr<Reader> reader = open_archive(folder, observer).reader;
+  Report report;
+  report.loss = check_stream(*reader, observer);
+  complete(report, *reader);
+  return report;
 }
 
-Repair repair(const fs::path& path, const RepairOptions& options, Observer& observer) {
-  settle_folder(path, observer);
-  Folder folder = open_folder(path, observer);
-  Reader reader = open_reader(folder, path);
-  const bool scrub = options.scrub || !needs_only_local_repairs(reader);
-  const std::optional<std::string> loss = scrub ? check(reader, observer) : std::nullopt;
-
-  // These may be the only copy of something. A misnamed file is not, once the object decodes.
-  IndexSet spared;
-  if (!options.force) {
-    spared = files_with(reader, {Problem::kForeign, Problem::kUnreadable});
-    if (loss) spared |= files_with(reader, {Problem::kMisnamed});
-  }
-  Update update(path, folder.mode, folder.snapshot, observer);
-  const IndexSet rebuilt = rebuild(reader, spared, update, observer);
-  if (!rebuilt.empty()) update.commit(rebuilt, /*alone=*/false);
-  return {report_of(reader, loss), scrub, rebuilt, spared, faulty_files(reader) - spared - rebuilt};
+Repair repair(const fs::path& folder, const RepairOptions& options, Observer& observer) {
+  settle_folder(folder, observer);
+  const auto [reader, snapshot] = open_archive(folder, observer);
+  Update update(folder, mode_of(reader->members()), snapshot, observer);
+  Repair result = repair_files(*reader, update, options, observer);
+  complete(result.report, *reader);
+  return result;
 }
 
 }  // namespace blrc::archive

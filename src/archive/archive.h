@@ -13,8 +13,8 @@
 // Keeps an object as fragment files: see docs/archive-format.md.
 //
 // A call prints nothing, and takes memory for one segment at a time. It throws Failure, or
-// std::bad_alloc, if it has no result. Files and folders are then as they were, but a pipe or a
-// device keeps what it was given, all of which is correct.
+// std::bad_alloc, if it has no result. A folder then holds all that it did, or the whole new
+// archive. A pipe or a device keeps what it was given, all of which is correct.
 namespace blrc::archive {
 
 // Hears what a long call is doing. This one ignores it.
@@ -42,21 +42,47 @@ struct Problem {
   std::string detail;
 };
 
+// A file whose name is none of the archive's.
+struct Other {
+  enum Kind { kFragment, kForeign, kUnrelated };
+
+  std::string name;
+  Kind kind;
+  int index = 0;  // that a kFragment holds
+};
+
+// Bytes `begin` to `end - 1` of the object. Without an `end`, all from `begin` on.
+struct Range {
+  uint64_t begin;
+  std::optional<uint64_t> end;
+
+  friend bool operator==(const Range&, const Range&) = default;
+};
+
+struct Rename {
+  std::string from;
+  std::string to;
+};
+
 // What a call found, as far as it read.
 struct Report {
   Summary summary;
   std::map<int, Problem> problems;  // by the index in the file's name
-  IndexSet read;                    // the fragments whose payloads were read
+  std::vector<Other> others;
+  IndexSet read;  // the fragments whose payloads were read
   uint64_t bytes_read = 0;
   std::optional<std::string> loss;  // why the object cannot be decoded, if it cannot
+  std::vector<Range> lost;          // what a salvage could not restore
 };
 
 struct Repair {
   Report report;
   bool scrubbed = false;  // whether every file was checked
-  IndexSet repaired;
-  IndexSet spared;  // left alone for want of `force`
-  IndexSet failed;  // not determined by the other files
+  IndexSet repaired;      // now whole, whether rebuilt or renamed
+  IndexSet spared;        // left alone for want of `force`
+  IndexSet failed;        // not determined by the other files
+  std::vector<Rename> renamed;
+  std::vector<std::string> removed;  // misnamed and damaged, and now rebuilt under the right name
 };
 
 struct EncodeOptions {
@@ -66,6 +92,7 @@ struct EncodeOptions {
 
 struct DecodeOptions {
   bool force = false;                    // replace a file that is there
+  bool salvage = false;                  // write zeros for what is lost
   bool reserve_standard_output = false;  // refuse to write the object there, by any name
 };
 
@@ -77,12 +104,12 @@ struct RepairOptions {
 // An `input` or `output` of "-" is the standard stream.
 Summary encode(const std::string& input, const std::filesystem::path& folder, const Code& code,
                const EncodeOptions& options, Observer& observer);
-// With Report::loss, there is no output file.
+// With Report::loss, there is no output file, unless it is a salvage.
 Report decode(const std::filesystem::path& folder, const std::string& output,
               const DecodeOptions& options, Observer& observer);
 // Reads every byte, and writes nothing.
 Report verify(const std::filesystem::path& folder, Observer& observer);
-// Rebuilds what it can, even if data is lost.
+// Rebuilds what it can, even if data is lost, and destroys nothing that could still be needed.
 Repair repair(const std::filesystem::path& folder, const RepairOptions& options,
               Observer& observer);
 
@@ -90,5 +117,7 @@ Repair repair(const std::filesystem::path& folder, const RepairOptions& options,
 std::string file_name(int index);
 // Their names, with runs shortened: "000.frag to 004.frag, 009.frag".
 std::string file_names(const IndexSet& indexes);
+// The first few, fit for a terminal: "a, b, c, d, e and 7 more".
+std::string some_names(const std::vector<std::string>& names);
 
 }  // namespace blrc::archive

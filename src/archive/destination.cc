@@ -8,29 +8,25 @@
 namespace blrc::archive {
 namespace {
 
-bool same_file(const struct stat& a, const struct stat& b) {
-  return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
-}
-
 void refuse_fragment_file(const std::string& name, const struct stat& status,
-                          const Folder& source) {
-  for (const auto& [index, member] : source.members) {
-    if (member.file && same_file(status, member.file->status())) {
-      throw Failure(Cause::kRefused, name + " is the archive's own " + file_name(index));
+                          const Members& source) {
+  for (const Member& member : source) {
+    if (member.file && same_file(status, member.status)) {
+      throw Failure(Cause::kRefused, name + " is the archive's own " + some_names({member.name}));
     }
   }
 }
 
 }  // namespace
 
-Destination::Destination(const std::string& path, const Folder& source, bool force)
+Destination::Destination(const std::string& path, const Members& source, bool force)
     : path_(path), force_(force) {
   if (path == "-") {
     const File& output = target_.emplace<File>(File::standard(STDOUT_FILENO));
     refuse_fragment_file(output.name(), output.status(), source);
     return;
   }
-  mode_t mode = source.mode;
+  mode_t mode = mode_of(source);
   if (struct stat status{}; stat(path.c_str(), &status) == 0) {
     refuse_fragment_file(path, status, source);
     if (S_ISDIR(status.st_mode)) throw system_failure("write", path, EISDIR);

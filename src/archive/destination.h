@@ -4,7 +4,8 @@
 #include <string>
 #include <variant>
 
-#include "archive/folder.h"
+#include "archive/member.h"
+#include "archive/staged_file.h"
 
 namespace blrc::archive {
 
@@ -12,7 +13,7 @@ namespace blrc::archive {
 class Destination {
  public:
   // "-" is standard output. It refuses to be one of `source`'s files, even with `force`.
-  Destination(const std::string& path, const Folder& source, bool force);
+  Destination(const std::string& path, const Members& source, bool force);
 
   const File& file() const;
   bool is_standard_output() const;

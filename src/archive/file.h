@@ -45,6 +45,10 @@ class File {
 // open(2), again after EINTR. Returns -1 and sets errno like it.
 int try_open(const std::string& path, int flags, mode_t mode = 0);
 
+inline bool same_file(const struct stat& a, const struct stat& b) {
+  return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
 void fill_random(std::span<uint32_t> words);
 
 }  // namespace blrc::archive

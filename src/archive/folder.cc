@@ -4,6 +4,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <utility>
 
@@ -19,27 +20,33 @@ namespace fs = std::filesystem;
 // moves its files out. Meanwhile they hide their namesakes; an empty one stands for a removal.
 constexpr const char* kPending = ".blrc-new";
 
-struct Entry {
-  fs::path path;
-  struct stat status;  // of the name itself, not of what it links to
-};
+using Entries = std::map<int, Member>;
 
-std::map<int, Entry> list_directory(const fs::path& directory) {
-  std::map<int, Entry> entries;
+// Returns the entries with fragment files' names, and adds the rest to `others` if that is given.
+Entries list_directory(const fs::path& directory, Members* others = nullptr) {
+  Entries entries;
   std::error_code error;
   for (fs::directory_iterator it(directory, error), end; !error && it != end; it.increment(error)) {
-    const std::optional<int> index = file_index(it->path().filename());
-    if (!index) continue;
-    Entry& entry = entries[*index] = {it->path(), {}};
+    const std::string name = it->path().filename();
+    Member member{name, it->path(), file_index(name)};
+    if (!member.named &&
+        (others == nullptr || name == kPending || name.starts_with(kTemporaryPrefix))) {
+      continue;
+    }
     // An entry that cannot be examined cannot be opened either, and is reported then.
-    lstat(entry.path.c_str(), &entry.status);
+    lstat(member.path.c_str(), &member.entry);
+    if (const std::optional<int> index = member.named) {
+      entries[*index] = std::move(member);
+    } else {
+      others->push_back(std::move(member));
+    }
   }
   if (error) throw system_failure("list", directory, error.value());
   return entries;
 }
 
-bool is_removal(const Entry& entry) {
-  return S_ISREG(entry.status.st_mode) && entry.status.st_size == 0;
+bool is_removal(const Member& member) {
+  return S_ISREG(member.entry.st_mode) && member.entry.st_size == 0;
 }
 
 // A symbolic link would let an archive from elsewhere move files out of any directory.
@@ -48,17 +55,17 @@ bool has_pending(const fs::path& directory) {
   return fs::is_directory(fs::symlink_status(directory / kPending, ignored));
 }
 
-std::map<int, Entry> list_archive(const fs::path& directory) {
-  std::map<int, Entry> entries = list_directory(directory);
+Entries list_archive(const fs::path& directory, Members* others = nullptr) {
+  Entries entries = list_directory(directory, others);
   if (!has_pending(directory)) return entries;
-  for (const auto& [index, entry] : list_directory(directory / kPending)) {
-    entries[index] = entry;
-    if (is_removal(entry)) entries.erase(index);
+  for (auto& [index, member] : list_directory(directory / kPending)) {
+    entries.erase(index);
+    if (!is_removal(member)) entries[index] = std::move(member);
   }
   return entries;
 }
 
-// Held only while files are opened or renamed, so `blrc decode D - | blrc encode --force - D`
+// Held only while files are surveyed or renamed, so `blrc decode D - | blrc encode --force - D`
 // cannot deadlock. A file system that has no locks goes without.
 File lock(const fs::path& directory, int kind, Observer& observer) {
   File file = File::open(directory, O_RDONLY | O_DIRECTORY);
@@ -73,6 +80,10 @@ void remove_name(const fs::path& path) {
   if (std::remove(path.c_str()) != 0 && errno != ENOENT) throw system_failure("remove", path);
 }
 
+void replace(const fs::path& from, const fs::path& to) {
+  if (rename(from.c_str(), to.c_str()) != 0) throw system_failure("replace", to);
+}
+
 // Each step leaves list_archive's answer as it was, so it is safe to die after any.
 void finish_pending(const fs::path& directory) {
   if (!has_pending(directory)) return;
@@ -83,8 +94,8 @@ void finish_pending(const fs::path& directory) {
       remove_name(target);
       sync_directory(directory);
       remove_name(entry.path);
-    } else if (rename(entry.path.c_str(), target.c_str()) != 0) {
-      throw system_failure("replace", target);
+    } else {
+      replace(entry.path, target);
     }
   }
   sync_directory(directory);
@@ -123,31 +134,15 @@ class Staging {
   fs::path path_;
 };
 
-Member open_member(const fs::path& path, mode_t& mode) {
-  // Without O_NONBLOCK, a FIFO of this name would hang the command.
-  const int descriptor = try_open(path, O_RDONLY | O_NONBLOCK);
-  if (descriptor < 0) {
-    // These say nothing about the file, which must not be taken for damaged.
-    if (errno == EMFILE || errno == ENFILE || errno == ENOMEM) throw system_failure("open", path);
-    return {std::nullopt, 0, std::strerror(errno)};
-  }
-  File file(descriptor, path);
-  struct stat status {};
-  if (fstat(descriptor, &status) != 0) return {std::nullopt, 0, std::strerror(errno)};
-  if (!S_ISREG(status.st_mode)) return {std::nullopt, 0, "not a regular file"};
-  mode &= status.st_mode | S_IRUSR | S_IWUSR;
-  return {std::move(file), static_cast<uint64_t>(status.st_size), {}};
-}
-
 }  // namespace
 
-Folder open_folder(const fs::path& directory, Observer& observer) {
-  const File locked = lock(directory, LOCK_SH, observer);
-  Folder folder;
-  for (const auto& [index, entry] : list_archive(directory)) {
-    folder.members.emplace(index, open_member(entry.path, folder.mode));
-    folder.snapshot[index] = entry.status.st_ino;
+Folder list_folder(const fs::path& directory, Observer& observer) {
+  Folder folder{lock(directory, LOCK_SH, observer), {}, {}};
+  for (auto& [index, member] : list_archive(directory, &folder.members)) {
+    folder.snapshot[index] = member.entry.st_ino;
+    folder.members.push_back(std::move(member));
   }
+  std::ranges::sort(folder.members, {}, &Member::name);
   return folder;
 }
 
@@ -177,42 +172,89 @@ Outputs Update::stage(const IndexSet& indexes) {
 // Returns the fragment files that are there, or throws if `indexes` may not be written.
 Snapshot Update::check_directory(const IndexSet& indexes) const {
   Snapshot found;
-  for (const auto& [index, entry] : list_archive(directory_)) {
-    if (S_ISDIR(entry.status.st_mode) && indexes.contains(index)) {
-      throw system_failure("replace", entry.path, EISDIR);
+  for (const auto& [index, member] : list_archive(directory_)) {
+    if (S_ISDIR(member.entry.st_mode) && indexes.contains(index)) {
+      throw system_failure("replace", member.path, EISDIR);
     }
-    found[index] = entry.status.st_ino;
+    found[index] = member.entry.st_ino;
   }
   if (!expected_ || found == *expected_) return found;
   if (expected_->empty()) throw exists_failure("an archive in " + directory_.string());
-  throw Failure(Cause::kExists, "another process changed " + directory_.string() + " meanwhile");
+  throw changed_meanwhile();
 }
 
-void Update::commit(const IndexSet& keep, bool alone) {
-  for (int index : keep) files_.at(index).file().sync();
+// The snapshot covers only fragment files' names.
+void Update::check_members(const Change& change) const {
+  std::vector<const Member*> members = change.removals;
+  for (const auto& [index, member] : change.renames) members.push_back(member);
+  for (const Member* member : members) {
+    struct stat now {};
+    if (lstat(member->path.c_str(), &now) != 0 || !same_file(now, member->entry) ||
+        now.st_size != member->entry.st_size) {
+      throw changed_meanwhile();
+    }
+  }
+}
+
+Failure Update::changed_meanwhile() const {
+  return {Cause::kExists, "another process changed " + directory_.string() + " meanwhile"};
+}
+
+std::string Update::move_to_free_name(const std::string& from, const std::string& stem) const {
+  for (int attempt = 1;; ++attempt) {
+    std::string to = attempt == 1 ? stem : stem + "-" + std::to_string(attempt);
+    if (rename_exclusive(directory_ / from, directory_ / to) == 0) return to;
+    if (errno != EEXIST) throw system_failure("rename", directory_ / from);
+  }
+}
+
+std::vector<Rename> Update::commit(const Change& change) {
+  for (int index : change.files) files_.at(index).file().sync();
 
   std::optional<File> locked;
-  IndexSet removals;
+  IndexSet obsolete;
   if (exists_) {
     locked = lock(directory_, LOCK_EX, observer_);
-    const IndexSet touched = alone ? IndexSet::below(kMaxFragments) : keep;
+    IndexSet touched = change.alone ? IndexSet::below(kMaxFragments) : change.files;
+    for (const auto& [index, member] : change.renames) touched.insert(index);
     for (const auto& [index, inode] : check_directory(touched)) {
-      if (alone && !keep.contains(index)) removals.insert(index);
+      if (change.alone && !change.files.contains(index)) obsolete.insert(index);
     }
+    check_members(change);
   }
 
   const SignalDelay delay;
   if (exists_) finish_pending(directory_);
   const Staging staging(exists_ ? directory_ : directory_of(directory_));
-  for (int index : keep) files_.at(index).publish(staging.path_of(index), false);
-  for (int index : removals) staging.add_removal(index);
-  if (exists_) {
-    staging.rename_to(directory_ / kPending);
-    finish_pending(directory_);
-  } else {
+  for (int index : change.files) files_.at(index).publish(staging.path_of(index), false);
+  for (int index : obsolete) staging.add_removal(index);
+  if (!exists_) {
     staging.rename_to(directory_);
     sync_directory(directory_of(directory_));
+    return {};
   }
+
+  // Whatever must survive leaves the fragment files' names before any of them is replaced.
+  std::vector<Rename> renamed;
+  renamed.reserve(change.set_aside.size() + change.renames.size());
+  for (const Member* member : change.set_aside) {
+    renamed.push_back({member->name, move_to_free_name(member->name, member->name + ".kept")});
+  }
+  std::map<int, std::string> sources;
+  for (const auto& [index, member] : change.renames) {
+    const std::string& name = member->name;
+    sources[index] = member->named ? move_to_free_name(name, file_name(index) + ".moving") : name;
+    renamed.push_back({name, file_name(index)});
+  }
+  if (!renamed.empty()) sync_directory(directory_);
+
+  staging.rename_to(directory_ / kPending);
+  finish_pending(directory_);
+  for (const auto& [index, name] : sources)
+    replace(directory_ / name, directory_ / file_name(index));
+  for (const Member* member : change.removals) remove_name(directory_ / member->name);
+  if (!sources.empty() || !change.removals.empty()) sync_directory(directory_);
+  return renamed;
 }
 
 void settle_folder(const fs::path& directory, Observer& observer) {

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 #include <optional>
+#include <vector>
 
 #include "archive/staged_file.h"
 #include "archive/stream.h"
@@ -15,13 +16,22 @@ namespace blrc::archive {
 using Snapshot = std::map<int, ino_t>;
 
 struct Folder {
-  Members members;
+  File lock;        // keeps the names as they are, so hold it only until the survey is done
+  Members members;  // in order of their names, and none of them open
   Snapshot snapshot;
-  mode_t mode = 0666;  // for what is made from the files: no more open than they are
 };
 
-// Opens every fragment file in `directory`, and reads none.
-Folder open_folder(const std::filesystem::path& directory, Observer& observer);
+Folder list_folder(const std::filesystem::path& directory, Observer& observer);
+
+// What a commit does. The members are those of the directory's Folder.
+struct Change {
+  IndexSet files;      // of those staged, the ones to install
+  bool alone = false;  // removes all other fragment files in the same step
+
+  std::map<int, const Member*> renames{};  // to the name of this index, whatever has it now
+  std::vector<const Member*> set_aside{};  // first get a free name, so that nothing replaces them
+  std::vector<const Member*> removals{};   // go last
+};
 
 // New fragment files for a directory, which need not exist. Readers see all of them or none,
 // whenever the process dies.
@@ -34,11 +44,14 @@ class Update {
   // Creates these files, empty and as yet without names.
   Outputs stage(const IndexSet& indexes);
 
-  // Installs the files `keep`. With `alone`, it removes all other fragment files in the same step.
-  void commit(const IndexSet& keep, bool alone);
+  // Returns the names that changed. A fragment is known under any, so they change one at a time.
+  std::vector<Rename> commit(const Change& change);
 
  private:
   Snapshot check_directory(const IndexSet& indexes) const;
+  void check_members(const Change& change) const;
+  Failure changed_meanwhile() const;
+  std::string move_to_free_name(const std::string& from, const std::string& stem) const;
 
   std::filesystem::path directory_;
   bool exists_;

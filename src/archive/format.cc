@@ -13,7 +13,6 @@ constexpr uint32_t kMagic = 0x4241'0000;
 constexpr uint32_t kLastFlag = 1;
 
 constexpr size_t kHeaderPadding = 9;
-constexpr size_t kMaxStripeSize = size_t{8} << 20;
 // Long enough for disks, and short enough for a stripe to stay in the CPU's cache.
 constexpr uint32_t kDefaultPayloadSize = 64 << 10;
 
@@ -41,7 +40,7 @@ uint32_t default_segment_size(const Shape& shape) {
 
 Claim read_claim(const uint8_t* fragment) {
   const std::optional<Header> header = read_header(fragment);
-  if (!header) throw Error(Fault::kBadHeader, "no intact fragment header");
+  if (!header) throw Error(Fault::kBadHeader, kNoHeader);
   const Shape shape = check_header(*header, kHeaderSize + kMaxStripeSize);
   const Label& label = header->label;
   require((label[0] & 0xffff'0000) == kMagic, "a fragment that blrc encode did not write");
@@ -84,6 +83,17 @@ std::string file_names(const IndexSet& indexes) {
     if (last > first) text += " to " + file_name(last);
     first = indexes.first(last + 1);
   }
+  return text;
+}
+
+std::string some_names(const std::vector<std::string>& names) {
+  constexpr size_t kMost = 5;
+  std::string text;
+  for (size_t i = 0; i < std::min(names.size(), kMost); ++i) text += (i > 0 ? ", " : "") + names[i];
+  // A name may hold anything, and a terminal would obey some of it.
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c < ' ' || c == 0x7f; }, '?');
+  if (names.size() > kMost) text += " and " + std::to_string(names.size() - kMost) + " more";
   return text;
 }
 

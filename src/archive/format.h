@@ -32,6 +32,7 @@ struct Identity {
 };
 
 // The format limits a segment's n payloads together, which bounds the memory that reading takes.
+inline constexpr size_t kMaxStripeSize = size_t{8} << 20;
 uint32_t max_segment_size(const Shape& shape);
 uint32_t default_segment_size(const Shape& shape);
 
@@ -42,6 +43,8 @@ struct Claim {
   uint32_t segment = 0;
   bool last = false;
 };
+
+inline constexpr char kNoHeader[] = "no intact fragment header";
 
 // Reads kHeaderSize bytes. Throws Error(kBadHeader), naming the cause, unless they are the header
 // of an archive's fragment and agree with themselves.

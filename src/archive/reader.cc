@@ -1,5 +1,6 @@
 #include "archive/reader.h"
 
+#include <algorithm>
 #include <cstring>
 #include <utility>
 
@@ -27,122 +28,76 @@ uint32_t tag_of(const uint8_t* data, int k, size_t payload_size) {
 
 }  // namespace
 
-Reader::Reader(Members members)
+Reader::Reader(Members members, const Survey& survey)
     : members_(std::move(members)),
-      survey_(archive::survey(members_)),
+      survey_(survey),
       codec_(code_of(survey_.identity.shape), Checksum::kCrc32, kArchiveHostVersion),
       fragments_(code().n(), survey_.fragment_size(0), kHeaderSize),
       object_(1, code().k() * (survey_.fragment_size(0) - kHeaderSize), 0),
       rebuilt_(1, survey_.fragment_size(0), kHeaderSize),
-      headers_(code().n()) {
-  for (int index : IndexSet::below(code().n())) {
-    const auto member = members_.find(index);
-    if (member == members_.end()) {
-      problems_[index] = {Problem::kMissing, {}};
-    } else if (!member->second.file) {
-      problems_[index] = {Problem::kUnreadable, member->second.error};
+      named_(code().n()),
+      copies_(find_copies(members_, survey_)),
+      headers_(code().n()),
+      loaded_copy_(code().n()) {
+  for (const Member& member : members_) {
+    if (has_fragment_name(member)) named_[member.named.value_or(0)] = &member;
+  }
+}
+
+const Copy* Reader::own_copy(int index) const {
+  const auto copy = std::ranges::find(copies_[index], named_[index], &Copy::member);
+  return copy == copies_[index].end() ? nullptr : &*copy;
+}
+
+std::map<int, Problem> Reader::problems() const {
+  std::map<int, Problem> problems;
+  for (int index : code().all()) {
+    if (const Copy* own = own_copy(index)) {
+      if (own->problem) problems[index] = *own->problem;
+    } else if (named_[index] != nullptr) {
+      problems[index] = {Problem::kUnreadable, named_[index]->error};
+    } else if (copies_[index].empty()) {
+      problems[index] = {Problem::kMissing, {}};
     } else {
-      // Even a file that begins as a stranger may hold later segments of ours.
-      usable_.insert(index);
-      inspect(index, member->second);
+      problems[index] = {Problem::kMissing,
+                         "found as " + some_names({copies_[index][0].member->name})};
     }
   }
+  return problems;
 }
 
-// Notes what shows without reading a payload.
-void Reader::inspect(int index, const Member& member) {
-  const auto judge = [&](uint64_t segment) -> std::optional<Problem> {
-    const Probe found = probe(member, segment * survey_.identity.stride());
-    if (found.claim) return misfit(*found.claim, index, segment);
-    return Problem{found.is_header ? Problem::kForeign : Problem::kDamaged, found.cause};
-  };
-  const std::optional<Problem> first = judge(0);
-  if (first) {
-    // Whose file it is decides whether repair may replace it, so ask its other end too.
-    const std::optional<Problem> last = survey_.segments > 1 ? judge(survey_.segments - 1) : first;
-    if (last && (first->kind != Problem::kDamaged || last->kind != Problem::kDamaged)) {
-      problems_[index] = first->kind != Problem::kDamaged ? *first : *last;
-      return;
-    }
-  }
-
-  const std::string has = std::to_string(member.size);
-  const std::string should = std::to_string(survey_.file_size());
-  if (!survey_.last_size && member.size <= survey_.file_size()) {
-    problems_[index] = {Problem::kTruncated, "it ends before the last segment"};
-  } else if (member.size < survey_.file_size()) {
-    problems_[index] = {Problem::kTruncated, "it has " + has + " of " + should + " bytes"};
-  } else if (first) {
-    note_damage(index, first->detail);
-  } else if (!survey_.last_size) {
-    problems_[index] = {Problem::kDamaged, "it does not end with the last segment"};
-  } else if (member.size > survey_.file_size()) {
-    problems_[index] = {Problem::kDamaged, "it has " + has + " bytes, not " + should};
-  }
-}
-
-std::optional<Problem> Reader::misfit(const Claim& claim, int index, uint64_t segment) const {
-  if (claim.identity != survey_.identity) return {{Problem::kForeign, "from another archive"}};
-  if (claim.header.index != static_cast<uint32_t>(index)) {
-    return {{Problem::kMisnamed, "belongs in " + file_name(static_cast<int>(claim.header.index))}};
-  }
-  if (claim.segment != segment) {
-    return {{Problem::kDamaged, "segment " + std::to_string(claim.segment) + " is in its place"}};
-  }
-  if (claim.last != survey_.is_last(segment) ||
-      claim.header.object_size != survey_.size_of(segment)) {
-    return {{Problem::kDamaged, "disagrees with the other files on where the object ends"}};
-  }
-  return std::nullopt;
-}
-
-void Reader::note_damage(int index, const std::string& cause) {
-  if (problems_.contains(index)) return;
-  problems_[index] = {Problem::kDamaged, "segment " + std::to_string(segment_) + ": " + cause};
+bool Reader::may_have_segment(const Copy& copy) const {
+  const uint64_t end = segment_ * survey_.identity.stride() + survey_.fragment_size(segment_);
+  return copy.member->size() >= end && !(shuns_discredited_ && copy.is_discredited);
 }
 
 void Reader::seek(uint64_t segment) {
   segment_ = segment;
   loaded_ = {};
-  candidates_ = usable_;
+  candidates_ = {};
   // Spares a plan for each file that has ended.
-  const uint64_t end = segment * survey_.identity.stride() + survey_.fragment_size(segment);
-  for (int index : usable_) {
-    if (members_.at(index).size < end) candidates_.erase(index);
+  for (int index : code().all()) {
+    for (const Copy& copy : copies_[index]) {
+      if (may_have_segment(copy)) candidates_.insert(index);
+    }
   }
 }
 
 bool Reader::load(int index) {
   if (loaded_.contains(index)) return true;
-  const auto lose = [&](const std::string& cause) {
-    note_damage(index, cause);
-    candidates_.erase(index);
-    return false;
-  };
-  const std::span<uint8_t> fragment(fragments_[index], survey_.fragment_size(segment_));
-  const std::optional<File>& file = members_.at(index).file;
-  try {
-    const size_t size = file ? file->read_at(segment_ * survey_.identity.stride(), fragment) : 0;
-    files_read_.insert(index);
-    bytes_read_ += size;
-    if (size < fragment.size()) return lose("the file shrank while it was read");
-    const Claim claim = read_claim(fragment.data());
-    // This proves that the header's sizes are the buffer's.
-    if (const auto problem = misfit(claim, index, segment_)) return lose(problem->detail);
-    if (!payload_intact(claim.header, fragment.data() + kHeaderSize)) {
-      return lose("the payload fails its checksum");
+  files_read_.insert(index);
+  for (size_t i = 0; i < copies_[index].size(); ++i) {
+    Copy& copy = copies_[index][i];
+    if (!may_have_segment(copy)) continue;
+    if (const auto header = copy.read(survey_, segment_, fragments_[index], bytes_read_)) {
+      headers_[index] = *header;
+      loaded_copy_[index] = i;
+      loaded_.insert(index);
+      return true;
     }
-    headers_[index] = claim.header;
-  } catch (const Failure& failure) {
-    return lose(failure.what());
-  } catch (const Error& error) {
-    return lose(error.what());
   }
-  if (!unsealed_bytes_intact(fragment.data(), headers_[index])) {
-    note_damage(index, "unused bytes of the header have changed");
-  }
-  loaded_.insert(index);
-  return true;
+  candidates_.erase(index);
+  return false;
 }
 
 bool Reader::gather(const IndexSet& wanted) {
@@ -186,23 +141,35 @@ bool Reader::check() {
   // First, so that it chooses the same fragments as it does alone.
   const std::optional<std::span<const uint8_t>> object = decode();
   for (int index : IndexSet(candidates_)) load(index);
-  if (!object) {
-    // With enough fragments, the digest failed: one of them is wrong, and it could be any.
-    if (code().decodes(loaded_)) discredited_ |= loaded_;
-    return false;
+  if (object) {
+    if (!encoded_) encoded_.emplace(code().n(), survey_.fragment_size(0), kHeaderSize);
+    codec_.encode(*object, encoded_->pointers());
   }
+  // With enough fragments, the digest failed: one of them is wrong, and it could be any.
+  const bool any_may_be_wrong = !object && code().decodes(loaded_);
 
-  if (!encoded_) encoded_.emplace(code().n(), survey_.fragment_size(0), kHeaderSize);
-  codec_.encode(*object, encoded_->pointers());
-  const size_t size = survey_.fragment_size(segment_) - kHeaderSize;
   for (int index : loaded_) {
-    if (headers_[index].stripe_tag != stripe_tag_ ||
-        std::memcmp(fragments_[index] + kHeaderSize, (*encoded_)[index] + kHeaderSize, size) != 0) {
-      note_damage(index, "passes its checksums, but contradicts the other files");
-      discredited_.insert(index);
+    std::vector<Copy>& copies = copies_[index];
+    if (object) compare(copies[loaded_copy_[index]], headers_[index], fragments_[index]);
+    for (size_t i = loaded_copy_[index] + 1; i < copies.size(); ++i) {
+      if (!may_have_segment(copies[i]) || !copies[i].member->holds.contains(index)) continue;
+      const std::optional<Header> header =
+          copies[i].read(survey_, segment_, rebuilt_[0], bytes_read_);
+      if (object && header) compare(copies[i], *header, rebuilt_[0]);
     }
+    for (Copy& copy : copies) copy.is_discredited |= any_may_be_wrong;
   }
-  return true;
+  return object.has_value();
+}
+
+void Reader::compare(Copy& copy, const Header& header, const uint8_t* fragment) {
+  if (encoded_ && header.stripe_tag == stripe_tag_ &&
+      std::memcmp(fragment + kHeaderSize, (*encoded_)[copy.index] + kHeaderSize,
+                  header.payload_size) == 0) {
+    return;
+  }
+  copy.note_damage(segment_, "passes its checksums, but contradicts the other files");
+  copy.is_discredited = true;
 }
 
 std::optional<std::span<const uint8_t>> Reader::rebuild(int index) {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "archive/buffers.h"
-#include "archive/survey.h"
+#include "archive/copies.h"
 #include "fragment/codec.h"
 
 namespace blrc::archive {
@@ -17,14 +17,24 @@ namespace blrc::archive {
 // and turns to others if it fails.
 class Reader {
  public:
-  // Reads two or three headers of each file. Throws Failure as survey() does.
-  explicit Reader(Members members);
+  // `survey` is that of `members`. Throws Failure if it names a code that is not served.
+  Reader(Members members, const Survey& survey);
 
   const Survey& survey() const { return survey_; }
   const Code& code() const { return codec_.code(); }
-  // By file, as far as they have been read.
-  const std::map<int, Problem>& problems() const { return problems_; }
-  // The files whose payloads have been read, and the bytes of those fragments.
+  const Members& members() const { return members_; }
+  const std::vector<Copy>& copies(int index) const { return copies_[index]; }
+  // The file of this index's name, and the same as a copy if it is open. Null if there is none.
+  const Member* member_named(int index) const { return named_[index]; }
+  const Copy* own_copy(int index) const;
+  // Whether its name is that of one of this archive's files.
+  bool has_fragment_name(const Member& member) const {
+    return member.named && *member.named < code().n();
+  }
+
+  // By the index in a file's name, as far as the files have been read.
+  std::map<int, Problem> problems() const;
+  // The fragments whose payloads have been read, and their bytes.
   const IndexSet& files_read() const { return files_read_; }
   uint64_t bytes_read() const { return bytes_read_; }
 
@@ -33,23 +43,23 @@ class Reader {
 
   // The segment's bytes, or nothing if they are lost.
   std::optional<std::span<const uint8_t>> decode();
-  // Reads every fragment, and compares it with a new encoding. Returns whether decode() succeeds.
+  // Reads every copy of every fragment, and compares it with a new encoding. Returns whether
+  // decode() succeeds.
   bool check();
   // Reads few fragments that together determine `wanted`. Returns false if none do.
   bool gather(const IndexSet& wanted);
   // One fragment with its header, or nothing if the others do not determine it.
   std::optional<std::span<const uint8_t>> rebuild(int index);
   // Stops using the files whose checksums check() has found to prove nothing.
-  void shun_discredited() { usable_ = usable_ - discredited_; }
+  void shun_discredited() { shuns_discredited_ = true; }
   // Why the last decode() gave nothing.
   std::string explain_loss() const;
 
  private:
-  void inspect(int index, const Member& member);
-  std::optional<Problem> misfit(const Claim& claim, int index, uint64_t segment) const;
+  bool may_have_segment(const Copy& copy) const;
   bool load(int index);
   std::optional<Fragments> sources(const IndexSet& wanted);
-  void note_damage(int index, const std::string& cause);
+  void compare(Copy& copy, const Header& header, const uint8_t* fragment);
 
   Members members_;
   Survey survey_;
@@ -59,9 +69,9 @@ class Reader {
   Buffers rebuilt_;
   std::optional<Buffers> encoded_;  // only check() needs them
 
-  std::map<int, Problem> problems_;
-  IndexSet usable_;
-  IndexSet discredited_;
+  std::vector<const Member*> named_;
+  std::vector<std::vector<Copy>> copies_;
+  bool shuns_discredited_ = false;
   IndexSet files_read_;
   uint64_t bytes_read_ = 0;
 
@@ -69,6 +79,7 @@ class Reader {
   IndexSet candidates_;  // not yet known to be lost in this segment
   IndexSet loaded_;
   std::vector<Header> headers_;  // of those loaded
+  std::vector<size_t> loaded_copy_;
   std::vector<const uint8_t*> sources_;
   uint32_t stripe_tag_ = 0;  // of the sources
 };

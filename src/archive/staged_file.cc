@@ -35,16 +35,6 @@ std::string descriptor_path(const File& file) {
   return "/proc/self/fd/" + std::to_string(file.descriptor());
 }
 
-// rename(2) that fails with EEXIST, by the best means that the file system has.
-int rename_exclusive(const fs::path& from, const fs::path& to) {
-  if (renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0) return 0;
-  if (errno != EINVAL && errno != ENOSYS) return -1;
-  if (link(from.c_str(), to.c_str()) == 0) return 0;
-  if (!is_taken(to)) return rename(from.c_str(), to.c_str());
-  errno = EEXIST;
-  return -1;
-}
-
 Failure naming_failure(const std::string& name) {
   return errno == EEXIST ? exists_failure(name) : system_failure("create", name);
 }
@@ -114,10 +104,19 @@ SignalDelay::SignalDelay() {
 
 SignalDelay::~SignalDelay() { sigprocmask(SIG_SETMASK, &before_, nullptr); }
 
+int rename_exclusive(const fs::path& from, const fs::path& to) {
+  if (renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0) return 0;
+  if (errno != EINVAL && errno != ENOSYS) return -1;
+  if (link(from.c_str(), to.c_str()) == 0) return unlink(from.c_str());
+  if (!is_taken(to)) return rename(from.c_str(), to.c_str());
+  errno = EEXIST;
+  return -1;
+}
+
 fs::path temporary_path(const fs::path& directory) {
   std::array<uint32_t, 2> random{};
   fill_random(random);
-  return directory / (".blrc-tmp-" + std::to_string(uint64_t{random[0]} << 32 | random[1]));
+  return directory / (kTemporaryPrefix + std::to_string(uint64_t{random[0]} << 32 | random[1]));
 }
 
 fs::path directory_of(const fs::path& path) {

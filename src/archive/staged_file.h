@@ -46,6 +46,10 @@ class SignalDelay {
   sigset_t before_{};
 };
 
+// rename(2) that fails with EEXIST, by the best means that the file system has.
+int rename_exclusive(const std::filesystem::path& from, const std::filesystem::path& to);
+
+inline constexpr char kTemporaryPrefix[] = ".blrc-tmp-";
 // An unused hidden name in `directory`.
 std::filesystem::path temporary_path(const std::filesystem::path& directory);
 // The directory that holds `path`.

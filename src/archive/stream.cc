@@ -8,15 +8,45 @@
 namespace blrc::archive {
 namespace {
 
+using Pass = Observer::Pass;
+
 std::string explain_missing_end(const Survey& survey) {
   return "no file has segment " + std::to_string(survey.segments) +
          " or the last one: they are all cut short, or damaged at the end";
 }
 
+void report_progress(Observer& observer, Pass pass, const Survey& survey, uint64_t segment) {
+  observer.progress(pass, survey.size_before(segment + 1), survey.object_size());
+}
+
+// Visits every segment. `visit` returns whether it is there. Returns why the object is not.
+template <typename Visit>
+std::optional<std::string> count_losses(Reader& reader, Pass pass, Observer& observer,
+                                        Visit visit) {
+  const Survey& survey = reader.survey();
+  std::string first_loss;
+  uint64_t losses = 0;
+  for (uint64_t segment = 0; segment < survey.segments; ++segment) {
+    reader.seek(segment);
+    if (!visit(segment) && losses++ == 0) first_loss = reader.explain_loss();
+    report_progress(observer, pass, survey, segment);
+  }
+  if (!survey.last_size) return explain_missing_end(survey);
+  if (losses == 0) return std::nullopt;
+  return first_loss + " (segments lost: " + std::to_string(losses) + " of " +
+         std::to_string(survey.segments) + ")";
+}
+
+// Joins it to the last range if they touch.
+void add_range(std::vector<Range>& ranges, const Range& range) {
+  if (ranges.empty() || ranges.back().end != range.begin) return ranges.push_back(range);
+  ranges.back().end = range.end;
+}
+
 }  // namespace
 
-Survey encode_stream(const File& input, const Code& code, const Identity& identity,
-                     const Outputs& outputs, const OnProgress& on_progress) {
+Survey encode_stream(Input& input, const Code& code, const Identity& identity,
+                     const Outputs& outputs, Observer& observer) {
   const Codec codec(code, Checksum::kCrc32, kArchiveHostVersion);
   const size_t full = identity.segment_size;
   const Buffers fragments(code.n(), identity.stride(), kHeaderSize);
@@ -33,7 +63,7 @@ Survey encode_stream(const File& input, const Code& code, const Identity& identi
     for (const auto& [index, file] : outputs) {
       file->write({fragments[index], codec.fragment_size(size)});
     }
-    on_progress(segment * full + size);
+    observer.progress(Pass::kEncoding, segment * full + size, input.size());
     if (last) return {identity, segment + 1, size};
     object[0] = object[full];
     held = 1;
@@ -41,8 +71,7 @@ Survey encode_stream(const File& input, const Code& code, const Identity& identi
   throw Failure(Cause::kRefused, input.name() + " has over 2^32 segments; raise --segment-size");
 }
 
-std::optional<std::string> decode_stream(Reader& reader, const File& output,
-                                         const OnProgress& on_progress) {
+std::optional<std::string> decode_stream(Reader& reader, const File& output, Observer& observer) {
   const Survey& survey = reader.survey();
   if (!survey.last_size) return explain_missing_end(survey);
   for (uint64_t segment = 0; segment < survey.segments; ++segment) {
@@ -50,27 +79,33 @@ std::optional<std::string> decode_stream(Reader& reader, const File& output,
     const std::optional<std::span<const uint8_t>> bytes = reader.decode();
     if (!bytes) return reader.explain_loss();
     output.write(*bytes);
-    on_progress(survey.size_before(segment + 1));
+    report_progress(observer, Pass::kDecoding, survey, segment);
   }
   return std::nullopt;
 }
 
-std::optional<std::string> check_stream(Reader& reader, const OnProgress& on_progress) {
+std::optional<std::string> salvage_stream(Reader& reader, const File& output,
+                                          std::vector<Range>& lost, Observer& observer) {
   const Survey& survey = reader.survey();
-  std::string first_loss;
-  uint64_t losses = 0;
-  for (uint64_t segment = 0; segment < survey.segments; ++segment) {
-    reader.seek(segment);
-    if (!reader.check() && losses++ == 0) first_loss = reader.explain_loss();
-    on_progress(survey.size_before(segment + 1));
-  }
-  if (!survey.last_size) return explain_missing_end(survey);
-  if (losses == 0) return std::nullopt;
-  return first_loss + " (segments lost: " + std::to_string(losses) + " of " +
-         std::to_string(survey.segments) + ")";
+  std::vector<uint8_t> zeros;
+  auto loss = count_losses(reader, Pass::kDecoding, observer, [&](uint64_t segment) {
+    const std::optional<std::span<const uint8_t>> bytes = reader.decode();
+    if (!bytes) {
+      zeros.resize(survey.size_of(segment));
+      add_range(lost, {survey.size_before(segment), survey.size_before(segment + 1)});
+    }
+    output.write(bytes.value_or(zeros));
+    return bytes.has_value();
+  });
+  if (!survey.last_size) add_range(lost, {survey.object_size(), std::nullopt});
+  return loss;
 }
 
-IndexSet rebuild_stream(Reader& reader, const Outputs& outputs, const OnProgress& on_progress) {
+std::optional<std::string> check_stream(Reader& reader, Observer& observer) {
+  return count_losses(reader, Pass::kChecking, observer, [&](uint64_t) { return reader.check(); });
+}
+
+IndexSet rebuild_stream(Reader& reader, const Outputs& outputs, Observer& observer) {
   const Survey& survey = reader.survey();
   if (!survey.last_size) return {};
   reader.shun_discredited();
@@ -87,7 +122,7 @@ IndexSet rebuild_stream(Reader& reader, const Outputs& outputs, const OnProgress
         whole.erase(index);
       }
     }
-    on_progress(survey.size_before(segment + 1));
+    report_progress(observer, Pass::kRepairing, survey, segment);
   }
   return whole;
 }

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <map>
 #include <string>
+#include <vector>
 
-#include "archive/file.h"
+#include "archive/input.h"
 #include "archive/reader.h"
 
 // Whole passes over an object or an archive, in the memory of one segment.
@@ -13,22 +13,23 @@ namespace blrc::archive {
 
 // By fragment index.
 using Outputs = std::map<int, const File*>;
-// Hears after each segment how many of the object's bytes are done.
-using OnProgress = std::function<void(uint64_t)>;
 
 // Writes all n fragment files, and returns what a survey of them would find.
-Survey encode_stream(const File& input, const Code& code, const Identity& identity,
-                     const Outputs& outputs, const OnProgress& on_progress);
+Survey encode_stream(Input& input, const Code& code, const Identity& identity,
+                     const Outputs& outputs, Observer& observer);
 
 // Stops at the first segment that is lost, and returns why it is.
-std::optional<std::string> decode_stream(Reader& reader, const File& output,
-                                         const OnProgress& on_progress);
+std::optional<std::string> decode_stream(Reader& reader, const File& output, Observer& observer);
+
+// Writes zeros for the segments that are lost, and adds them to `lost`. Returns why the first is.
+std::optional<std::string> salvage_stream(Reader& reader, const File& output,
+                                          std::vector<Range>& lost, Observer& observer);
 
 // Reads everything, which completes reader.problems(). Returns why the object cannot be decoded,
 // or nothing if it can.
-std::optional<std::string> check_stream(Reader& reader, const OnProgress& on_progress);
+std::optional<std::string> check_stream(Reader& reader, Observer& observer);
 
 // Writes the given fragment files, and returns those that are whole.
-IndexSet rebuild_stream(Reader& reader, const Outputs& outputs, const OnProgress& on_progress);
+IndexSet rebuild_stream(Reader& reader, const Outputs& outputs, Observer& observer);
 
 }  // namespace blrc::archive

@@ -1,29 +1,16 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <optional>
-#include <string>
 
-#include "archive/file.h"
-#include "archive/format.h"
+#include "archive/member.h"
 
 // Which archive a set of files holds, and how long it is, from a few of their headers.
 namespace blrc::archive {
 
-// A file with a fragment file's name.
-struct Member {
-  std::optional<File> file;
-  uint64_t size = 0;
-  std::string error;  // why there is no `file`
-};
-
-// By the index in the name.
-using Members = std::map<int, Member>;
-
 struct Survey {
   Identity identity;
-  // Without `last_size`, no file holds the last segment, and these are the ones before the gap.
+  // Without `last_size`, no file holds the last segment, and these reach to the last that was seen.
   uint64_t segments = 0;
   std::optional<uint32_t> last_size;
 
@@ -36,15 +23,7 @@ struct Survey {
   uint64_t file_size() const;
 };
 
-// Throws Failure if the files name no archive, or leave in doubt which of two is meant.
-Survey survey(const Members& members);
-
-// What stands at an offset of a file.
-struct Probe {
-  std::optional<Claim> claim;
-  std::string cause;       // why there is no claim
-  bool is_header = false;  // of some liberasurecode fragment, if not of an archive's
-};
-Probe probe(const Member& member, uint64_t offset);
+// Fills in, opens and throws as elect_archive() does.
+Survey survey(Members& members);
 
 }  // namespace blrc::archive

@@ -12,13 +12,19 @@ namespace {
 
 using archive::file_name;
 using archive::file_names;
+using archive::Other;
 using archive::Problem;
 using archive::Report;
+using archive::some_names;
 using archive::Summary;
+using Lines = std::vector<std::string>;
 
 // By Problem::Kind.
 constexpr std::array kKindNames = {"missing",  "unreadable", "foreign",
                                    "misnamed", "truncated",  "damaged"};
+
+// By Other::Kind.
+constexpr std::array kOtherNames = {"fragment", "foreign", "unrelated"};
 
 // The progress line is gone before anything else is printed.
 template <typename Call, typename... Arguments>
@@ -27,15 +33,70 @@ auto with_progress(Call call, const Arguments&... arguments) {
   return call(arguments..., progress);
 }
 
-std::string describe(int index, const Problem& problem) {
-  return file_name(index) + ": " + kKindNames.at(problem.kind) +
-         (problem.detail.empty() ? "" : " (" + problem.detail + ")");
+std::string join(const Lines& lines) {
+  std::string text;
+  for (const std::string& line : lines) text += line + "\n";
+  return text;
 }
 
-std::string describe(const std::map<int, Problem>& problems) {
-  std::string lines;
-  for (const auto& [index, problem] : problems) lines += describe(index, problem) + "\n";
+Lines describe(const std::map<int, Problem>& problems) {
+  Lines lines;
+  for (const auto& [index, problem] : problems) {
+    lines.push_back(file_name(index) + ": " + kKindNames.at(problem.kind) +
+                    (problem.detail.empty() ? "" : " (" + problem.detail + ")"));
+  }
   return lines;
+}
+
+// One line for each kind, since a folder may hold thousands.
+Lines describe_others(const Report& report) {
+  static constexpr std::array kTitles = {
+      "further copies of fragments: ", "left alone, from another archive: ",
+      "left alone, not fragments: "};
+  std::array<Lines, kTitles.size()> names;
+  IndexSet mentioned;
+  for (const Other& other : report.others) {
+    // A problem names the first file that stands in for a missing one.
+    const auto problem = report.problems.find(other.index);
+    if (other.kind == Other::kFragment && problem != report.problems.end() &&
+        problem->second.kind == Problem::kMissing && !mentioned.contains(other.index)) {
+      mentioned.insert(other.index);
+    } else {
+      names.at(other.kind).push_back(other.name);
+    }
+  }
+  Lines lines;
+  for (size_t kind = 0; kind < names.size(); ++kind) {
+    if (!names[kind].empty()) lines.push_back(kTitles[kind] + some_names(names[kind]));
+  }
+  return lines;
+}
+
+std::string describe(const archive::Range& range) {
+  const std::string from = "lost bytes " + std::to_string(range.begin);
+  if (!range.end) return from + " to the end, whose place is unknown";
+  if (*range.end == range.begin) return "lost the empty object's only segment";
+  return from + "-" + std::to_string(*range.end - 1) + ", written as " +
+         std::to_string(*range.end - range.begin) + " zeros";
+}
+
+std::string describe(const archive::Repair& repair) {
+  const Report& report = repair.report;
+  Lines lines = describe(report.problems);
+  for (const auto& [from, to] : repair.renamed) {
+    lines.push_back("renamed " + some_names({from}) + " to " + to);
+  }
+  if (!repair.removed.empty()) {
+    lines.push_back("removed, now that they are rebuilt: " + some_names(repair.removed));
+  }
+  lines.push_back("repaired " +
+                  (repair.repaired.empty() ? "nothing" : file_names(repair.repaired)));
+  lines.push_back("read " + std::to_string(report.bytes_read) + " bytes from " +
+                  std::to_string(report.read.size()) + " of " +
+                  std::to_string(report.summary.shape.n()) + " files" +
+                  (report.read.empty() ? "" : ": " + file_names(report.read)));
+  if (!repair.scrubbed) lines.emplace_back("the other files were not checked; --scrub checks them");
+  return join(lines) + join(describe_others(report));
 }
 
 std::string describe(const Summary& summary) {
@@ -64,6 +125,13 @@ Json to_json(const Report& report) {
                                 {"kind", kKindNames.at(problem.kind)},
                                 {"detail", problem.detail}});
   }
+  json["others"] = Json::array();
+  for (const auto& [name, kind, index] : report.others) {
+    json["others"].push_back(
+        {{"file", name},
+         {"kind", kOtherNames.at(kind)},
+         {"holds", kind == Other::kFragment ? Json(file_name(index)) : Json()}});
+  }
   json["read"] = to_json(report.read);
   json["bytes_read"] = report.bytes_read;
   return json;
@@ -84,16 +152,26 @@ Exit run_encode(const Options& options) {
 }
 
 Exit run_decode(const Options& options) {
-  const Report report = with_progress(
-      archive::decode, options.directory, options.file,
-      archive::DecodeOptions{.force = options.force, .reserve_standard_output = options.json});
-  if (options.json && !report.loss) {
-    print_json(to_json(report));
+  const Report report =
+      with_progress(archive::decode, options.directory, options.file,
+                    archive::DecodeOptions{.force = options.force,
+                                           .salvage = options.salvage,
+                                           .reserve_standard_output = options.json});
+  if (options.json && (options.salvage || !report.loss)) {
+    Json json = to_json(report);
+    if (options.salvage) json["lost"] = Json::array();
+    for (const auto& [begin, end] : report.lost) {
+      json["lost"].push_back({{"offset", begin}, {"length", end ? Json(*end - begin) : Json()}});
+    }
+    print_json(json);
   } else {
-    for (const auto& [index, problem] : report.problems) warn(describe(index, problem));
+    for (const std::string& line : describe(report.problems)) warn(line);
+    for (const std::string& line : describe_others(report)) warn(line);
+    for (const archive::Range& range : report.lost) warn(describe(range));
   }
-  if (report.loss) throw Failure(Cause::kLost, *report.loss);
-  return Exit::kSuccess;
+  if (!report.loss) return Exit::kSuccess;
+  throw Failure(Cause::kLost,
+                *report.loss + (options.salvage ? "" : "; --salvage writes what is left"));
 }
 
 Exit run_verify(const Options& options) {
@@ -104,9 +182,9 @@ Exit run_verify(const Options& options) {
     json["status"] = report.loss ? "lost" : intact ? "intact" : "damaged";
     print_json(json);
   } else if (intact) {
-    print_text("intact: " + describe(report.summary) + "\n");
+    print_text("intact: " + describe(report.summary) + "\n" + join(describe_others(report)));
   } else {
-    print_text(describe(report.problems) +
+    print_text(join(describe(report.problems)) + join(describe_others(report)) +
                (report.loss ? "" : "damaged, but nothing is lost: run blrc repair --scrub\n"));
   }
   if (report.loss) throw Failure(Cause::kLost, *report.loss);
@@ -121,15 +199,14 @@ Exit run_repair(const Options& options) {
     Json json = to_json(report);
     json["repaired"] = to_json(repair.repaired);
     json["scrubbed"] = repair.scrubbed;
+    json["renamed"] = Json::array();
+    for (const auto& [from, to] : repair.renamed) {
+      json["renamed"].push_back({{"from", from}, {"to", to}});
+    }
+    json["removed"] = repair.removed;
     print_json(json);
   } else {
-    print_text(describe(report.problems) + "repaired " +
-               (repair.repaired.empty() ? "nothing" : file_names(repair.repaired)) + "\nread " +
-               std::to_string(report.bytes_read) + " bytes from " +
-               std::to_string(report.read.size()) + " of " +
-               std::to_string(report.summary.shape.n()) + " files" +
-               (report.read.empty() ? "" : ": " + file_names(report.read)) + "\n" +
-               (repair.scrubbed ? "" : "the other files were not checked; --scrub checks them\n"));
+    print_text(describe(repair));
   }
 
   if (report.loss) throw Failure(Cause::kLost, *report.loss);

@@ -1,12 +1,12 @@
 #include "cli/arguments.h"
 
 #include <CLI/CLI.hpp>
-#include <charconv>
-#include <cmath>
-#include <map>
+#include <array>
+#include <memory>
 
 #include "cli/commands.h"
 #include "cli/report.h"
+#include "cli/values.h"
 #include "code/bound.h"
 #include "code/constructions.h"
 
@@ -20,8 +20,8 @@ constexpr int kDefaultParity = 10;
 
 constexpr const char* kFooter = R"(Examples:
   blrc codes --max-overhead 2 --min-losses 5
-  blrc show -k 10 -m 10
-  blrc encode -k 10 -m 10 photos.tar photos.blrc
+  blrc show 10+10
+  blrc encode 10+10 photos.tar photos.blrc
   blrc verify photos.blrc
   blrc repair photos.blrc
   blrc decode photos.blrc - | tar x
@@ -32,23 +32,16 @@ Exit status:
   2  bad arguments, or no such code
   3  data is lost, or the directory holds no one archive
   4  something is in the way; see --force
-  5  the system refused: no such file, a full disk, no memory
+  5  the system refused: no such file, a full disk, an input that changed
 
-"blrc COMMAND --help" and "man blrc" say more.)";
-
-// Reads a decimal number from the front of `text`, and returns the rest. CLI11 would take 010 for
-// eight, and 0x10 for a number.
-template <typename Number>
-std::string split_number(const std::string& text, Number& number) {
-  const char* const end = text.data() + text.size();
-  return {std::from_chars(text.data(), end, number).ptr, end};
-}
+"blrc help COMMAND" and "man blrc" say more.)";
 
 CLI::Option* add_count(CLI::App& app, const char* name, int& count, const char* description,
                        int least = 1) {
+  // CLI11 would take 010 for eight, and 0x10 for a number.
   const auto normalise = [least](std::string& text) -> std::string {
-    int number = -1;
-    if (!split_number(text, number).empty() || number < least || number > kMaxLength) {
+    const int number = read_count(text).value_or(-1);
+    if (number < least || number > kMaxLength) {
       return "'" + text + "' is not a whole number from " + std::to_string(least) + " to " +
              std::to_string(kMaxLength);
     }
@@ -60,22 +53,42 @@ CLI::Option* add_count(CLI::App& app, const char* name, int& count, const char* 
       ->transform(CLI::Validator(normalise, ""));
 }
 
-std::string normalise_size(std::string& text) {
-  static const std::map<std::string, int> kShifts = {
-      {"", 0}, {"k", 10}, {"kib", 10}, {"m", 20}, {"mib", 20}};
-  uint32_t number = 0;
-  const auto shift = kShifts.find(CLI::detail::to_lower(split_number(text, number)));
-  if (number == 0 || shift == kShifts.end()) {
-    return "'" + text + "' is not a size such as 4096, 64K or 1M";
-  }
-  text = std::to_string(uint64_t{number} << shift->second);
-  return {};
+// An option whose text `read` turns into a value, or refuses as not being `expected`.
+template <typename Value, typename Read>
+CLI::Option* add_typed(CLI::App& app, const char* name, const char* type, Value& value, Read read,
+                       const char* expected, const char* description) {
+  const auto store = [&value, name, read, expected](const std::string& text) {
+    const auto parsed = read(text);
+    if (!parsed) throw CLI::ValidationError(name, "'" + text + "' is not " + expected);
+    value = *parsed;
+  };
+  return app.add_option_function<std::string>(name, store, description)->type_name(type);
 }
 
-std::string check_overhead(const std::string& text) {
-  double number = 0;
-  if (split_number(text, number).empty() && std::isfinite(number) && number >= 1) return {};
-  return "'" + text + "' is not a ratio of stored bytes to data, such as 1.5";
+void add_max_overhead(CLI::App& app, Options& options) {
+  add_typed(app, "--max-overhead", "X", options.max_overhead, read_overhead,
+            "a ratio of stored bytes to data, such as 1.5",
+            "Store at most X bytes for each of data");
+}
+
+void set_code(CLI::App& app, const std::string& text, Shape& shape) {
+  const std::optional<Shape> code = read_code(text);
+  if (!code) throw CLI::ValidationError("'" + text + "' is not a code such as 10+10");
+  if (app.count("-k") + app.count("-m") > 0) {
+    throw CLI::ValidationError("give either " + text + " or -k and -m");
+  }
+  shape.k = code->k;
+  shape.m = code->m;
+}
+
+CLI::Option* add_code(CLI::App& app, Shape& shape) {
+  const auto store = [&app, &shape](const std::string& text) { set_code(app, text, shape); };
+  return app.add_option_function<std::string>("K+M", store, "Short for -k K -m M")->type_name("");
+}
+
+std::string check_directory(const std::string& text) {
+  if (text == "-") return "an archive is a directory, not a stream; write ./- for one named -";
+  return text.empty() ? "it is empty" : "";
 }
 
 void add_name(CLI::App& app, const char* name, std::string& value, const char* description) {
@@ -90,6 +103,7 @@ void add_path(CLI::App& app, const char* name, std::string& path, const char* de
 
 void add_directory(CLI::App& app, Options& options) {
   add_path(app, "DIR", options.directory, "The directory of fragment files");
+  app.get_option("DIR")->check(check_directory);
 }
 
 void add_fragment_counts(CLI::App& app, Shape& shape) {
@@ -107,9 +121,8 @@ void add_shape(CLI::App& app, Shape& shape) {
 
 void define_codes(CLI::App& app, Options& options) {
   add_fragment_counts(app, options.shape);
-  app.add_option("--max-overhead", options.max_overhead, "Store at most X bytes for each of data")
-      ->type_name("X")
-      ->check(check_overhead);
+  add_code(app, options.shape);
+  add_max_overhead(app, options);
   add_count(app, "--min-losses", options.min_losses, "Survive any N losses", 0);
   add_count(app, "--max-locality", options.max_locality, "Repair from at most N fragments");
   add_count(app, "--max-length", options.max_length, "Have at most N fragments");
@@ -118,17 +131,18 @@ void define_codes(CLI::App& app, Options& options) {
 
 void define_show(CLI::App& app, Options& options) {
   add_shape(app, options.shape);
+  CLI::Option* code = add_code(app, options.shape);
   add_name(app, "--construction", options.construction, "Build a code from -r, -l and -d instead");
   CLI::Option* locality = add_count(app, "-r,--locality", options.locality, "Reads per repair");
-  app.get_option("--construction")->needs(locality, "-l", "-d")->excludes("-k", "-m");
+  app.get_option("--construction")->needs(locality, "-l", "-d")->excludes("-k", "-m", code);
   locality->needs("--construction");
   app.callback([&options] {
     if (options.shape.k != 0 || !options.construction.empty()) return;
-    throw CLI::ValidationError("show needs -k and -m, or --construction");
+    throw CLI::ValidationError("show needs K+M, -k and -m, or --construction");
   });
 
   std::string footer =
-      "Examples:\n  blrc show -k 10 -m 10 --groups 4\n"
+      "Examples:\n  blrc show 10+10 --groups 4\n"
       "  blrc show --construction bch_columns -r 4 -l 12 -d 6\n\nConstructions:";
   for (const auto& [name, summary] : constructions()) {
     footer.append("\n  ").append(name).append(": ").append(summary);
@@ -137,25 +151,42 @@ void define_show(CLI::App& app, Options& options) {
 }
 
 void define_encode(CLI::App& app, Options& options) {
-  add_path(app, "FILE", options.file, "What to encode; - is standard input");
-  add_directory(app, options);
+  // CLI11 fills them in order, so the callback sorts them out.
+  const auto words = std::make_shared<std::array<std::string, 3>>();
+  add_name(app, "K+M", words->at(0), "Short for -k K -m M; may be left out");
+  add_name(app, "FILE", words->at(1), "What to encode; - is standard input");
+  add_name(app, "DIR", words->at(2), "The directory of fragment files");
   add_shape(app, options.shape);
-  app.add_option("--segment-size", options.segment_size, "Bytes coded at a time (default: 64K * k)")
-      ->type_name("SIZE")
-      ->transform(CLI::Validator(normalise_size, ""));
+  const auto read_segment_size = [](const std::string& text) {
+    const std::optional<uint64_t> size = read_size(text);
+    // The exact limit depends on the code, and is named once that is known.
+    return size < 1'000'000'000 ? size : std::nullopt;
+  };
+  add_typed(app, "--segment-size", "SIZE", options.segment_size, read_segment_size,
+            "a size such as 4096, 64K or 2.5MB, and at most 8 MiB",
+            "Bytes coded at a time (default: 64K * k)");
   app.add_flag("-f,--force", options.force, "Replace an archive that is in DIR");
-  app.callback([&shape = options.shape] {
+  app.callback([&app, &options, words] {
+    Shape& shape = options.shape;
+    const auto& [first, second, third] = *words;
+    if (second.empty()) throw CLI::ValidationError("FILE and DIR are required");
+    if (!third.empty()) set_code(app, first, shape);
+    options.file = third.empty() ? first : second;
+    options.directory = third.empty() ? second : third;
+    const std::string objection = check_directory(options.directory);
+    if (!objection.empty()) throw CLI::ValidationError("DIR", objection);
     if (shape.k == 0) shape = {kDefaultData, kDefaultParity, shape.d, shape.groups};
   });
   app.footer(
-      "Without -k and -m, both are 10.\n\nExamples:\n"
-      "  blrc encode -k 7 -m 9 photos.tar photos.blrc\n  tar c photos | blrc encode - photos.blrc");
+      "Without a code, it is 10+10.\n\nExamples:\n"
+      "  blrc encode 7+9 photos.tar photos.blrc\n  tar c photos | blrc encode - photos.blrc");
 }
 
 void define_decode(CLI::App& app, Options& options) {
   add_directory(app, options);
   add_path(app, "FILE", options.file, "What to write; - is standard output");
   app.add_flag("-f,--force", options.force, "Replace FILE");
+  app.add_flag("--salvage", options.salvage, "Write zeros for what is lost, and exit with 3");
   app.footer(
       "Examples:\n  blrc decode photos.blrc photos.tar\n  blrc decode photos.blrc - | tar x");
 }
@@ -199,6 +230,15 @@ std::function<Exit()> printing(const std::string& text) {
   };
 }
 
+std::function<Exit()> help_for(const std::string& topic) {
+  if (!topic.empty() && topic != "help" &&
+      std::ranges::find(kSubcommands, topic, &Subcommand::name) == std::end(kSubcommands)) {
+    throw Failure(Cause::kRefused, "there is no command '" + topic + "'; see blrc --help");
+  }
+  const std::array arguments = {"blrc", topic.empty() ? "--help" : topic.c_str(), "--help"};
+  return parse_arguments(arguments.size(), arguments.data());
+}
+
 }  // namespace
 
 std::function<Exit()> parse_arguments(int argc, const char* const* argv) {
@@ -216,6 +256,8 @@ std::function<Exit()> parse_arguments(int argc, const char* const* argv) {
     subcommand.define(definition, options);
     add_json(definition);
   }
+  std::string topic;
+  add_name(*app.add_subcommand("help", "Describe a command"), "COMMAND", topic, "Which one");
 
   try {
     app.parse(argc, argv);
@@ -228,6 +270,7 @@ std::function<Exit()> parse_arguments(int argc, const char* const* argv) {
     const std::string name = given.empty() ? "" : given.front()->get_name() + " ";
     throw Failure(Cause::kRefused, error.what() + ("; see blrc " + name + "--help"));
   }
+  if (app.got_subcommand("help")) return help_for(topic);
   for (const Subcommand& subcommand : kSubcommands) {
     if (!app.got_subcommand(subcommand.name)) continue;
     return [options, run = subcommand.run] { return run(options); };

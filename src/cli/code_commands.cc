@@ -10,6 +10,7 @@
 #include "code/bound.h"
 #include "code/catalogue.h"
 #include "code/constructions.h"
+#include "code/refusal.h"
 #include "code/select.h"
 
 namespace blrc::cli {
@@ -148,6 +149,11 @@ bool passes(const Shape& shape, const Options& options) {
          at_most(shape.n(), options.max_length);
 }
 
+std::string explain_empty_list(const Shape& wanted) {
+  if (wanted.k != 0 && wanted.m != 0 && !find_in_catalogue(wanted)) return explain_refusal(wanted);
+  return "no code of up to " + to_string(kMaxCatalogueFragments) + " fragments fits";
+}
+
 }  // namespace
 
 Exit run_codes(const Options& options) {
@@ -166,11 +172,10 @@ Exit run_codes(const Options& options) {
   }
   if (options.json) {
     print_json(list);
-  } else if (list.empty()) {
-    warn("no code of up to " + to_string(kMaxCatalogueFragments) + " fragments fits");
-  } else {
+  } else if (!list.empty()) {
     print_text(tabulate(rows));
   }
+  if (list.empty()) warn(explain_empty_list(options.shape));
   return Exit::kSuccess;
 }
 

@@ -14,6 +14,7 @@ struct Options {
   bool json = false;
   bool force = false;
   bool scrub = false;
+  bool salvage = false;
   std::string file;
   std::string directory;
   Shape shape;

@@ -1,4 +1,5 @@
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -22,6 +23,14 @@ bool fill_standard_streams() {
   return true;
 }
 
+// Every copy of every fragment is open at once, which can be more than the usual 1,024.
+void allow_all_descriptors() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
 // Allocates nothing.
 int fail(Exit exit, const char* message) {
   std::fprintf(stderr, "blrc: %s\n", message);
@@ -34,6 +43,7 @@ int main(int argc, char** argv) {
   if (!fill_standard_streams()) return fail(Exit::kSystem, "a standard stream is closed");
   // A limit on file size is then an error like a full disk, and is cleaned up after.
   std::signal(SIGXFSZ, SIG_IGN);
+  allow_all_descriptors();
   try {
     return static_cast<int>(blrc::cli::parse_arguments(argc, argv)());
   } catch (const blrc::cli::Failure& failure) {

@@ -7,7 +7,7 @@ endif
 
 blrc_command = executable('blrc',
   'archive_commands.cc', 'arguments.cc', 'code_commands.cc', 'main.cc', 'progress.cc',
-  'report.cc',
+  'report.cc', 'values.cc',
   cpp_args: '-DBLRC_VERSION="@0@"'.format(meson.project_version()),
   dependencies: [analysis_dep, archive_dep, cli11_dep, json_dep],
   override_options: cpp20, install: true)

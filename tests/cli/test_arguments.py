@@ -54,7 +54,20 @@ def test_manual_has_every_option(page):
     ("show --construction bch_columns -r 3", "requires"),
     ("show --construction nonesuch -r 3 -l 4 -d 6", "nonesuch"),
     ("codes --max-overhead nan", "'nan'"),
-    ("codes --max-overhead 1,5", "'1,5'"),
+    ("codes --max-overhead 1,500", "'1,500'"),
+    ("codes --max-overhead 2y", "'2y'"),
+    ("show 10+", "'10+'"),
+    ("show 10+10 -k 7 -m 9", "either"),
+    ("encode 10-10 - a", "'10-10'"),
+    ("encode -", "DIR"),
+    ("help frobnicate", "frobnicate"),
+    ("encode - -", "./-"),
+    ("decode - out", "./-"),
+    ("verify -", "./-"),
+    ("repair -", "./-"),
+    ("encode --segment-size 4.096 - a", "'4.096'"),
+    ("encode --segment-size 1,024K - a", "'1,024K'"),
+    ("encode --segment-size 2Mbit - a", "'2Mbit'"),
     ("codes --max-overhead 0.5", "'0.5'"),
     ("encode --segment-size 0 - a", "'0'"),
     ("encode --segment-size=-1 - a", "'-1'"),
@@ -74,9 +87,56 @@ def test_leading_zero_is_not_octal():
     assert report("show", "-k", "010", "-m", "010")["k"] == 10
 
 
-@pytest.mark.parametrize("text, size", [("0100", 100), ("64k", 65536), ("1MiB", 1048576)])
+@pytest.mark.parametrize("text, size", [
+    ("0100", 100), ("64k", 65536), ("1MiB", 1048576), ("2MB", 2_000_000), ("256kB", 256_000),
+    ("3 MiB", 3 << 20), ("2.5M", 5 << 19), ("2,5 m", 5 << 19), ("512 B", 512)])
 def test_segment_size_takes_units(text, size):
     assert report("encode", "--segment-size", text, "-", "a", input=b"")["segment_size"] == size
+
+
+def test_segment_size_that_only_rounding_puts_over_the_limit_is_lowered_to_it():
+    answer = report("encode", "--segment-size", "4 MiB", "-", "a", input=b"")
+    assert answer["segment_size"] == 64 * 10 * (131072 // 20)
+
+
+@pytest.mark.parametrize("typed, plain", [("2x", 2), ("1,8", 1.8), ("1.5 X", 1.5)])
+def test_overhead_may_have_a_sign_or_a_comma(typed, plain):
+    assert report("codes", "--max-overhead", typed) == report("codes", "--max-overhead", plain)
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_help_is_a_command_too(command):
+    assert run("help", *command.split()).stdout == run(*command.split(), "--help").stdout
+
+
+@pytest.mark.parametrize("command", ["codes", "show"])
+def test_code_may_be_written_with_a_plus(command):
+    assert report(command, "7+9") == report(command, "-k", 7, "-m", 9)
+
+
+def test_encode_takes_a_code_before_its_file():
+    answer = report("encode", "10+10", "-l", 4, "-", "a", input=b"")
+    assert (answer["k"], answer["m"], answer["r"]) == (10, 10, 4)
+
+
+def test_file_named_like_a_code_is_still_a_file():
+    pathlib.Path("7+9").write_bytes(b"data")
+    assert report("encode", "7+9", "a")["k"] == 10
+    assert run("decode", "a", "-").stdout == b"data"
+
+
+def test_folder_named_dash_opens_by_its_path():
+    run("encode", "-", "./-", input=b"data")
+    assert run("decode", "./-", "-").stdout == b"data"
+
+
+def test_folder_as_input_gets_a_hint():
+    assert "tar c" in run("encode", ".", "a", status=SYSTEM).stderr
+
+
+def test_shape_without_a_code_names_the_nearest():
+    result = run("codes", "-k", 10, "-m", 4)
+    assert not result.stdout and "k=10 m=5" in result.stderr
 
 
 def test_json_may_come_before_the_command():

@@ -1,6 +1,7 @@
 """Limits on memory, which a sanitizer's own would break."""
 
 import filecmp
+import json
 import os
 import random
 import re
@@ -47,6 +48,16 @@ def test_plans_for_ever_new_damage_do_not_pile_up():
     assert run_in_64_mib("decode", "a", "-").stdout == archive.data
     run_in_64_mib("repair", "a")
     run("verify", "a")
+
+
+def test_ten_thousand_other_files_fit():
+    archive = Archive.encode("a", sample(3000))
+    for number in range(10_000):
+        with open(f"a/{number:0100}", "wb") as file:
+            file.truncate(1000)
+    archive.file(0).rename("a/stray")
+    assert len(json.loads(run_in_64_mib("repair", "a", "--json").stdout)["others"]) == 10_001
+    assert archive.file(0).read_bytes() == archive.original[name(0)]
 
 
 def test_sizes_in_headers_are_not_allocated():

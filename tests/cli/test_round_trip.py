@@ -7,7 +7,8 @@ import subprocess
 
 import pytest
 
-from harness import BLRC, SEGMENT, Archive, name, report, run, sample, survives, tree
+from harness import (BLRC, DAMAGED, SEGMENT, Archive, kinds, name, report, run, sample, survives,
+                     tree)
 
 
 @pytest.mark.parametrize("size", [0, 1, 63, 448, 449, SEGMENT - 1, SEGMENT, SEGMENT + 1,
@@ -38,6 +39,38 @@ def test_every_kind_of_code_survives_d_minus_one_losses(shape):
     lost = [0, *random.Random(1).sample(range(1, archive.n), archive.d - 2)]
     archive.remove(lost)
     archive.assert_heals(dict.fromkeys(lost, "missing"))
+
+
+@pytest.mark.parametrize("shape", [
+    "-k 2 -m 4", "-k 16 -m 17 -d 6 -l 11", "-k 40 -m 20 -d 6 -l 12", "-k 246 -m 10 -d 4 -l 4"])
+def test_whole_life_of_an_archive(shape):
+    archive = Archive.encode("a", sample(70_000), shape.split(), segment=30_000)
+    assert report("verify", "a")["status"] == "intact"
+    last = archive.n - 1
+    archive.remove([last])
+    assert report("repair", "a")["read"] == list(map(name, archive.mates(last)))
+
+    # Index 32 is the first that a 32-bit mask drops, and its header begins with a space.
+    lost = list(dict.fromkeys([0, min(32, last), last, *archive.mates(0), *range(9)]))
+    lost = lost[:archive.d - 1]
+    archive.remove(lost)
+    assert kinds(report("verify", "a", status=DAMAGED)) == dict.fromkeys(lost, "missing")
+    archive.assert_decodes()
+    run("repair", "a")
+    assert tree("a") == archive.original
+
+
+def test_standard_input_may_be_a_file_that_was_read_in_part():
+    pathlib.Path("in").write_bytes(b"header, data")
+    with open("in", "rb", buffering=0) as file:
+        file.read(8)
+        run("encode", "-", "a", stdin=file)
+    assert run("decode", "a", "-").stdout == b"data"
+
+
+def test_file_that_is_longer_than_it_says_is_stored():
+    run("encode", "/proc/version", "a")
+    assert run("decode", "a", "-").stdout == pathlib.Path("/proc/version").read_bytes()
 
 
 def test_parity_alone_decodes():

@@ -1,22 +1,24 @@
-// Encodes an object, damages the fragment files as the input says, and reads them back.
+// Encodes an object, damages, renames and copies the fragment files as the input says, and reads
+// them back.
 #include <fuzzer/FuzzedDataProvider.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <random>
+#include <set>
 #include <vector>
 
-#include "archive/failure.h"
-#include "archive/stream.h"
+#include "archive/archive.h"
+#include "archive/folder.h"
 #include "code/select.h"
+#include "fragment/codec.h"
+#include "support/scratch.h"
 
 namespace blrc::archive {
 namespace {
 
-using Bytes = std::vector<uint8_t>;
+using namespace blrc::testing;
 using Files = std::vector<Bytes>;
 
 void require(bool condition, const char* promise) {
@@ -25,41 +27,25 @@ void require(bool condition, const char* promise) {
   std::abort();
 }
 
-void ignore_progress(uint64_t) {}
-
-File file_of(const Bytes& bytes) {
-  File file(memfd_create("fuzz", 0), "memory");
-  file.write(bytes);
-  lseek(file.descriptor(), 0, SEEK_SET);
-  return file;
-}
-
-Bytes bytes_of(const File& file) {
-  Bytes bytes(file.status().st_size);
-  file.read_at(0, bytes);
-  return bytes;
-}
-
-// Runs `write` on n new files, and returns what they then hold.
-template <typename Write>
-Files written_by(int n, Write write) {
-  std::vector<File> files;
-  files.reserve(n);
-  Outputs outputs;
-  for (int i = 0; i < n; ++i) outputs[i] = &files.emplace_back(file_of({}));
-  write(outputs);
-  Files contents(n);
-  std::transform(files.begin(), files.end(), contents.begin(), bytes_of);
-  return contents;
-}
-
+// Made without encode(), whose ids are random, so that a run repeats.
 struct Archive {
   Archive(const Code& code, uint32_t segment_size, size_t size, uint32_t id)
-      : identity{code.shape(), segment_size, {id}}, object(size) {
-    std::generate(object.begin(), object.end(), std::minstd_rand(id));
-    files = written_by(code.n(), [&](const Outputs& outputs) {
-      encode_stream(file_of(object), code, identity, outputs, ignore_progress);
-    });
+      : identity{code.shape(), segment_size, {id}},
+        object(random_bytes(size, id)),
+        files(code.n()) {
+    const Codec codec(code, Checksum::kCrc32, kArchiveHostVersion);
+    for (size_t at = 0; at < std::max<size_t>(size, 1); at += segment_size) {
+      const size_t length = std::min<size_t>(segment_size, size - at);
+      std::vector<uint8_t*> ends;
+      for (Bytes& file : files) {
+        file.resize(file.size() + codec.fragment_size(length));
+        ends.push_back(&file.back() + 1 - codec.fragment_size(length));
+      }
+      // An empty vector has no address.
+      const uint8_t* const start = size == 0 ? ends[0] : &object[at];
+      codec.encode({start, length}, ends.data(),
+                   identity.label(at / segment_size, at + length == size));
+    }
   }
 
   Identity identity;
@@ -71,7 +57,8 @@ struct Archive {
 struct Damaged {
   Files files;
   IndexSet touched;
-  IndexSet forged;  // may hold something false under valid checksums
+  IndexSet forged;       // may hold something false under valid checksums
+  bool borrows = false;  // from the other archive
 };
 
 // Gives the fragment at `at` checksums that pass, whatever its header now says.
@@ -95,7 +82,16 @@ void damage(FuzzedDataProvider& input, const Archive& ours, const Archive& their
   const size_t source_at = below(segments) * stride;
   const size_t source_shift = below(n);
   Bytes noise = input.ConsumeBytes<uint8_t>(1 + below(8));
-  enum Action { kOverwrite, kForge, kResize, kMoveFragment, kBorrowFragment, kBorrowFile, kCount };
+  enum Action {
+    kOverwrite,
+    kForge,
+    kResize,
+    kWipeStart,
+    kMoveFragment,
+    kBorrowFragment,
+    kBorrowFile,
+    kCount
+  };
   const size_t action = below(kCount);
   // libFuzzer learns checksums from comparisons, and must not pass a forgery off as an accident.
   if (action == kOverwrite) {
@@ -118,6 +114,8 @@ void damage(FuzzedDataProvider& input, const Archive& ours, const Archive& their
     if (action == kOverwrite || action == kForge) put(offset, noise.data(), noise.size());
     if (action == kResize) file.resize(offset);
     if (action == kBorrowFile) file = source;
+    if (action == kWipeStart) std::fill_n(file.begin(), std::min(offset, file.size()), 0);
+    copy.borrows |= action == kBorrowFile || action == kBorrowFragment;
     if (action == kMoveFragment || action == kBorrowFragment) {
       put(at, &source[source_at], std::min(stride, source.size() - source_at));
     }
@@ -128,47 +126,108 @@ void damage(FuzzedDataProvider& input, const Archive& ours, const Archive& their
   }
 }
 
-Reader open_reader(const Files& files) {
-  Members members;
-  for (size_t index = 0; index < files.size(); ++index) {
-    members.emplace(index, Member{file_of(files[index]), files[index].size(), {}});
+// Gives the files names: their own, one another's or new ones. Some are copied first.
+Tree name_files(const Files& files, const std::vector<std::pair<int, int>>& namings, bool copies) {
+  const int n = static_cast<int>(files.size());
+  Tree tree;
+  for (int index = 0; index < n; ++index) tree[file_name(index)] = files[index];
+  for (const auto& [from, to] : namings) {
+    const auto source = std::next(tree.begin(), from % std::ssize(tree));
+    const std::string target = to < n + 2 ? file_name(to) : "part-" + std::to_string(to);
+    if (tree.contains(target)) {
+      std::swap(tree[target], source->second);
+    } else {
+      tree[target] = source->second;
+      if (!copies) tree.erase(source);
+    }
   }
-  return Reader(std::move(members));
+  return tree;
 }
 
-std::optional<Bytes> decoded(Reader& reader) {
-  const File output = file_of({});
-  if (decode_stream(reader, output, ignore_progress)) return std::nullopt;
-  return bytes_of(output);
+// The segments and indexes of the fragments that stand intact, in their place, in some file.
+std::set<std::pair<size_t, size_t>> intact_fragments(const Tree& tree, const Archive& truth) {
+  std::set<std::pair<size_t, size_t>> found;
+  const size_t stride = truth.identity.stride();
+  for (const auto& [name, bytes] : tree) {
+    for (size_t index = 0; index < truth.files.size(); ++index) {
+      const Bytes& file = truth.files[index];
+      for (size_t at = 0; at < file.size(); at += stride) {
+        const size_t end = std::min(at + stride, file.size());
+        if (end <= bytes.size() && std::equal(&file[at], &file[end - 1] + 1, &bytes[at])) {
+          found.emplace(at / stride, index);
+        }
+      }
+    }
+  }
+  return found;
 }
 
-void read_back(const Code& code, const Archive& ours, const Archive& theirs, const Damaged& copy) {
+Identity elected(const std::filesystem::path& path) {
+  Observer observer;
+  Folder folder = list_folder(path, observer);
+  return survey(folder.members).identity;
+}
+
+void check_salvage(const Report& report, const Bytes& output, const Archive& truth) {
+  require(report.loss.has_value() != report.lost.empty(), "a loss has its ranges");
+  Bytes expected = truth.object;
+  for (const auto& [begin, end] : report.lost) {
+    const uint64_t stop = end.value_or(output.size());
+    require(begin <= stop && stop <= expected.size(), "lost ranges lie within the object");
+    if (!end) expected.resize(stop);
+    std::fill(expected.begin() + begin, expected.begin() + stop, 0);
+  }
+  require(output == expected, "whatever is reported as recovered equals the original");
+}
+
+void check_repair(const Repair& result, const Tree& before, const Tree& after,
+                  const Archive& truth) {
+  for (int index : result.repaired) {
+    require(after.at(file_name(index)) == truth.files[index], "repair is exact");
+  }
+  if (result.report.loss) {
+    require(std::ranges::includes(intact_fragments(after, truth), intact_fragments(before, truth)),
+            "while data is lost, repair destroys no fragment");
+  } else {
+    require(result.failed.empty(), "what decodes can be repaired");
+  }
+}
+
+void read_back(const Code& code, const Archive& ours, const Archive& theirs, const Damaged& copy,
+               const Tree& tree, bool force) {
+  static const Scratch scratch;
+  const std::filesystem::path folder = scratch / "archive";
+  const std::filesystem::path output = scratch / "object";
+  write_tree(folder, tree);
+  Observer observer;
   // With more than this, another archive or a forged end could win the vote.
-  const bool must_decode = copy.forged.empty() && copy.touched.size() < code.shape().d;
+  const bool must_decode =
+      copy.forged.empty() && copy.touched.size() < code.shape().d && !copy.borrows;
   try {
-    Reader reader = open_reader(copy.files);
-    const std::optional<Bytes> object = decoded(reader);
-    const bool lost = check_stream(reader, ignore_progress).has_value();
-    require(lost != object.has_value(), "verify and decode agree");
-    require(!must_decode || object == ours.object, "d - 1 losses decode");
+    const Report salvage = decode(folder, output, {.force = true, .salvage = true}, observer);
+    const Bytes salvaged = read_file(output);
+    const Report verdict = verify(folder, observer);
+    const bool lost = decode(folder, output, {.force = true}, observer).loss.has_value();
+    require(lost == verdict.loss.has_value() && lost == salvage.loss.has_value(),
+            "decode, salvage and verify agree");
+    require(read_file(output) == salvaged, "decode writes the same bytes, or none");
+    require(!must_decode || (!lost && salvaged == ours.object), "d - 1 losses decode");
+    if (!lost && copy.forged.size() < code.k()) {
+      require(salvaged == ours.object || salvaged == theirs.object,
+              "fewer than k forged files never give wrong bytes");
+    }
 
-    const Archive& truth = reader.survey().identity == theirs.identity ? theirs : ours;
-    if (object && copy.forged.size() < code.k()) {
-      require(object == truth.object, "fewer than k forged files never give wrong bytes");
-    }
-    IndexSet whole;
-    const int n = reader.code().n();
-    const Files rebuilt = written_by(n, [&](const Outputs& outputs) {
-      whole = rebuild_stream(reader, outputs, ignore_progress);
-    });
+    const Archive& truth = elected(folder) == theirs.identity ? theirs : ours;
+    const Repair result = repair(folder, {.scrub = true, .force = force}, observer);
     if (!copy.forged.empty()) return;
-    require(lost || whole.size() == n, "what decodes can be repaired");
-    for (int index = 0; index < n; ++index) {
-      const bool intact = copy.files[index] == truth.files[index];
-      require(lost || intact != reader.problems().contains(index),
-              "verify names the changed files");
-      require(!whole.contains(index) || rebuilt[index] == truth.files[index], "repair is exact");
+    check_salvage(salvage, salvaged, truth);
+    for (int index : code.all()) {
+      const auto file = tree.find(file_name(index));
+      const bool intact = file != tree.end() && file->second == truth.files[index];
+      require(lost || intact != verdict.problems.contains(index), "verify names the changed files");
     }
+    check_repair(result, tree, read_tree(folder), truth);
+    if (must_decode) require(!verify(folder, observer).loss, "repair loses nothing");
   } catch (const Failure&) {
     require(!must_decode, "d - 1 losses leave the archive recognisable");
   }
@@ -182,9 +241,19 @@ void fuzz(FuzzedDataProvider& input) {
   const auto size = input.ConsumeIntegralInRange<size_t>(0, 4 * segment_size);
   const Archive ours(code, segment_size, size, 1);
   const Archive theirs(code, segment_size, size, 2);
+
+  std::vector<std::pair<int, int>> namings(input.ConsumeIntegralInRange(0, 2 * code.n()));
+  for (auto& [from, to] : namings) {
+    from = input.ConsumeIntegral<uint8_t>();
+    to = input.ConsumeIntegralInRange(0, 2 * code.n());
+  }
+  const bool copies = input.ConsumeBool();
+  const bool force = input.ConsumeBool();
   Damaged copy{ours.files, {}, {}};
   while (input.remaining_bytes() > 0) damage(input, ours, theirs, copy);
-  read_back(code, ours, theirs, copy);
+  // Once names move, even a few foreign files may have more of the right ones than ours do.
+  if (namings.empty()) copy.borrows = false;
+  read_back(code, ours, theirs, copy, name_files(copy.files, namings, copies), force);
 }
 
 }  // namespace

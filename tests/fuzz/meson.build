@@ -4,7 +4,9 @@ foreach name, needs : fuzzers
     test(name,
       executable(name, name + '.cc',
         dependencies: needs, link_args: '-fsanitize=fuzzer', override_options: cpp20),
-      args: ['-seed=1', '-max_total_time=30', '-verbosity=0'], suite: 'fuzz', timeout: 300)
+      args: ['-seed=1', '-max_total_time=30', '-verbosity=0'],
+      env: {'TMPDIR': '/dev/shm'},  # where a sync costs nothing
+      suite: 'fuzz', timeout: 300)
   elif cpp.get_id() == 'gcc'
     # Never built: this gives the linter a command to follow. Only Clang has the fuzzer's header.
     static_library(name, name + '.cc',

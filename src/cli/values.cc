@@ -1,0 +1,90 @@
+#include "cli/values.h"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <cmath>
+#include <string>
+
+#include "code/bound.h"
+
+namespace blrc::cli {
+namespace {
+
+std::string_view trim(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+  return text.substr(0, text.find_last_not_of(" \t\r") + 1);
+}
+
+struct Quantity {
+  double number;
+  std::string unit;  // in lower case
+};
+
+// A number with a decimal point or comma, and whatever follows it.
+std::optional<Quantity> read_quantity(std::string_view typed) {
+  std::string text(trim(typed));
+  if (const size_t comma = text.find(','); comma != std::string::npos) {
+    // To some, 1,024 is over a thousand.
+    const size_t end = std::min(text.find_first_not_of("0123456789", comma + 1), text.size());
+    if (end - comma - 1 == 3) return std::nullopt;
+    text[comma] = '.';
+  }
+  double number = 0;
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, number);
+  if (error != std::errc() || !std::isfinite(number)) return std::nullopt;
+  std::string unit(trim({stop, end}));
+  for (char& letter : unit) letter = static_cast<char>(std::tolower(static_cast<uint8_t>(letter)));
+  return Quantity{number, unit};
+}
+
+}  // namespace
+
+std::optional<int> read_count(std::string_view text) {
+  text = trim(text);
+  int number = 0;
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc() || stop != text.data() + text.size()) return std::nullopt;
+  return number;
+}
+
+std::optional<uint64_t> read_size(std::string_view text) {
+  const std::optional<Quantity> quantity = read_quantity(text);
+  if (!quantity) return std::nullopt;
+  const auto& [number, unit] = *quantity;
+  double bytes = number;
+  if (unit.empty() || unit == "b") {
+    // No size has a fraction of a byte, and to some, 4.096 is over four thousand.
+    if (text.find_first_of(".,") != std::string::npos) return std::nullopt;
+  } else {
+    const size_t power = std::string_view("kmgt").find(unit[0]);
+    const std::string rest = unit.substr(1);
+    if (power == std::string::npos ||
+        (!rest.empty() && rest != "i" && rest != "ib" && rest != "b")) {
+      return std::nullopt;
+    }
+    bytes = std::round(number * std::pow(rest == "b" ? 1000 : 1024, power + 1));
+  }
+  if (bytes < 1 || bytes > 1e18) return std::nullopt;
+  return static_cast<uint64_t>(bytes);
+}
+
+std::optional<double> read_overhead(std::string_view text) {
+  const std::optional<Quantity> quantity = read_quantity(text);
+  if (!quantity || quantity->number < 1) return std::nullopt;
+  const std::string& unit = quantity->unit;
+  if (!unit.empty() && unit != "x" && unit != "\u00d7") return std::nullopt;
+  return quantity->number;
+}
+
+std::optional<Shape> read_code(std::string_view text) {
+  const size_t plus = text.find('+');
+  if (plus == std::string::npos) return std::nullopt;
+  const int k = read_count(text.substr(0, plus)).value_or(0);
+  const int m = read_count(text.substr(plus + 1)).value_or(0);
+  if (std::min(k, m) < 1 || std::max(k, m) > kMaxLength) return std::nullopt;
+  return Shape{k, m};
+}
+
+}  // namespace blrc::cli

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "code/code.h"
+
+// Values as people type them. Each function returns nothing for text that it cannot be sure of.
+namespace blrc::cli {
+
+// A decimal whole number.
+std::optional<int> read_count(std::string_view text);
+
+// "4096", "64K", "4 MiB", "2.5M", "256kB". As in coreutils, K and KiB are 1,024 and kB is 1,000.
+std::optional<uint64_t> read_size(std::string_view text);
+
+// "1.5", "2x", "1,8": at least 1.
+std::optional<double> read_overhead(std::string_view text);
+
+// "10+10", as a shape's k and m.
+std::optional<Shape> read_code(std::string_view text);
+
+}  // namespace blrc::cli
