@@ -54,6 +54,8 @@ Claim read_claim(const uint8_t* fragment) {
   const uint64_t least = !last ? full : claim.segment > 0 ? 1 : 0;
   require(header->object_size >= least && header->object_size <= full,
           "a segment of the wrong size");
+  require(header->payload_size == payload_size(shape.k, header->object_size),
+          "a payload of the wrong size");
   return claim;
 }
 

@@ -156,6 +156,7 @@ def test_lack_of_descriptors_is_not_taken_for_damage(archive):
 @pytest.mark.parametrize("segment", [0, 4])
 @pytest.mark.parametrize("fields", [
     {"index": 16}, {"index": 2**32 - 1}, {"payload_size": 2**32 - 1}, {"payload_size": 0},
+    {"payload_size": 4096},
     {"size": 2**63}, {"size": 2**64 - 1}, {"size": 299}, {"backend_metadata_size": 2**31},
     {"segment_size": 0}, {"segment_size": 2**32 - 1}, {"segment": 2**32 - 1}, {"flags": 0},
     {"checksum_type": 1}, {"backend": 6}, {"code": 0}, {"code": 0xFF01_0121},

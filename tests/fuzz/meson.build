@@ -4,7 +4,7 @@ foreach name, needs : fuzzers
     test(name,
       executable(name, name + '.cc',
         dependencies: needs, link_args: '-fsanitize=fuzzer', override_options: cpp20),
-      args: ['-seed=1', '-max_total_time=30', '-verbosity=0'],
+      args: ['-seed=1', '-max_total_time=30', '-verbosity=0', '-print_funcs=0'],
       env: {'TMPDIR': '/dev/shm'},  # where a sync costs nothing
       suite: 'fuzz', timeout: 300)
   elif cpp.get_id() == 'gcc'
