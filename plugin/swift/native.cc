@@ -2,17 +2,21 @@
 
 #include <pybind11/pybind11.h>
 
+#include <algorithm>
 #include <exception>
 #include <memory>
 #include <new>
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "buffers.h"
 #include "code/error.h"
 #include "code/select.h"
+#include "code/span.h"
 #include "fragment/codec.h"
+#include "plan/hedge.h"
 #include "plan/planner.h"
 
 namespace blrc::python {
@@ -49,8 +53,8 @@ void translate(std::exception_ptr thrown) {
   }
 }
 
-IndexSet to_indexes(const Code& code, py::handle iterable) {
-  IndexSet indexes;
+std::vector<int> to_index_list(const Code& code, py::handle iterable) {
+  std::vector<int> indexes;
   for (const py::handle item : items_of(iterable)) {
     const Py_ssize_t index = PyNumber_AsSsize_t(item.ptr(), nullptr);
     if (index < 0 || index >= code.n()) {
@@ -58,8 +62,14 @@ IndexSet to_indexes(const Code& code, py::handle iterable) {
       throw Error(Fault::kInvalidArgument,
                   std::string(py::repr(item)) + " is no fragment index of " + code.shape().name());
     }
-    indexes.insert(index);
+    indexes.push_back(index);
   }
+  return indexes;
+}
+
+IndexSet to_indexes(const Code& code, py::handle iterable) {
+  IndexSet indexes;
+  for (int index : to_index_list(code, iterable)) indexes.insert(index);
   return indexes;
 }
 
@@ -108,20 +118,27 @@ py::bytes decode(const Codec& codec, py::handle payloads) {
       fragments.size < kHeaderSize ? 0 : codec.code().k() * (fragments.size - kHeaderSize);
   py::bytes object = new_bytes(room);
   uint8_t* const out = contents(object);
+  size_t padded = 0;
   size_t size;
   {
     const WithoutGil unlocked(room);
-    size = codec.decode(fragments, /*verify=*/true, [out](size_t) { return out; }).size;
+    const auto allocate = [&](size_t bytes) {
+      padded = bytes;
+      return out;
+    };
+    size = codec.decode(fragments, /*verify=*/true, allocate).size;
   }
-  require_no_excess(fragments.size, codec.fragment_size(size));
+  require_no_excess(fragments.size, kHeaderSize + padded / codec.code().k());
   return shrink(std::move(object), size);
 }
 
 py::list reconstruct(const Codec& codec, py::handle payloads, py::handle indexes) {
   const FragmentInputs inputs(payloads);
   const Fragments fragments = inputs.fragments();
+  std::vector<int> wanted = to_index_list(codec.code(), indexes);
+  std::sort(wanted.begin(), wanted.end());
   py::list rebuilt;
-  for (int index : to_indexes(codec.code(), indexes)) {
+  for (int index : wanted) {
     const py::bytes fragment = new_bytes(fragments.size);
     {
       const WithoutGil unlocked(fragments.size);
@@ -143,13 +160,19 @@ py::object sources(const Codec& codec, py::handle available, py::handle wanted) 
 
 py::set determined_by(const Codec& codec, py::handle indexes) {
   const Code& code = codec.code();
-  const IndexSet known = to_indexes(code, indexes);
-  const int rank = code.rank(known);
+  Span known;
+  for (int index : to_indexes(code, indexes)) known.add(index, code.generator(index));
   py::set determined;
   for (int index : code.all()) {
-    if (code.rank(known | IndexSet{index}) == rank) determined.add(index);
+    if (known.express(code.generator(index))) determined.add(index);
   }
   return determined;
+}
+
+py::list hedged(const Codec& codec, py::handle asked, py::handle candidates, int losses) {
+  const Code& code = codec.code();
+  return to_list(hedge(code, to_indexes(code, asked), to_index_list(code, candidates),
+                       std::clamp(losses, 0, kMaxHedge)));
 }
 
 // Swift quarantines on ECInvalidFragmentMetadata, so that is kept for damage: an intact fragment
@@ -209,7 +232,8 @@ PYBIND11_MODULE(_native, module) {
       .def_readonly("code_id", &Header::code_id)
       .def_property_readonly("has_crc",
                              [](const Header& h) { return h.checksum == Checksum::kCrc32; })
-      .def("packed", packed);
+      .def("packed", packed)
+      .def("same_object", same_object);
 
   py::class_<Codec>(module, "Codec", py::module_local())
       .def(py::init(&make_codec))
@@ -222,6 +246,7 @@ PYBIND11_MODULE(_native, module) {
       .def("reconstruct", reconstruct)
       .def("sources", sources)
       .def("determined_by", determined_by)
+      .def("hedge", hedged)
       .def("damaged_in_stripe", damaged_in_stripe);
 }
 

@@ -203,6 +203,7 @@ class Cluster:
         gets.extend(map(json.loads, log.read_text().splitlines()))
 
     def reconstruct(self, **options):
+        """One pass. The options are the command's, and `settings` to lay over its conf file."""
         self._run("reconstructor", options)
 
     def audit(self):

@@ -4,9 +4,9 @@ from random import Random
 import pytest
 
 import stage
-from cluster import Cluster
+from cluster import PATIENCE, Cluster
 from oracle import Oracle
-from stored import CODES, DOUBLED, REED_SOLOMON, SMALL, Stored
+from stored import POLICIES, SMALL, Stored
 
 
 @pytest.fixture(scope="session")
@@ -26,9 +26,11 @@ def running_cluster(installed, tmp_path_factory):
         "proxy-concurrent": {"concurrent_gets": True, "concurrency_timeout": 0.01,
                              "concurrent_ec_extra_requests": 2},
         "proxy-impatient": {"recoverable_node_timeout": 5},
+        # These never ask for more on a timer, so a GET that waits for a hung node fails its test.
+        **{f"proxy-extra-{count}": {"concurrent_gets": True, "concurrency_timeout": PATIENCE,
+                                    "concurrent_ec_extra_requests": count} for count in (1, 2)},
     }
-    with Cluster(tmp_path_factory.mktemp("cluster"), installed[1],
-                 [REED_SOLOMON, *CODES, DOUBLED], proxies) as cluster:
+    with Cluster(tmp_path_factory.mktemp("cluster"), installed[1], POLICIES, proxies) as cluster:
         yield cluster
 
 

@@ -4,6 +4,7 @@ import builtins
 import gc
 import json
 import logging.handlers
+import os
 import socket
 import sys
 import weakref
@@ -15,7 +16,8 @@ def confine(home):
     syslog = logging.handlers.SysLogHandler
     syslog.__init__ = lambda self, *_, **__: logging.Handler.__init__(self)
     syslog.close = logging.Handler.close
-    syslog.emit = lambda self, record: print(self.format(record), file=sys.__stderr__, flush=True)
+    log = open(os.dup(2), "w")  # a daemon closes the original
+    syslog.emit = lambda self, record: print(self.format(record), file=log, flush=True)
 
     ports = json.loads((home / "ports.json").read_text())
     ours = {("127.0.0.1", port) for port in ports.values()}
@@ -93,7 +95,13 @@ def run_once(home, role, options):
         from swift.obj.reconstructor import ObjectReconstructor as daemon
     else:
         from swift.obj.auditor import ObjectAuditor as daemon
-    run_daemon(daemon, str(home / "object.conf"), once=True, **options)
+    settings = options.pop("settings", {})
+
+    class Configured(daemon):
+        def __init__(self, conf):
+            super().__init__({**conf, **settings})
+
+    run_daemon(Configured, str(home / "object.conf"), f"object-{role}", once=True, **options)
 
 
 def main(home, role, argument):

@@ -6,14 +6,15 @@ import operator
 HEADER = 80
 
 
-def rank(vectors):
-    basis = []
-    for vector in vectors:
-        for row in basis:
+def independent(vectors):
+    """The places of the vectors that are no sum of earlier ones."""
+    basis = {}
+    for place, vector in enumerate(vectors):
+        for row in basis.values():
             vector = min(vector, vector ^ row)
         if vector:
-            basis.append(vector)
-    return len(basis)
+            basis[place] = vector
+    return list(basis)
 
 
 class Oracle:
@@ -26,7 +27,7 @@ class Oracle:
             assert functools.reduce(operator.xor, (self.vectors[i] for i in group)) == 0
 
     def rank(self, indexes):
-        return rank(self.vectors[i] for i in indexes)
+        return len(independent(self.vectors[i] for i in indexes))
 
     def survives(self, lost):
         return self.rank(set(range(self.n)) - set(lost)) == self.k
@@ -36,12 +37,11 @@ class Oracle:
 
     def fatal_loss(self, random):
         """A loss that does not decode, though it leaves more than k fragments."""
-        return self._sample(random, self.n - self.k - 1, lambda lost: not self.survives(lost))
+        samples = (random.sample(range(self.n), self.n - self.k - 1) for _ in range(100_000))
+        return next(lost for lost in samples if not self.survives(lost))
 
-    def basis(self, random):
-        """Exactly k fragments that decode."""
-        return self._sample(random, self.k, lambda kept: self.rank(kept) == self.k)
-
-    def _sample(self, random, count, wanted):
-        samples = (random.sample(range(self.n), count) for _ in range(100_000))
-        return next(filter(wanted, samples))
+    def basis(self, random, first=()):
+        """Exactly k fragments that decode, with as many of `first` as can be."""
+        order = sorted(random.sample(range(self.n), self.n), key=lambda index: index not in first)
+        kept = [order[place] for place in independent(self.vectors[index] for index in order)]
+        return random.sample(kept, self.k)

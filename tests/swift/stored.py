@@ -14,6 +14,13 @@ SMALL = Policy("7-9", "binary_lrc", 7, 9)
 SHORTENED = Policy("9-10", "binary_lrc_d6_l4", 9, 10)
 CODES = [SMALL, Policy("10-10", "binary_lrc_d6", 10, 10), SHORTENED]
 DOUBLED = Policy("7-9-twice", "binary_lrc", 7, 9, copies=2)
+SHALLOW = Policy("16-8", "binary_lrc", 16, 8)
+SHORTEST = Policy("2-4", "binary_lrc", 2, 4)
+JUST_WIDE = Policy("16-17", "binary_lrc_d6_l11", 16, 17)
+WIDE = Policy("40-20", "binary_lrc_d6_l12", 40, 20)
+LONGEST = Policy("183-73", "binary_lrc_d6_l64", 183, 73)
+EDGES = [SHORTEST, JUST_WIDE, WIDE, LONGEST]
+POLICIES = [REED_SOLOMON, *CODES, DOUBLED, SHALLOW, *EDGES]
 
 
 def with_policies(*policies):
@@ -21,6 +28,7 @@ def with_policies(*policies):
 
 
 each_code = with_policies(*CODES)
+short_and_long = with_policies(SMALL, WIDE)
 
 
 class Stored:
@@ -72,6 +80,17 @@ class Stored:
         """The name and bytes of each primary's files."""
         return [{file.name: file.read_bytes() for file in self.files(device)}
                 for device in self.primaries]
+
+    def lose(self, indexes):
+        self.cluster.wipe(self.devices(indexes))
+
+    def rebuild(self, partner_of=None, **settings):
+        """Returns the indexes asked for. A pass over one partner alone makes one attempt."""
+        options = {} if partner_of is None else {"devices": self.primaries[partner_of - 1]}
+        with self.cluster.recording_gets() as gets:
+            self.cluster.reconstruct(settings=settings, **options)
+        return sorted(self.primaries.index(get["device"]) for get in gets
+                      if get["device"] in self.primaries)
 
     def move(self, index, device):
         """Leaves a primary's archive on another device, as a handoff or a rebalance does."""

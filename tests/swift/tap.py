@@ -3,12 +3,13 @@
 A device's fault is one of:
   {"cut": N}      end a GET's body after N bytes
   {"stall": N}    send N bytes of it, and then nothing
-  {"silent": 1}   never answer a GET
+  {"silent": 1}   never answer a GET; with "once", only the first
   {"slow": S}     answer a GET after S seconds
   {"full": 1}     fail a PUT after its data has begun to arrive
   {"no_commit": 1}  store a PUT's archive, but fail to make it durable
 """
 
+import collections
 import json
 from pathlib import Path
 
@@ -21,6 +22,7 @@ class Tap:
     def __init__(self, app, home):
         self.app = app
         self.home = home
+        self.hanging = collections.Counter()
         self.break_writer("write", "full")
         self.break_writer("commit", "no_commit")
 
@@ -38,8 +40,10 @@ class Tap:
         setattr(diskfile.ECDiskFileWriter, method, faulty)
 
     def hang(self, device):
+        self.hanging[device] += 1
         while self.fault(device):
             sleep(0.05)
+        self.hanging[device] -= 1
 
     def record(self, **entry):
         with open(self.home / "gets.jsonl", "a") as log:
@@ -50,7 +54,7 @@ class Tap:
             return self.app(environ, start_response)
         device = environ["PATH_INFO"].split("/")[1]
         fault = self.fault(device)
-        if "silent" in fault:
+        if "silent" in fault and not (fault["silent"] == "once" and self.hanging[device]):
             self.hang(device)
         sleep(fault.get("slow", 0))
 

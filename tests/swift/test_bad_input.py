@@ -104,7 +104,7 @@ def test_fragments_of_the_wrong_length(ec, driver, fragments):
 
 @pytest.mark.parametrize("field", [
     ("I", 0, 16), ("i", 0, -1), ("i", 4, -1), ("I", 4, 64), ("I", 4, 1 << 30), ("i", 8, -1),
-    ("q", 12, -1), ("Q", 12, 1), ("Q", 12, 1 << 40)], ids=str)
+    ("q", 12, -1), ("Q", 12, 1 << 20), ("Q", 12, 1 << 40)], ids=str)
 def test_a_header_whose_index_or_sizes_cannot_be(ec, driver, fragments, field):
     bad = [forged(fragment, *field) for fragment in fragments]
     assert_refused(driver, bad, ec.ECInvalidFragmentMetadata, "outside|contradict")

@@ -2,6 +2,7 @@
 
 import array
 import concurrent.futures
+import copy
 import mmap
 import struct
 import sys
@@ -98,6 +99,61 @@ def test_the_fragments_needed_rebuild_several_losses_in_index_order(driver, code
         needed = driver.fragments_needed(lost, [excluded, lost[0]])
         assert not {*needed} & {*lost, excluded}
         assert driver.reconstruct(pick(fragments, needed), lost) == pick(fragments, sorted(lost))
+
+
+@pytest.mark.parametrize("indexes", [[8, 3], [3, 8, 3], [15, 0, 7], []])
+def test_reconstruct_leaves_its_arguments_as_pyeclibs_own_drivers_do(ec, driver, indexes):
+    def outcome(driver):
+        fragments = driver.encode(b"paired" * 999)
+        given = pick(fragments, sorted(set(range(16)) - set(indexes), reverse=True))
+        left, wanted = given[:], indexes[:]
+        rebuilt = driver.reconstruct(left, wanted)
+        return wanted, left == given, rebuilt == pick(fragments, wanted)
+
+    peer = ec.ECDriver(ec_type="isa_l_rs_cauchy", k=7, m=9)
+    assert outcome(driver) == outcome(peer) == (sorted(indexes), True, True)
+
+
+def test_no_other_method_changes_its_arguments(driver):
+    fragments = driver.encode(bytes(999))[::-1]
+    for method, arguments in {
+            "decode": [fragments, [(5, 9), (0, 1)]], "fragments_needed": [[8, 3], [5, 1]],
+            "verify_stripe_metadata": [[*map(driver.get_metadata, fragments)]],
+            "get_segment_info_byterange": [[(900, 950), (0, 1)], 999, 500]}.items():
+        before = copy.deepcopy(arguments)
+        getattr(driver, method)(*arguments)
+        assert arguments == before, method
+
+
+def test_a_driver_has_the_attributes_of_pyeclibs_own(ec, driver):
+    assert vars(driver).keys() >= vars(ec.ECDriver(ec_type="isa_l_rs_cauchy", k=7, m=9)).keys()
+
+
+@pytest.mark.parametrize("counts", [{"k": 7}, {"m": 9}, {"k": -1, "m": 9}, {"k": 7, "m": "x"}],
+                         ids=str)
+def test_missing_and_impossible_counts_are_refused_in_pyeclibs_words(ec, counts):
+    def refusal(ec_type):
+        with pytest.raises((ec.ECDriverError, TypeError)) as caught:
+            ec.ECDriver(ec_type=ec_type, **counts)
+        return str(caught.value), isinstance(caught.value, ec.ECDriverError)
+
+    assert refusal("binary_lrc") == refusal("isa_l_rs_cauchy")
+
+
+def test_the_valid_types_are_those_of_all_types_that_are_available(ec):
+    assert ec.VALID_EC_TYPES == [*filter(ec.check_backend_available, ec.ALL_EC_TYPES)]
+    assert "binary_lrc_d6_l5" in ec.ALL_EC_TYPES
+
+
+def test_payloads_that_are_padded_further_than_ours_are_read(ec, random):
+    driver = ec.ECDriver(ec_type="binary_lrc", k=10, m=10)
+    data = random.randbytes(18080)
+    fragments = [*map(bytearray, driver.encode(data.ljust(10 * 4096, b"\0")))]
+    for fragment in fragments:
+        struct.pack_into("=Q", fragment, 12, len(data))
+        struct.pack_into("=I", fragment, 67, zlib.crc32(fragment[:59]))
+    assert driver.decode(fragments[5:]) == data
+    assert driver.reconstruct(fragments[1:], [0]) == fragments[:1]
 
 
 def test_a_wanted_fragment_that_is_present_is_returned(driver):

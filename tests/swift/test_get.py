@@ -1,6 +1,5 @@
 """GET through a real proxy."""
 
-import email.parser
 import hashlib
 import http.client
 import json
@@ -8,32 +7,11 @@ import json
 import pytest
 
 from cluster import ACCOUNT
-from stored import CODES, DOUBLED, REED_SOLOMON, SEGMENT, Stored, each_code, with_policies
+from ranges import RANGES, check_range
+from stored import (CODES, DOUBLED, REED_SOLOMON, SEGMENT, SHALLOW, SHORTEST, WIDE, Stored,
+                    each_code, with_policies)
 
 beside_reed_solomon = with_policies(REED_SOLOMON, *CODES)
-RANGES = {
-    "single": ("bytes=5000-17000", [slice(5000, 17001)]),
-    "one_byte": ("bytes=4096-4096", [slice(4096, 4097)]),
-    "open": ("bytes=4095-", [slice(4095, None)]),
-    "past_the_end": ("bytes=9000-999999", [slice(9000, None)]),
-    "suffix": ("bytes=-9000", [slice(-9000, None)]),
-    "long_suffix": ("bytes=-999999", [slice(None)]),
-    "multiple": ("bytes=0-9,4000-13000,-5000", [slice(10), slice(4000, 13001), slice(-5000, None)]),
-    "partly_unsatisfiable": ("bytes=20600-20700,1-2,90000-,8192-16383",
-                             [slice(1, 3), slice(8192, 16384)]),
-}
-
-
-def check_range(obj, name):
-    header, slices = RANGES[name]
-    reply = obj.get({"Range": header})
-    assert (reply.status, reply.complete) == (206, True), name
-    pieces = [reply.body]
-    if len(slices) > 1:
-        head = f"Content-Type: {reply.headers['Content-Type']}\r\n\r\n".encode()
-        message = email.parser.BytesParser().parsebytes(head + reply.body)
-        pieces = [part.get_payload(decode=True) for part in message.get_payload()]
-    assert pieces == [obj.data[piece] for piece in slices], name
 
 
 def resumed(cluster, proxy="proxy"):
@@ -152,7 +130,44 @@ def test_concurrent_gets_pass_silent_devices(cluster, obj, code, random):
     cluster.wait_until_idle("proxy-concurrent")
 
 
-@each_code
+@with_policies(REED_SOLOMON, SHORTEST, CODES[1], SHALLOW, WIDE)
+def test_one_extra_request_hides_any_one_hung_node(cluster, obj):
+    obj.put(100)
+    for device in obj.primaries:
+        cluster.set_faults({device: {"silent": 1}})
+        assert obj.reads_back("proxy-extra-1")
+
+
+@with_policies(CODES[1], SHALLOW)
+def test_two_extra_requests_hide_any_two_hung_nodes(cluster, obj, random):
+    obj.put(100)
+    for _ in range(20):
+        cluster.set_faults({device: {"silent": 1} for device in random.sample(obj.primaries, 2)})
+        assert obj.reads_back("proxy-extra-2")
+    cluster.wait_until_idle("proxy-extra-2")
+
+
+@with_policies(CODES[1], SHALLOW)
+def test_a_hung_node_stays_hidden_when_others_are_down(cluster, obj, code, random):
+    obj.put(100)
+    for _ in range(20):
+        hung, *down = random.sample(range(code.n), code.d - 1)
+        cluster.set_faults({obj.primaries[hung]: {"silent": 1}})
+        with obj.without(down):
+            assert obj.reads_back("proxy-extra-1")
+    cluster.wait_until_idle("proxy-extra-1")
+
+
+@with_policies(CODES[1], SHALLOW, WIDE)
+def test_extra_requests_leave_out_the_nodes_that_they_can(cluster, obj):
+    obj.put(100)
+    with cluster.recording_gets() as gets:
+        assert all(obj.reads_back("proxy-extra-1") for _ in range(10))
+        cluster.wait_until_idle()
+    assert len(gets) <= 10 * (obj.policy.k + obj.policy.m // 2)
+
+
+@with_policies(*CODES, WIDE)
 @pytest.mark.parametrize("proxy", ["proxy", "proxy-concurrent"])
 def test_cut_streams_are_resumed_whenever_the_rest_decode(cluster, obj, code, random, proxy):
     obj.put()

@@ -1,22 +1,9 @@
 """The reconstructor and the auditor, run once over the cluster."""
 
-from stored import CODES, DOUBLED, REED_SOLOMON, SEGMENT, Stored, each_code, with_policies
+from stored import CODES, DOUBLED, REED_SOLOMON, SEGMENT, WIDE, Stored, each_code, with_policies
 
 
-def rebuild(obj, partner_of=None):
-    """Returns the indexes asked for. A pass over one partner alone makes one attempt."""
-    options = {} if partner_of is None else {"devices": obj.primaries[partner_of - 1]}
-    with obj.cluster.recording_gets() as gets:
-        obj.cluster.reconstruct(**options)
-    return sorted(obj.primaries.index(get["device"]) for get in gets
-                  if get["device"] in obj.primaries)
-
-
-def lose(obj, indexes):
-    obj.cluster.wipe(obj.devices(indexes))
-
-
-@each_code
+@with_policies(*CODES, WIDE)
 def test_one_device_is_rebuilt_from_exactly_its_groups(cluster, policy, code):
     sizes = (0, 1, SEGMENT, SEGMENT + 1, 30 * SEGMENT + 5, 100, 200, 300)
     objects = [Stored(cluster, policy, f"object-{size}").put(size) for size in sizes]
@@ -34,8 +21,8 @@ def test_one_device_is_rebuilt_from_exactly_its_groups(cluster, policy, code):
 @with_policies(REED_SOLOMON)
 def test_reed_solomon_still_asks_every_other_node(obj):
     before = obj.put().archives()
-    lose(obj, [0])
-    assert rebuild(obj) == list(range(1, obj.policy.n))
+    obj.lose([0])
+    assert obj.rebuild() == list(range(1, obj.policy.n))
     assert obj.archives() == before
 
 
@@ -44,11 +31,11 @@ def test_d_minus_1_devices_are_rebuilt(obj, code, random):
     before = obj.put().archives()
     # A whole group, and the rest at random.
     lost = [*code.groups[0], *random.sample(sorted(set(range(code.n)) - code.groups[0]), code.d)]
-    lose(obj, lost[:code.d - 1])
+    obj.lose(lost[:code.d - 1])
     asked = []
     for _ in range(code.d - 1):  # a device is rebuilt only by a partner that has its own archive
         if obj.archives() != before:
-            asked += rebuild(obj)
+            asked += obj.rebuild()
     assert obj.archives() == before
     assert len(asked) < (code.d - 1) * code.k
 
@@ -58,8 +45,8 @@ def test_a_broken_group_widens_the_request_and_keeps_what_it_has(obj, code):
     before = obj.put().archives()
     lost = 1
     with obj.without([max(code.mates(lost))]), obj.cluster.down(obj.handoffs):
-        lose(obj, [lost])
-        asked = rebuild(obj, partner_of=lost)
+        obj.lose([lost])
+        asked = obj.rebuild(partner_of=lost)
     assert obj.archives() == before
     assert len(set(asked)) == len(asked) <= code.k + 1
     assert set(asked) > set(code.mates(lost))
@@ -71,16 +58,16 @@ def test_a_group_that_holds_an_older_version_is_not_used(cluster, obj, code):
     with cluster.down(obj.devices(code.mates(lost)) + obj.handoffs):
         obj.put()
     before = obj.archives()[lost]
-    lose(obj, [lost])
-    rebuild(obj, partner_of=lost)
+    obj.lose([lost])
+    obj.rebuild(partner_of=lost)
     assert obj.archives()[lost] == before
 
 
 def test_a_loss_that_does_not_decode_is_left_alone(obj, code, random):
     before = obj.put().archives()
     lost = code.fatal_loss(random)
-    lose(obj, lost)
-    rebuild(obj)
+    obj.lose(lost)
+    obj.rebuild()
     kept = set(range(code.n)) - set(lost)
     for index, archive in enumerate(obj.archives()):
         determined = code.rank(kept | {index}) == code.rank(kept)
@@ -90,7 +77,7 @@ def test_a_loss_that_does_not_decode_is_left_alone(obj, code, random):
 
 def test_a_solitary_fragment_is_still_quarantined_after_the_handoffs_are_asked(cluster, obj, code):
     obj.put()
-    lose(obj, range(1, code.n))
+    obj.lose(range(1, code.n))
     with cluster.recording_gets() as gets:
         cluster.reconstruct()
     assert {get["device"] for get in gets} > set(obj.handoffs)
@@ -101,7 +88,7 @@ def test_fragments_on_handoffs_go_home(obj):
     with obj.without([2, 9]):
         obj.put()
     moved = {file.name: file.read_bytes() for device in obj.handoffs for file in obj.files(device)}
-    rebuild(obj)
+    obj.rebuild()
     assert {**obj.archives()[2], **obj.archives()[9]} == moved != {}
     assert not any(obj.files(device) for device in obj.handoffs)
 
@@ -110,37 +97,37 @@ def test_a_mate_that_serves_another_fragment_does_not_stop_the_rebuild(obj, code
     before = obj.put().archives()
     stray = max(set(range(code.n)) - code.groups[1])
     obj.move(stray, obj.primaries[min(code.mates(1))])
-    lose(obj, [1])
-    rebuild(obj, partner_of=1)
+    obj.lose([1])
+    obj.rebuild(partner_of=1)
     assert obj.archives()[1] == before[1]
 
 
 @with_policies(DOUBLED)
 def test_with_duplication_the_group_in_the_same_copy_is_asked(obj, code):
     before = obj.put().archives()
-    lose(obj, [code.n + 1])
-    assert rebuild(obj) == [code.n + mate for mate in code.mates(1)]
+    obj.lose([code.n + 1])
+    assert obj.rebuild() == [code.n + mate for mate in code.mates(1)]
     assert obj.archives() == before
 
 
 @with_policies(DOUBLED)
 def test_with_duplication_the_twin_is_copied_when_nothing_else_will_do(obj, code):
     before = obj.put().archives()
-    lose(obj, set(range(2 * code.n)) - {0, code.n + 1})
-    rebuild(obj, partner_of=1)
+    obj.lose(set(range(2 * code.n)) - {0, code.n + 1})
+    obj.rebuild(partner_of=1)
     assert obj.archives()[1] == before[1]
 
 
 @each_code
-def test_a_damaged_source_is_quarantined_and_never_sealed_into_a_rebuild(obj, code):
+def test_a_damaged_source_is_quarantined_and_replaced_in_the_same_attempt(obj, code):
     before = obj.put().archives()
     mate = max(code.mates(1))
     obj.damage(mate, 2 * obj.fragment_size() + 100)
-    lose(obj, [1])
-    rebuild(obj)
+    obj.lose([1])
+    obj.rebuild(partner_of=1)
     assert obj.quarantined() == [mate]
-    assert obj.archives()[1] in ({}, before[1])
-    rebuild(obj)
+    assert obj.archives()[1] == before[1]
+    obj.rebuild()
     assert obj.archives() == before
 
 
@@ -152,5 +139,5 @@ def test_the_auditor_quarantines_damaged_archives_and_no_others(cluster, obj):
     cluster.audit()
     assert obj.quarantined() == [0, 3]
     assert obj.reads_back()
-    rebuild(obj)
+    obj.rebuild()
     assert obj.archives() == before

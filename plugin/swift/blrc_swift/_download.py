@@ -1,11 +1,10 @@
-"""Chooses the nodes of one GET: at its start, and when a stream has to be replaced."""
+"""Asks the nodes of one GET: at its start, and when a stream has to be replaced."""
 
 import json
 import traceback
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from eventlet import sleep
 from eventlet.semaphore import Semaphore
 from greenlet import GreenletExit
 from swift.common.exceptions import ChunkReadTimeout, ShortReadError
@@ -13,8 +12,9 @@ from swift.common.swob import Request
 
 from ._fit import reports_own_breaks
 from ._native import Codec
+from ._selection import Selection
 from ._source import Node, Source
-from ._stream import Stream
+from ._stream import Progress, Stream
 
 # Swift's request to an object server: (request, nodes, extra headers) -> (getter, parts).
 Get = Callable[[Any, Iterator[Node], Callable[[], dict[str, str]]], tuple[Any, Any]]
@@ -22,12 +22,14 @@ Get = Callable[[Any, Iterator[Node], Callable[[], dict[str, str]]], tuple[Any, A
 
 class Download:
     def __init__(self, codec: Codec, policy: Any, controller: Any, node_iter: Any) -> None:
-        self.failed = False
-        self.fragment_size: int = policy.fragment_size
+        self.progress = Progress()
         self._controller = controller
         self._codec = codec
         self._policy = policy
         self._node_iter = node_iter
+        self._selection = Selection(codec, policy, controller.app, node_iter)
+        self._spawn: Callable[[], None] | None = None
+        self._unstarted = 0  # requests that we have spawned, and that have no node yet
         self._asked: dict[int, Node] = {}  # by device id
         self._awaited: dict[int, Node] = {}
         self._streams: list[Stream] = []
@@ -40,25 +42,45 @@ class Download:
         """Stands for one of the GET's first requests, and prefers a node that can add rank."""
         # By the time of a replacement, `req` has the client's Range again, not the fragments'.
         self._get, self._environ, self._nodes = get, dict(req.environ), nodes
+        self._unstarted = max(self._unstarted - 1, 0)
         # Swift allows a GET 2n requests. Spent on silence, they would be gone by the time that a
         # slow node tells of its second fragment, so this one goes on until it has an answer.
         while (node := self._next_node()) is not None:
             self._asked[node["id"]] = self._awaited[node["id"]] = node
             try:
+                self._hedge()
                 source = self._ask(node, req, headers)
             finally:
                 del self._awaited[node["id"]]
             if source.getter.status is not None:
-                self._streams.append(Stream(self, source))
+                self._streams.append(Stream(source, self._policy.fragment_size, self.progress,
+                                            self._replace))
                 return source.getter, self._streams[-1]
         self._node_iter.nodes_left = 0  # or, on a small ring, Swift keeps asking for more
         return get(req, iter(()), headers)
 
+    def hedge_with(self, spawn: Callable[[], None] | None) -> None:
+        """From now on, calls `spawn` for each request that Swift's count of extra ones lacks."""
+        self._spawn = spawn
+        self._hedge()
+
+    def _hedge(self) -> None:
+        if self._spawn is None:
+            return
+        wanted = self._selection.wanted(*self._held_and_awaited())
+        # Swift's pool has n threads, one is its feeder's, and a full pool would block this one.
+        room = self._policy.ec_n_unique_fragments - 1 - len(self._awaited)
+        while self._unstarted < min(len(wanted), room):
+            self._unstarted += 1
+            self._spawn()
+
+    def _held_and_awaited(self) -> tuple[set[int], set[int]]:
+        awaited = map(self._index_of, self._awaited.values())
+        return ({stream.index for stream in self._streams if stream.index is not None},
+                {index for index in awaited if index is not None})
+
     def _next_node(self) -> Node | None:
-        expected = {self._index_of(node) for node in self._awaited.values()}
-        expected.update(stream.index for stream in self._streams)
-        useless = self._determined_by(expected)
-        self._node_iter.primary_nodes.sort(key=lambda node: self._index_of(node) in useless)
+        self._selection.put_best_first(*self._held_and_awaited())
         # A node that is asked twice at once gives the same fragment twice.
         return next((node for node in self._nodes if node["id"] not in self._awaited), None)
 
@@ -67,7 +89,7 @@ class Download:
             if not stream.started:
                 stream.close()
 
-    def report(self, source: Source, error: BaseException) -> None:
+    def _report(self, source: Source, error: BaseException) -> None:
         """Logs a failure, and counts a broken connection towards its node's error limit."""
         self._controller.logger.warning(
             "Replacing binary_lrc fragment %s from %s: %r",
@@ -76,17 +98,20 @@ class Download:
         if broke and not reports_own_breaks(source.getter):
             self._controller.app.error_occurred(source.node, "Trying to read EC fragment")
 
-    def replace(self, stream: Stream, old: Source, byte_ranges: str | None) -> Source | None:
+    def _replace(self, stream: Stream, old: Source, error: BaseException,
+                 byte_ranges: str | None) -> Source | None:
         """A source that stands in for `old` and keeps the streams independent, if there is one."""
+        self._report(old, error)
+        old.close()
         self._broken[old.node["id"], old.index] = stream.position
         # Streams run a few segments apart. Were one that is ahead replaced first, a laggard's
         # replacement would have to suit two different sets of peers, and there may be none.
-        while not self.failed and any(peer.position < stream.position for peer in stream.peers):
-            sleep(0.005)
+        self.progress.wait_while(
+            lambda: any(peer.position < stream.position for peer in stream.peers))
         with self._replacing:
             useless = self._determined_by({peer.index for peer in stream.peers})
             for node in self._candidates(useless):
-                if self.failed:
+                if self.progress.failed:
                     break
                 source = self._find_on(node, stream, old, useless, byte_ranges)
                 if source is not None:

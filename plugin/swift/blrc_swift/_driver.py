@@ -66,7 +66,10 @@ class Driver:
 
     def reconstruct(self, fragment_payloads: Iterable[bytes],
                     indexes_to_reconstruct: Iterable[int]) -> list[bytes]:
-        return self.codec.reconstruct(fragment_payloads, indexes_to_reconstruct)
+        rebuilt = self.codec.reconstruct(fragment_payloads, indexes_to_reconstruct)
+        if isinstance(indexes_to_reconstruct, list):
+            indexes_to_reconstruct.sort()  # as pyeclib does, and callers pair it with the answer
+        return rebuilt
 
     def fragments_needed(self, reconstruct_indexes: Iterable[int],
                          exclude_indexes: Iterable[int]) -> list[int]:

@@ -19,6 +19,9 @@ class Header:
     def packed(self) -> bytes:
         """liberasurecode's fragment_metadata_t."""
 
+    def same_object(self, other: "Header", /) -> bool:
+        """Whether the two are of one stripe."""
+
 
 def examine(fragment: _Bytes, /) -> Header:
     """The checked header of a fragment of any blrc code, and whether its payload has its CRC."""
@@ -38,13 +41,17 @@ class Codec:
     def decode(self, fragments: Iterable[_Bytes], /) -> bytes: ...
 
     def reconstruct(self, fragments: Iterable[_Bytes], indexes: Iterable[int], /) -> list[bytes]:
-        """One fragment for each distinct index, in ascending order."""
+        """One fragment for each of the indexes, in ascending order."""
 
     def sources(self, available: Iterable[int], wanted: Iterable[int], /) -> list[int] | None:
         """What to read to make `wanted`. Those that are available are read, and used first."""
 
     def determined_by(self, indexes: Iterable[int], /) -> set[int]:
         """Every fragment that is a sum of these, and so adds nothing to them."""
+
+    def hedge(self, asked: Iterable[int], candidates: Iterable[int], losses: int, /) -> list[int]:
+        """Which of the distinct `candidates`, best first, to ask for besides `asked`, so that the
+        set decodes without any `losses` of its members. More than two losses count as two."""
 
     def damaged_in_stripe(self, packed_headers: Iterable[_Bytes], /) -> list[int]:
         """The indexes with a checksum mismatch. Raises unless all are of one stripe."""

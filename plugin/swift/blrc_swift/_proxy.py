@@ -18,7 +18,11 @@ from ._stream import Stream
 def attach(module: ModuleType) -> None:
     expect(module, "ECObjectController._get_or_head_response", "req node_iter partition policy",
            uses="_fragment_GET_request ECGetResponseCollection add_response get_responses "
-                "shortfall ECAppIter kickoff")
+                "shortfall ECAppIter kickoff feed_remaining_primaries get_policy_options "
+                "concurrent_gets concurrent_ec_extra_requests")
+    expect(module, "ECObjectController.feed_remaining_primaries",
+           "safe_iter pile req partition policy buckets feeder_q logger_thread_locals",
+           uses="spawn _fragment_GET_request get_extra_headers")
     expect(module, "ECObjectController._fragment_GET_request",
            "req node_iter partition policy header_provider logger_thread_locals",
            uses="ECFragGetter response_parts_iter")
@@ -36,11 +40,12 @@ def attach(module: ModuleType) -> None:
     expect(module, "ECFragGetter.last_headers")
     expect(module, "ECAppIter._next_ranges", uses="part_iter headers")
     expect(module, "ECFragGetter._make_node_request", uses="header_provider app")
-    expect(base, "NodeIter._node_gen", uses="primary_nodes nodes_left")
+    expect(base, "NodeIter._node_gen", uses="primary_nodes nodes_left error_limited")
     expect(bufferedhttp, "BufferedHTTPResponse.nuke_from_orbit", "")
 
     wrap(module.ECObjectController, "_get_or_head_response", _get_or_head_response)
     wrap(module.ECObjectController, "_fragment_GET_request", _fragment_get_request)
+    wrap(module.ECObjectController, "feed_remaining_primaries", _feed_remaining_primaries)
     wrap(module.ECGetResponseCollection, "add_good_response", _add_good_response)
 
 
@@ -58,7 +63,7 @@ def _get_or_head_response(original: Callable[..., Any], controller: Any, req: An
     finally:
         del controller.binary_lrc_download
         download.close_unread()
-    if download.failed and response.is_success:
+    if download.progress.failed and response.is_success:
         # No byte has gone out yet, so there is time for a true status.
         response.app_iter.close()
         return HTTPServiceUnavailable(request=req)
@@ -77,6 +82,22 @@ def _fragment_get_request(original: Callable[..., Any], controller: Any, req: An
                         logger_thread_locals)
 
     return controller.binary_lrc_download.ask_next_node(get, req, node_iter, header_provider)
+
+
+def _feed_remaining_primaries(original: Callable[..., None], controller: Any, safe_iter: Any,
+                              pile: Any, req: Any, partition: int, policy: Any, buckets: Any,
+                              feeder_q: Any, logger_thread_locals: Any) -> None:
+    """Runs only with concurrent_gets, and is the one hook that can add requests."""
+    if codec_of(policy) is not None:
+        controller.binary_lrc_download.hedge_with(lambda: pile.spawn(
+            controller._fragment_GET_request, req, safe_iter, partition, policy,
+            buckets.get_extra_headers, logger_thread_locals))
+    try:
+        original(controller, safe_iter, pile, req, partition, policy, buckets, feeder_q,
+                 logger_thread_locals)
+    finally:
+        if (download := getattr(controller, "binary_lrc_download", None)) is not None:
+            download.hedge_with(None)  # Swift is closing its pool, or has no primary left
 
 
 def _add_good_response(original: Callable[..., None], collection: Any, get: Any,

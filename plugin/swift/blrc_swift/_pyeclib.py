@@ -19,7 +19,7 @@ def _parse(ec_type: object) -> tuple[int, int] | None:
     return (int(match[1] or 0), int(match[2] or 0)) if match else None
 
 
-class _ValidTypes(list[str]):
+class _Types(list[str]):
     """Lists binary_lrc once, and contains all its spellings."""
 
     def __contains__(self, ec_type: object) -> bool:
@@ -35,20 +35,37 @@ def attach(module: Any) -> None:
         if pins is None:
             original(self, *args, **options)
         else:
+            _check_counts(module, original, self, options)
             _init_binary_lrc(module, self, *pins, **options)
 
     wrap(module.ECDriver, "__init__", init)
     if hasattr(module, "check_backend_available"):
         wrap(module, "check_backend_available", _check_backend_available)
-    module.VALID_EC_TYPES = _ValidTypes([*module.VALID_EC_TYPES, "binary_lrc"])
+    module.VALID_EC_TYPES = _Types([*module.VALID_EC_TYPES, "binary_lrc"])
+    module.ALL_EC_TYPES = _Types([*getattr(module, "ALL_EC_TYPES", ()), "binary_lrc"])
 
 
 def _check_backend_available(original: Callable[[str], bool], backend_name: str) -> bool:
     return _parse(backend_name) is not None or original(backend_name)
 
 
+def _stand_in(**_options: Any) -> object:
+    """What pyeclib takes for a driver, until ours is made."""
+    return SimpleNamespace(**dict.fromkeys(_METHODS, _stand_in))
+
+
+def _check_counts(module: ModuleType, init: Callable[..., None], facade: Any,
+                  options: dict[str, Any]) -> None:
+    """Lets pyeclib refuse a missing or impossible k or m, in the words of its own release."""
+    try:
+        init(facade, library_import_str=f"{__name__}._stand_in",
+             **{name: options[name] for name in ("k", "m") if name in options})
+    except module.ECDriverError as error:
+        raise module.ECInvalidParameter(str(error)) from None
+
+
 def _init_binary_lrc(module: ModuleType, facade: Any, d: int, groups: int, /, *, ec_type: str,
-                     k: Any = None, m: Any = None, chksum_type: str = "inline_crc32",
+                     k: Any, m: Any, chksum_type: str = "inline_crc32",
                      local_parity: int = 0, validate: bool = False, **_unknown: Any) -> None:
     """Does the work of ECDriver.__init__, which has no way to hand a driver its type's name."""
     try:

@@ -1,29 +1,64 @@
 """One of the k streams of fragments that a GET decodes, which outlives a source that breaks."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from typing import Any
 
+from eventlet.event import Event
 from swift.common.exceptions import ChunkReadError, ChunkReadTimeout
 
 from ._driver import is_damaged
 from ._source import Source
 
-if TYPE_CHECKING:
-    from ._download import Download
-
 Part = dict[str, Any]
+# (stream, its source, what went wrong, the byte ranges that are left) -> another source, if any.
+Replace = Callable[["Stream", Source, BaseException, str | None], Source | None]
+
+
+class Progress:
+    """What the streams of one GET tell each other: that one has moved on, or that all is lost."""
+
+    def __init__(self) -> None:
+        self.failed = False
+        self._change: Event | None = None
+
+    def announce(self) -> None:
+        if self._change is not None:
+            self._change.send()
+            self._change = None
+
+    def fail(self) -> None:
+        self.failed = True
+        self.announce()
+
+    def wait_while(self, condition: Callable[[], bool]) -> None:
+        while not self.failed and condition():
+            self._change = self._change or Event()
+            self._change.wait()
+
+
+class _Checked(bytes):
+    """A sound fragment that begins with a space, as number 32 does.
+
+    Swift's proxy takes such a one for the padding of a slow response, and fails the GET.
+    """
+
+    def startswith(self, prefix: Any, *bounds: Any) -> bool:
+        return prefix != b" " and super().startswith(prefix, *bounds)
 
 
 class Stream:
     """Yields what Swift's getter would: a part for each byte range, each with its fragments."""
 
-    def __init__(self, download: "Download", source: Source) -> None:
+    def __init__(self, source: Source, fragment_size: int, progress: Progress,
+                 replace: Replace) -> None:
         self.index = source.index
         self.position = 0  # fragments delivered
         self.started = False
         self.peers: list[Stream] = []
         self.version = ""
-        self._download = download
+        self._fragment_size = fragment_size
+        self._progress = progress
+        self._replace = replace
         self._source = source
         self._range_asked = source.range_asked
         # What is left to deliver, as [begin, end) in the archive. The first part tells.
@@ -44,7 +79,7 @@ class Stream:
 
     def __next__(self) -> Part:
         self.started = True
-        if self._download.failed:
+        if self._progress.failed:
             raise ChunkReadError("an earlier range could not be completed")
         if self._ranges == []:
             raise StopIteration
@@ -67,7 +102,7 @@ class Stream:
 
     def _fragments(self, part: Part) -> Iterator[bytes]:
         assert self._ranges
-        size = self._download.fragment_size
+        size = self._fragment_size
         begin, end = self._ranges[0]
         begin += -begin % size  # the getter skips the broken fragment that starts a suffix range
         try:
@@ -83,22 +118,20 @@ class Stream:
                     continue
                 begin += len(fragment)
                 self.position += 1
-                yield fragment
+                self._progress.announce()
+                yield _Checked(fragment) if fragment.startswith(b" ") else fragment
         finally:
             if begin < end:
-                self._download.failed = True
+                self._progress.fail()
             else:
                 del self._ranges[0]
                 part["part_iter"].close()
 
     def _replace_source(self, error: BaseException) -> None:
-        old = self._source
-        self._download.report(old, error)
-        old.close()
         byte_ranges = None if self._ranges is None else "bytes=" + ",".join(
             f"{begin}-{end - 1}" for begin, end in self._ranges)
-        source = self._download.replace(self, old, byte_ranges)
+        source = self._replace(self, self._source, error, byte_ranges)
         if source is None:
-            self._download.failed = True
+            self._progress.fail()
             raise ChunkReadError("no reachable fragment can replace it") from error
         self._source = source

@@ -1,0 +1,44 @@
+"""The nodes that one pass of the reconstructor has waited for in vain."""
+
+from enum import IntEnum
+
+from ._source import Node
+
+
+class Doubt(IntEnum):
+    NONE = 0
+    SERVER = 1  # another device of its server did not answer, and none has since
+    SILENT = 2  # it did not answer, and has not since
+    BROKEN = 3  # it answered and then let us down, so a further answer would prove nothing
+
+
+def _server(node: Node) -> tuple[str, int]:
+    return node["replication_ip"], node["replication_port"]
+
+
+def _device(node: Node) -> tuple[str, int, str]:
+    return (*_server(node), node["device"])
+
+
+class HungNodes:
+    def __init__(self) -> None:
+        self._silent: set[tuple[object, ...]] = set()  # devices, and their servers
+        self._stalled: set[tuple[object, ...]] = set()
+
+    def was_silent(self, node: Node) -> None:
+        self._silent |= {_server(node), _device(node)}
+
+    def answered(self, node: Node) -> None:
+        self._silent -= {_server(node), _device(node)}
+
+    def stalled(self, node: Node) -> None:
+        self._stalled.add(_device(node))
+
+    def doubt(self, node: Node) -> Doubt:
+        if self._stalled and _device(node) in self._stalled:
+            return Doubt.BROKEN
+        if not self._silent:
+            return Doubt.NONE
+        if _device(node) in self._silent:
+            return Doubt.SILENT
+        return Doubt.SERVER if _server(node) in self._silent else Doubt.NONE

@@ -1,0 +1,149 @@
+"""The other archives of an object that is being rebuilt: where they may be, and reading them."""
+
+import dataclasses
+import itertools
+import json
+from http import HTTPStatus
+from typing import Any
+
+from eventlet import Timeout
+from swift.common.utils import Timestamp, safe_json_loads
+
+from ._hung import Doubt, HungNodes
+from ._native import Header, examine
+from ._source import Node
+
+
+@dataclasses.dataclass(eq=False)
+class Peer:
+    """An archive that a node should hold, or has said that it holds."""
+
+    node: Node
+    index: int
+    exclude: frozenset[int] = frozenset()  # the node's other archives of this version
+    failed: bool = False
+    response: Any = None  # open at the fragment after `fragment`
+    fragment: bytes = b""
+    header: Header | None = None  # none for an empty object
+
+    def close(self) -> None:
+        if self.response is not None:
+            self.response.nuke_from_orbit()
+        self.response, self.fragment = None, b""
+
+
+class Peers:
+    def __init__(self, daemon: Any, hung: HungNodes, job: dict[str, Any], target: Node, df: Any,
+                 buckets: Any, errors: Any) -> None:
+        self._daemon = daemon
+        self._hung = hung
+        self._policy = job["policy"]
+        self._partition = job["partition"]
+        self._target = target
+        self._buckets = buckets
+        self._errors = errors
+
+        metadata = df.get_datafile_metadata()
+        self._path = metadata["name"]
+        self._timestamp = Timestamp(metadata["X-Timestamp"])
+        # The result is stored under the local archive's metadata, so only that version will do.
+        # A whole group may well hold an older one.
+        self._bucket = buckets[self._timestamp]
+        self._bucket.etag = metadata.get("X-Object-Sysmeta-Ec-Etag")
+
+        self.lost: int = target["backend_index"]
+        self.timeout: float = daemon.node_timeout
+        self.offsets = range(0, int(metadata["Content-Length"]), self._policy.fragment_size)
+        self._n: int = self._policy.ec_n_unique_fragments
+        ring = self._policy.object_ring
+        primaries = ring.get_part_nodes(self._partition)
+        self._handoffs = itertools.islice(
+            ring.get_more_nodes(self._partition),
+            max(daemon.request_node_count(len(primaries)) - len(primaries), 0))
+        # With duplication, the target's own copy of the stripe is the one in its region.
+        copy = target.get("index", 0) // self._n
+        primaries.sort(key=lambda node: node["index"] // self._n != copy)
+        self.known = [Peer(node, node["index"] % self._n) for node in primaries
+                      if node["id"] != target["id"]]
+
+    def add_handoffs(self) -> None:
+        self.known += (Peer(node, node["handoff_index"] % self._n) for node in self._handoffs
+                       if node["id"] != self._target["id"])
+
+    def doubt(self, peer: Peer) -> Doubt:
+        return Doubt.BROKEN if peer.failed else self._hung.doubt(peer.node)
+
+    def read(self, peer: Peer, offset: int) -> bool:
+        """Gives `peer` its fragment at `offset`, checked, or else closes it and returns False."""
+        peer.failed = not ((peer.response is not None or self._open(peer, offset))
+                           and self._read_next(peer, offset))
+        if peer.failed:
+            peer.close()
+        return not peer.failed
+
+    def report(self, message: str) -> None:
+        self._daemon.logger.warning("Rebuilding binary_lrc fragment %s of %s: %s",
+                                    self.lost, self._path, message)
+
+    def _open(self, peer: Peer, offset: int) -> bool:
+        preferences = [{"timestamp": self._timestamp.internal, "exclude": list(peer.exclude)}]
+        headers = {
+            **self._daemon.headers,
+            "X-Backend-Storage-Policy-Index": int(self._policy),
+            "X-Backend-Replication": "True",
+            "X-Backend-Fragment-Preferences": json.dumps(preferences),
+        }
+        if offset:
+            headers["Range"] = f"bytes={offset}-"
+        response = peer.response = self._daemon._get_response(
+            peer.node, self._policy, self._partition, self._path, headers)
+        if response is None:
+            self._hung.was_silent(peer.node)
+        else:
+            self._hung.answered(peer.node)
+            if offset:
+                if not (response.status == HTTPStatus.PARTIAL_CONTENT and
+                        response.getheader("Content-Range", "").startswith(f"bytes {offset}-")):
+                    return False
+                response.status = HTTPStatus.OK  # Swift's checks take no other
+        if self._bucket is not self._daemon._handle_fragment_response(
+                self._target, self._policy, self._partition, self.lost, self._path, self._buckets,
+                self._errors, response):
+            return False
+        index = int(response.headers["X-Object-Sysmeta-Ec-Frag-Index"])
+        if index not in range(self._n) or index in peer.exclude:
+            return False
+        peer.index = index
+        if not peer.exclude:
+            self._add_neighbours(peer)
+        return True
+
+    def _add_neighbours(self, peer: Peer) -> None:
+        """After a rebalance, a node may hold several archives of one object."""
+        versions = safe_json_loads(peer.response.headers.get("X-Backend-Fragments")) or {}
+        indexes = frozenset(index for index in versions.get(self._timestamp.internal, ())
+                            if index in range(self._n)) | {peer.index}
+        peer.exclude = indexes - {peer.index}
+        self.known += (Peer(peer.node, index, indexes - {index}) for index in peer.exclude)
+
+    def _read_next(self, peer: Peer, offset: int) -> bool:
+        size = min(self.offsets.step, self.offsets.stop - offset)
+        if size == 0:
+            return True
+        try:
+            with Timeout(self.timeout):
+                fragment = peer.response.read(size)
+                while len(fragment) < size and (more := peer.response.read(size - len(fragment))):
+                    fragment += more
+            if len(fragment) < size:
+                raise EOFError("the archive ends early")
+            header = examine(fragment)
+            if header.checksum_mismatch or header.index != peer.index:
+                raise ValueError("the fragment is damaged")
+        except (Exception, Timeout) as error:
+            if isinstance(error, Timeout):
+                self._hung.stalled(peer.node)
+            self.report(f"giving up {peer.response.full_path} at offset {offset:#x}: {error!r}")
+            return False
+        peer.fragment, peer.header = fragment, header
+        return True
