@@ -11,6 +11,7 @@ reports = meson.current_build_dir()
 
 subdir('code')
 subdir('plan')
+subdir('layout')
 subdir('kernel')
 subdir('fragment')
 subdir('archive')

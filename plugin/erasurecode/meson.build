@@ -1,3 +1,4 @@
+erasurecode_dep = dependency('erasurecode-1', fallback: 'liberasurecode')
 public_inc = include_directories('../../include')
 erasurecode_exports = files('exports.map')
 

@@ -12,10 +12,12 @@ if not swift_enabled
 endif
 
 # Meson's own choice under /usr/local is a folder that Debian's Python never reads.
-swift_site_dir = get_option('python.platlibdir')
-if swift_site_dir == ''
+if get_option('python.platlibdir') == ''
   swift_site_dir = run_command(swift_python, files('site_dir.py'), get_option('prefix'),
                                check: true).stdout().strip()
+else
+  # The option's value, in the form by which meson-python knows what goes into a wheel.
+  swift_site_dir = swift_python.get_install_dir(pure: false)
 endif
 
 swift_exports = meson.current_source_dir() / 'native.map'

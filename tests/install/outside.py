@@ -23,6 +23,14 @@ def only(folder, pattern):
     return found
 
 
+def commit_copy(folder):
+    """Makes `folder` a git repository that holds this checkout as it is now."""
+    shutil.copytree(SOURCE, folder, symlinks=True, ignore=shutil.ignore_patterns("build", ".git"))
+    for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "blrc"]):
+        run("git", "-c", "user.name=test", "-c", "user.email=test@blrc.invalid", *step, cwd=folder)
+    return folder
+
+
 def compile_against(prefix, compiler, source, folder):
     flags = run("pkg-config", f"--define-variable=prefix={prefix}", "--cflags", "--libs",
                 "blrc-erasurecode", PKG_CONFIG_PATH=only(prefix, "**/pkgconfig"))

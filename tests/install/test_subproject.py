@@ -6,16 +6,12 @@ import shutil
 
 import pytest
 
-from outside import DEMO, SOURCE, assert_demo_works, compile_against, only, run
+from outside import DEMO, SOURCE, assert_demo_works, commit_copy, compile_against, only, run
 
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
-    origin = tmp_path_factory.mktemp("origin") / "blrc"
-    shutil.copytree(SOURCE, origin, symlinks=True, ignore=shutil.ignore_patterns("build", ".git"))
-    for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "blrc"]):
-        run("git", "-c", "user.name=test", "-c", "user.email=test@blrc.invalid", *step, cwd=origin)
-
+    origin = commit_copy(tmp_path_factory.mktemp("origin") / "blrc")
     folder = tmp_path_factory.mktemp("project")
     shutil.copy(DEMO, folder)
     (folder / "subprojects").mkdir()

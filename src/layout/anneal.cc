@@ -1,0 +1,65 @@
+// Simulated annealing over swaps, in integers: floating point and the standard distributions differ
+// between machines.
+
+#include "layout/anneal.h"
+
+#include <algorithm>
+#include <bit>
+#include <random>
+
+namespace blrc {
+namespace {
+
+// A cooling's start and end, as the rise in cost that half of the swaps may make. A unit of danger
+// costs kDanger, and a cross read what each cooling says: no one price suits every code.
+constexpr int kDanger = 256;
+struct Cooling {
+  int cross_read;
+  int hot;
+  int cold;
+};
+constexpr Cooling kForSafety[] = {{0, 60, 30}, {0, 100, 20}};
+constexpr Cooling kForCrossReads[] = {{8, 60, 4}, {24, 90, 12}, {64, 160, 20}, {16, 50, 10}};
+constexpr int kCoolings = 8;
+
+// Exponentially distributed, with a median of about 256.
+int64_t luck(uint32_t random) { return 256 * std::countl_zero(random | 1) + (random & 255); }
+
+}  // namespace
+
+std::optional<std::vector<int>> anneal(Placement& placement, int enough, int64_t work) {
+  std::optional<std::vector<int>> best;
+  int fewest = INT_MAX;
+  const auto is_enough = [&] {
+    if (placement.danger() == 0 && placement.cross_reads() < fewest) {
+      fewest = placement.cross_reads();
+      best = placement.rows();
+    }
+    return best && fewest <= enough;
+  };
+  if (is_enough()) return best;
+
+  const std::span<const Cooling> coolings =
+      enough == kAnyCrossReads ? std::span<const Cooling>(kForSafety) : kForCrossReads;
+  std::mt19937 random(1);  // the standard fixes its numbers
+  const auto slots = static_cast<uint32_t>(placement.rows().size());
+  const int64_t length = work / kCoolings;
+  for (int round = 0; round < kCoolings; ++round) {
+    const Cooling& cooling = coolings[round % coolings.size()];
+    const int64_t start = placement.work();
+    for (int64_t tries = 0, done = 0; done < length;
+         done = placement.work() - start + 3 * ++tries) {
+      const int a = static_cast<int>(random() % slots);
+      const int b = static_cast<int>(random() % slots);
+      const int64_t heat = cooling.hot - (cooling.hot - cooling.cold) * done / length;
+      const int64_t allowance =
+          heat * luck(random()) / 256 - cooling.cross_read * placement.cross_reads_change(a, b);
+      const int limit = placement.danger() + static_cast<int>(allowance >> 8);
+      static_assert(kDanger == 1 << 8, "the shift divides by it, rounding down");
+      if (a != b && limit >= 0 && placement.swap_within(a, b, limit) && is_enough()) return best;
+    }
+  }
+  return best;
+}
+
+}  // namespace blrc

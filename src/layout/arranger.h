@@ -1,0 +1,47 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "layout/losses.h"
+#include "layout/sites.h"
+
+namespace blrc {
+
+// Makes stripes safe whose sites a host has already chosen, by swapping rows between those sites.
+// Safe is to survive the outage of any region, any `zones` zones and any server, as far as some
+// arrangement of those sites does. The results are the same on every machine.
+class Arranger {
+ public:
+  struct Goal {
+    int zones = 1;
+    bool fewest_cross_reads = false;  // among safe arrangements
+  };
+
+  Arranger(const Code& code, int copies, const Goal& goal);
+  ~Arranger();
+  Arranger(const Arranger&) = delete;
+  Arranger& operator=(const Arranger&) = delete;
+
+  // Takes up a stripe, given a site for each row. Returns whether it meets the goal as it is.
+  bool examine(std::span<const Site> site_of_row);
+  // Of that stripe: whether the outage of one zone or one server loses it however it is arranged,
+  // and the same for one region. A domain that holds the whole stripe counts too.
+  bool crowds_a_zone() const;
+  bool crowds_a_region() const;
+  // Arranges it with few swaps. For each row, returns the old row whose site it is to have.
+  std::vector<int> arrange();
+
+ private:
+  struct Spread;
+
+  Losses losses_;
+  Goal goal_;
+  SiteOrder order_;
+  std::map<std::vector<int>, std::unique_ptr<Spread>> spreads_;
+  Spread* spread_ = nullptr;  // that of the stripe in hand
+};
+
+}  // namespace blrc

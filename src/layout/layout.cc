@@ -1,0 +1,193 @@
+#include "layout/layout.h"
+
+#include <algorithm>
+#include <numeric>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "code/error.h"
+#include "layout/anneal.h"
+
+namespace blrc {
+namespace {
+
+constexpr int64_t kWorkPerGoal = 100'000'000;
+constexpr int64_t kMostSetsToJudge = 2'000'000;
+
+// Zones as runs of slots, and the best rows so far for them.
+class Search {
+ public:
+  Search(const Code& code, std::span<const int> sizes) : losses_(code), shape_(code.shape()) {
+    if (std::ranges::any_of(sizes, [&](int size) { return size < 0 || size > code.n(); }) ||
+        std::accumulate(sizes.begin(), sizes.end(), int64_t{0}) != code.n()) {
+      throw Error(Fault::kInvalidArgument,
+                  "the zones' sizes must add up to " + std::to_string(code.n()));
+    }
+    for (int zone = 0; zone < std::ssize(sizes); ++zone) {
+      if (sizes[zone] == 0) continue;
+      std::vector<int>& slots = domains_.emplace_back(sizes[zone]);
+      std::iota(slots.begin(), slots.end(), static_cast<int>(zone_of_.size()));
+      zone_of_.insert(zone_of_.end(), sizes[zone], static_cast<int>(numbers_.size()));
+      numbers_.push_back(zone);
+    }
+    for (const IndexSet& group : code.groups()) {
+      for (int i : group) rows_.push_back(i);
+    }
+    zone_count_ = sizes.size();
+  }
+
+  // Each of these keeps what earlier ones have reached, and says whether it reached its own goal.
+  bool survive(int zones, int most_cross_reads = kAnyCrossReads) {
+    std::vector<Outage> outages;
+    return add_unions(losses_, domains_, zones, outages) &&
+           reach(std::move(outages), most_cross_reads);
+  }
+
+  bool survive_one_more(int most_cross_reads) {
+    std::vector<Outage> outages;
+    for (const std::vector<int>& slots : domains_) {
+      if (std::ssize(slots) >= shape_.m) return false;
+      outages.push_back({slots, true});
+    }
+    return reach(std::move(outages), most_cross_reads);
+  }
+
+  int lower_cross_reads() {
+    Placement placement = place(outages_);
+    placement.assign(rows_ = anneal(placement, least_cross_reads(), kWorkPerGoal).value_or(rows_));
+    return placement.cross_reads();
+  }
+
+  std::vector<IndexSet> zones() const {
+    std::vector<IndexSet> zones(zone_count_);
+    for (size_t slot = 0; slot < rows_.size(); ++slot) {
+      zones[numbers_[zone_of_[slot]]].insert(rows_[slot]);
+    }
+    return zones;
+  }
+
+ private:
+  Placement place(std::vector<Outage> outages) const {
+    Placement placement(losses_, zone_of_, std::move(outages));
+    placement.assign(rows_);
+    return placement;
+  }
+
+  bool reach(std::vector<Outage> outages, int most_cross_reads) {
+    Placement placement = place(std::move(outages));
+    const std::optional<std::vector<int>> rows = anneal(placement, most_cross_reads, kWorkPerGoal);
+    if (!rows) return false;
+    placement.assign(*rows);
+    if (placement.cross_reads() > most_cross_reads) return false;
+    rows_ = *rows;
+    outages_ = placement.outages();
+    return true;
+  }
+
+  // A fragment has no more mates at home than the largest zone has other slots.
+  int least_cross_reads() const {
+    const int room = std::ssize(*std::ranges::max_element(domains_, {}, &std::vector<int>::size));
+    const int smallest_group = shape_.n() / shape_.groups;
+    return shape_.n() * std::max(smallest_group - room, 0);
+  }
+
+  Losses losses_;
+  Shape shape_;
+  size_t zone_count_;
+  std::vector<std::vector<int>> domains_;  // the slots of each zone that has any
+  std::vector<int> numbers_;               // and the caller's number for it
+  std::vector<int> zone_of_;
+  std::vector<int> rows_;
+  std::vector<Outage> outages_;
+};
+
+// Whether `lost` is survived with any `count` more of `zones`. False too if `budget` runs out.
+bool survives_any(const Losses& losses, std::span<const IndexSet> zones, int count,
+                  std::vector<int>& lost, int64_t& budget) {
+  if (count == 0) return --budget >= 0 && losses.shortfall(lost) == 0;
+  for (; std::ssize(zones) >= count; zones = zones.subspan(1)) {
+    const size_t before = lost.size();
+    for (int i : zones[0]) lost.push_back(i);
+    const bool survived = survives_any(losses, zones.subspan(1), count - 1, lost, budget);
+    lost.resize(before);
+    if (!survived) return false;
+  }
+  return true;
+}
+
+int zones_survived(const Losses& losses, std::vector<IndexSet> zones) {
+  std::erase(zones, IndexSet());
+  std::ranges::stable_sort(zones, std::greater(), &IndexSet::size);
+  int survived = 0;
+  for (int largest = 0;; ++survived) {
+    largest += zones[survived].size();
+    std::vector<int> lost;
+    int64_t budget = kMostSetsToJudge;
+    if (largest > losses.always_survivable() &&
+        !survives_any(losses, zones, survived + 1, lost, budget)) {
+      return survived;
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<int> even_sizes(int n, std::span<const int> capacities) {
+  if (std::ranges::any_of(capacities, [](int capacity) { return capacity < 0; })) {
+    throw Error(Fault::kInvalidArgument, "a zone's size is negative");
+  }
+  const int64_t room = std::accumulate(capacities.begin(), capacities.end(), int64_t{0});
+  if (room < n) {
+    throw Error(Fault::kInvalidArgument, "the zones have room for " + std::to_string(room) +
+                                             " of the " + std::to_string(n) + " fragments");
+  }
+  std::vector<int> sizes(capacities.size());
+  for (size_t zone = 0; n > 0; zone = (zone + 1) % sizes.size()) {
+    if (sizes[zone] < capacities[zone]) ++sizes[zone], --n;
+  }
+  return sizes;
+}
+
+std::vector<int> even_sizes(int n, int zones) {
+  return even_sizes(n, std::vector<int>(std::max(zones, 0), n));
+}
+
+Layout find_layout(const Code& code, std::span<const int> sizes, Priority priority) {
+  Search search(code, sizes);
+  if (search.survive(1)) {
+    const int most = priority == Priority::kRepair ? search.lower_cross_reads() : kAnyCrossReads;
+    int zones = 1;
+    while (search.survive(zones + 1, most)) ++zones;
+    if (zones == 1) search.survive_one_more(most);  // two zones include it
+    if (priority == Priority::kSurvival) search.lower_cross_reads();
+  }
+  return judge_layout(code, search.zones());
+}
+
+bool can_survive_a_zone(const Code& code, std::span<const int> sizes) {
+  return Search(code, sizes).survive(1);
+}
+
+Layout judge_layout(const Code& code, std::vector<IndexSet> zones) {
+  IndexSet placed;
+  int count = 0;
+  for (const IndexSet& zone : zones) placed |= zone, count += zone.size();
+  if (placed != code.all() || count != code.n()) {
+    throw Error(Fault::kInvalidArgument, "the zones must hold each fragment once");
+  }
+  const Losses losses(code);
+  Layout layout{.zones = std::move(zones), .survives_one_more = true};
+  layout.zones_survived = zones_survived(losses, layout.zones);
+  for (const IndexSet& zone : layout.zones) {
+    std::vector<int> lost;
+    for (int i : zone) {
+      lost.push_back(i);
+      layout.cross_reads += (code.group_of(i) - zone).size();
+    }
+    if (losses.shortfall_with_one_more(lost) != 0) layout.survives_one_more = false;
+  }
+  return layout;
+}
+
+}  // namespace blrc

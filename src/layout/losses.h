@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "code/code.h"
+
+namespace blrc {
+
+// Judges sets of lost rows by rank, quickly enough for a search. A stripe is stored `copies` times,
+// and row i holds fragment i % n; a fragment is lost with its last copy. Thread-safe.
+class Losses {
+ public:
+  // Throws Error(kInvalidArgument) unless 1 <= copies <= 255.
+  explicit Losses(const Code& code, int copies = 1);
+
+  int rows() const { return static_cast<int>(group_of_row_.size()); }
+  // Each copy has repair groups of its own.
+  int groups() const { return shape_.groups * copies_; }
+  int group_of(int row) const { return group_of_row_[row]; }
+
+  // Any set of this many rows may be lost; no set of more than most_survivable() may.
+  int always_survivable() const { return shape_.d * copies_ - 1; }
+  int most_survivable() const { return rows() - shape_.k; }
+
+  // By how much the rank of the others falls short of k; 0 if they decode. The rows are distinct.
+  int shortfall(std::span<const int> lost) const { return judge(lost, false); }
+  // The same, plus the number of further fragments whose loss would raise it.
+  int shortfall_with_one_more(std::span<const int> lost) const { return judge(lost, true); }
+
+ private:
+  int judge(std::span<const int> lost, bool one_more) const;
+  template <class Column>
+  int judge(const std::vector<Column>& columns, std::span<const int> lost, bool one_more) const;
+
+  Shape shape_;
+  int copies_;
+  std::vector<int> group_of_row_;
+  // Each fragment's column of the global checks, in a word where it fits.
+  std::vector<uint64_t> narrow_;
+  std::vector<IndexSet> wide_;
+};
+
+}  // namespace blrc

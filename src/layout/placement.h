@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "layout/losses.h"
+
+namespace blrc {
+
+// Slots that fail together. A slot is a place for one row.
+struct Outage {
+  std::vector<int> slots;
+  bool and_one_more = false;  // any further fragment must be survivable with it
+};
+
+// Adds every union of `count` of the `domains` that the code's distance does not already cover.
+// Returns false, with `outages` of no use, if one cannot be survived or they are too many to
+// search.
+bool add_unions(const Losses& losses, std::span<const std::vector<int>> domains, int count,
+                std::vector<Outage>& outages);
+
+// Rows in slots, and what they cost, kept up to date as they are swapped.
+class Placement {
+ public:
+  // `losses` must outlive it. Row i starts in slot i.
+  Placement(const Losses& losses, std::vector<int> zone_of_slot, std::vector<Outage> outages);
+
+  void assign(std::span<const int> row_in_slot);
+  const std::vector<int>& rows() const { return rows_; }
+  int zone_of(int slot) const { return zone_of_[slot]; }
+  const std::vector<Outage>& outages() const { return outages_; }
+  bool outages_are_disjoint() const { return disjoint_; }
+
+  // The sum of the outages' shortfalls: 0 if all are survived.
+  int danger() const { return danger_; }
+  int danger_of(int outage) const { return dangers_[outage]; }
+  // Whether the outage would be less dangerous without this one of its slots.
+  bool adds_danger(int outage, int slot);
+  // The reads that leave their zone, over one repair of every row.
+  int cross_reads() const { return cross_reads_; }
+
+  int cross_reads_change(int a, int b) const;
+  // Swaps the rows of two slots, unless danger() would then be above `limit`.
+  bool swap_within(int a, int b, int limit);
+  // Takes back the last swap.
+  void undo();
+
+  // Counts steps, so that a search can be bounded alike on every machine.
+  int64_t work() const { return work_; }
+
+ private:
+  int measure(const Outage& outage, int except = -1);
+  void exchange(int a, int b);
+  int& count(int row, int slot) { return counts_[losses_.group_of(row) * zones_ + zone_of_[slot]]; }
+  int count(int row, int slot) const {
+    return counts_[losses_.group_of(row) * zones_ + zone_of_[slot]];
+  }
+
+  const Losses& losses_;
+  std::vector<int> zone_of_;
+  int zones_;
+  std::vector<Outage> outages_;
+  std::vector<std::vector<int>> outages_of_;  // by slot, ascending
+  bool disjoint_ = true;
+
+  std::vector<int> rows_;
+  std::vector<int> counts_;  // of each group's rows in each zone
+  std::vector<int> dangers_;
+  int danger_ = 0;
+  int cross_reads_ = 0;
+  int64_t work_ = 0;
+
+  std::pair<int, int> last_swap_;
+  std::vector<int> touched_;  // the outages that it changed
+  std::vector<int> former_;   // and their dangers before
+  std::vector<int> lost_;
+};
+
+}  // namespace blrc

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "layout/placement.h"
+
+// Ways from a placement's rows to good ones nearby, each of which moves as few as it can.
+namespace blrc {
+
+// Takes the swap that lowers the danger most, again and again, for a fraction of a millisecond.
+// Returns whether it reached none.
+bool descend(Placement& placement);
+
+// The rows of `model`, with each run of slots in `alike` exchanged for any other of its set that
+// has more of them in place already. The runs of a set are given by their first slots.
+struct AlikeRuns {
+  int length;
+  std::vector<int> starts;
+};
+std::vector<int> nearest_likeness(std::span<const int> model, std::span<const AlikeRuns> alike,
+                                  std::span<const int> present);
+
+// Takes each row back to its slot in `home` where that keeps the danger at none and the cross reads
+// within `most_cross_reads`.
+void send_home(Placement& placement, std::span<const int> home, int most_cross_reads);
+
+}  // namespace blrc

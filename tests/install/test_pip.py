@@ -1,0 +1,65 @@
+"""pip puts the Swift adapter into a virtual environment, where it runs a real cluster."""
+
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from outside import SOURCE, commit_copy, only, run
+
+# Swift, pyeclib and the build's tools are the system's, so that nothing is downloaded.
+OFFLINE = ["--no-index", "--no-build-isolation", "--disable-pip-version-check", "--no-cache-dir"]
+LIFE = """if True:
+    import os, pathlib, sys
+    import blrc_swift
+    from cluster import Cluster
+    from stored import SMALL, WIDE, Stored
+
+    assert blrc_swift.__file__.startswith(sys.prefix)
+    with Cluster(pathlib.Path.cwd() / "cluster", os.environ, [SMALL, WIDE]) as cluster:
+        for policy in cluster.policies:
+            obj = Stored(cluster, policy).put()
+            before = obj.archives()
+            obj.lose([1])
+            assert obj.reads_back()
+            print(len(obj.rebuild(partner_of=1)), obj.archives() == before)"""
+
+
+def make_environment(folder):
+    run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", folder)
+    return folder / "bin/python"
+
+
+@pytest.fixture(scope="module")
+def origin(tmp_path_factory):
+    return commit_copy(tmp_path_factory.mktemp("origin") / "blrc")
+
+
+@pytest.fixture
+def wheel(origin, tmp_path):
+    """Built from a checkout that is then removed."""
+    checkout = shutil.copytree(origin, tmp_path / "checkout", symlinks=True)
+    run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--no-deps", "-w", tmp_path, ".",
+        cwd=checkout)
+    shutil.rmtree(checkout)
+    return only(tmp_path, "*.whl")
+
+
+@pytest.fixture
+def git_url(origin):
+    return f"git+{origin.as_uri()}"
+
+
+@pytest.mark.parametrize("source", ["wheel", "git_url"])
+def test_it_runs_a_cluster_and_uninstalls_without_a_trace(request, tmp_path, source):
+    python = make_environment(tmp_path / "venv")
+    before = set((tmp_path / "venv").rglob("*"))
+    run(python, "-m", "pip", "install", *OFFLINE, request.getfixturevalue(source), cwd=tmp_path)
+
+    harness = shutil.copytree(SOURCE / "tests/swift", tmp_path / "harness")
+    assert run(python, "-c", LIFE, cwd=tmp_path, PYTHONPATH=harness) == "3 True\n4 True\n"
+
+    run(python, "-m", "pip", "uninstall", "--yes", "blrc-swift", cwd=tmp_path)
+    assert set((tmp_path / "venv").rglob("*")) == before
+    assert subprocess.run([python, "-c", "import blrc_swift"], capture_output=True).returncode == 1

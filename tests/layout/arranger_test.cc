@@ -1,0 +1,182 @@
+#include "layout/arranger.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <random>
+
+#include "code/select.h"
+#include "layout/audit.h"
+#include "oracle.h"
+
+namespace blrc::testing {
+namespace {
+
+using Sites = std::vector<Site>;
+
+// Zones of these sizes, each of two servers. `regions` gives each zone's, if there are several.
+Sites sites_in(const std::vector<int>& sizes, const std::vector<int>& regions = {}) {
+  Sites sites;
+  for (int zone = 0; zone < std::ssize(sizes); ++zone) {
+    for (int i = 0; i < sizes[zone]; ++i) {
+      sites.push_back({regions.empty() ? 0 : regions[zone], zone, 2 * zone + i % 2});
+    }
+  }
+  return sites;
+}
+
+std::vector<std::vector<int>> rows_by(const Sites& sites, int Site::*tier) {
+  std::vector<std::vector<int>> domains;
+  for (int row = 0; row < std::ssize(sites); ++row) {
+    domains.resize(std::max<size_t>(domains.size(), sites[row].*tier + 1));
+    domains[sites[row].*tier].push_back(row);
+  }
+  return domains;
+}
+
+class Arranging : public ::testing::Test {
+ protected:
+  // Arranges `rounds` shuffles of `sites`, and passes each to `check` as it was and as it is.
+  template <class Check>
+  void for_shuffles(Arranger& arranger, Sites sites, int rounds, Check check) {
+    for (int round = 0; round < rounds; ++round) {
+      std::shuffle(sites.begin(), sites.end(), random_);
+      Sites after = sites;
+      if (!arranger.examine(sites)) {
+        std::vector<int> old_rows = arranger.arrange();
+        for (size_t row = 0; row < sites.size(); ++row) after[row] = sites[old_rows[row]];
+        std::sort(old_rows.begin(), old_rows.end());
+        ASSERT_EQ(std::adjacent_find(old_rows.begin(), old_rows.end()), old_rows.end());
+        ASSERT_TRUE(arranger.examine(after));
+      }
+      check(sites, after);
+    }
+  }
+
+  static int moved(const Sites& before, const Sites& after) {
+    int count = 0;
+    for (size_t row = 0; row < before.size(); ++row) {
+      count += before[row].server != after[row].server;
+    }
+    return count;
+  }
+
+ private:
+  std::mt19937 random_{1};
+};
+
+TEST_F(Arranging, ReachesTheZonesThatSomeLayoutSurvives) {
+  const struct {
+    Shape shape;
+    std::vector<int> sizes;
+    int survived;
+  } cases[] = {{{16, 8}, {8, 8, 8}, 1},
+               {{10, 10}, {5, 5, 5, 5}, 2},
+               {{10, 10}, {9, 7, 4}, 1},
+               {{40, 20, 6, 12}, {20, 20, 20}, 1},
+               {{40, 20, 6, 12}, {10, 10, 10, 10, 10, 10}, 2}};
+  for (const auto& known : cases) {
+    const Code code = select_code(known.shape);
+    Arranger arranger(code, 1, {.zones = 2});
+    for_shuffles(arranger, sites_in(known.sizes), 15, [&](const Sites& before, const Sites& after) {
+      EXPECT_TRUE(survives_any(code, rows_by(after, &Site::zone), known.survived));
+      if (survives_any(code, rows_by(before, &Site::zone), known.survived)) {
+        EXPECT_EQ(moved(before, after), 0);
+      }
+      EXPECT_FALSE(arranger.crowds_a_zone());
+    });
+  }
+}
+
+TEST_F(Arranging, TakesOneSwapWheneverOneWillDo) {
+  const Code code = select_code({16, 8});
+  Arranger arranger(code, 1, {});
+  int single_swaps = 0;
+  for_shuffles(arranger, sites_in({8, 8, 8}), 30, [&](Sites before, const Sites& after) {
+    const int count = moved(before, after);
+    single_swaps += count == 2;
+    for (int pair = 0; pair < 24 * 24 && count > 2; ++pair) {
+      std::swap(before[pair / 24], before[pair % 24]);
+      ASSERT_FALSE(survives_any(code, rows_by(before, &Site::zone), 1));
+      std::swap(before[pair / 24], before[pair % 24]);
+    }
+  });
+  EXPECT_GT(single_swaps, 0);
+}
+
+TEST_F(Arranging, SavesTheOtherZonesAndTheServersOfOneThatIsCrowded) {
+  const Code code = select_code({16, 8});
+  Arranger arranger(code, 1, {});
+  for_shuffles(arranger, sites_in({16, 8}), 20, [&](const Sites&, const Sites& after) {
+    EXPECT_TRUE(arranger.crowds_a_zone());
+    EXPECT_TRUE(survives_any(code, rows_by(after, &Site::server), 1));
+    EXPECT_EQ(rank_without(code, rows_by(after, &Site::zone)[1]), code.k());
+  });
+}
+
+TEST_F(Arranging, SurvivesARegionWithAndWithoutCopies) {
+  for (const auto& [shape, copies] : {std::pair(Shape{10, 10}, 1), {{16, 8}, 2}}) {
+    const Code code = select_code(shape);
+    Arranger arranger(code, copies, {});
+    const Sites sites = sites_in(std::vector(4, code.n() * copies / 4), {0, 1, 0, 1});
+    for_shuffles(arranger, sites, 30, [&, copies = copies](const Sites&, const Sites& after) {
+      EXPECT_TRUE(survives_any(code, rows_by(after, &Site::region), 1, copies));
+      EXPECT_FALSE(arranger.crowds_a_region());
+    });
+  }
+}
+
+TEST_F(Arranging, KeepsEachGroupInOneZoneWhenAskedAndAble) {
+  const Code code = select_code({10, 10});
+  Arranger arranger(code, 1, {.fewest_cross_reads = true});
+  for_shuffles(arranger, sites_in({4, 4, 4, 4, 4}), 20, [&](const Sites&, const Sites& after) {
+    for (int i : code.all()) EXPECT_EQ(after[i].zone, after[code.group_of(i).first()].zone);
+  });
+}
+
+TEST(Audit, CountsWhatEachOutageLosesAndTheReadsAcrossZones) {
+  std::mt19937 random(3);
+  for (int copies : {1, 2}) {
+    const Code code = select_code({16, 8});
+    const int unit = 2 * copies;
+    Sites sites = sites_in({4 * unit, 5 * unit, unit, 2 * unit}, {0, 1, 0, 2});
+    Audit audit(code, copies);
+    Audit::Counts expected;
+    for (int round = 0; round < 40; ++round) {
+      std::shuffle(sites.begin(), sites.end(), random);
+      audit.add(sites);
+      for (const auto& [tier, counts] : {std::pair(&Site::region, &expected.regions),
+                                         {&Site::zone, &expected.zones},
+                                         {&Site::server, &expected.servers}}) {
+        const auto domains = rows_by(sites, tier);
+        for (int i = 0; i < std::ssize(domains); ++i) {
+          if (!survives_any(code, {domains[i]}, 1, copies)) ++(*counts)[i];
+        }
+      }
+      const auto zones = rows_by(sites, &Site::zone);
+      for (int pair = 0; pair < 16; ++pair) {
+        const int a = pair / 4, b = pair % 4;
+        if (a < b && !survives_any(code, {zones[a], zones[b]}, 2, copies)) {
+          ++expected.zone_pairs[{a, b}];
+        }
+      }
+      for (int row = 0; row < std::ssize(sites); ++row) {
+        for (int mate : code.group_of(row % 24) - IndexSet{row % 24}) {
+          const Site& other = sites[row - row % 24 + mate];
+          ++expected.reads;
+          expected.reads_across_zones += other.zone != sites[row].zone;
+          expected.reads_across_regions += other.region != sites[row].region;
+        }
+      }
+    }
+    const Audit::Counts& counts = audit.counts();
+    EXPECT_FALSE(expected.zone_pairs.empty());
+    EXPECT_EQ(std::tie(counts.regions, counts.zones, counts.servers, counts.zone_pairs),
+              std::tie(expected.regions, expected.zones, expected.servers, expected.zone_pairs));
+    EXPECT_EQ(std::tie(counts.reads, counts.reads_across_zones, counts.reads_across_regions),
+              std::tie(expected.reads, expected.reads_across_zones, expected.reads_across_regions));
+  }
+}
+
+}  // namespace
+}  // namespace blrc::testing

@@ -1,0 +1,61 @@
+#include "layout/losses.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+#include "code/select.h"
+#include "oracle.h"
+
+namespace blrc::testing {
+namespace {
+
+// The last has more global checks than fit in a word.
+const Shape kShapes[] = {{2, 4}, {9, 10, 6, 4}, {16, 8}, {40, 20, 6, 12}, {88, 104, 28, 24}};
+
+std::vector<int> random_rows(int rows, int count, std::mt19937& random) {
+  std::vector<int> all(rows);
+  std::iota(all.begin(), all.end(), 0);
+  std::shuffle(all.begin(), all.end(), random);
+  all.resize(count);
+  return all;
+}
+
+TEST(Losses, TheShortfallIsThatOfTheGeneratorsRank) {
+  std::mt19937 random(1);
+  for (const Shape& shape : kShapes) {
+    const Code code = select_code(shape);
+    for (int copies : {1, 2, 3}) {
+      const Losses losses(code, copies);
+      for (int round = 0; round < 60; ++round) {
+        const std::vector<int> lost =
+            random_rows(losses.rows(), random() % (losses.rows() + 1), random);
+        ASSERT_EQ(losses.shortfall(lost), code.k() - rank_without(code, lost, copies))
+            << code.shape().name();
+      }
+    }
+  }
+}
+
+TEST(Losses, OneMoreCountsTheFragmentsThatWouldLowerTheRank) {
+  std::mt19937 random(2);
+  for (const Shape& shape : kShapes) {
+    const Code code = select_code(shape);
+    for (int round = 0; round < (code.n() > 64 ? 2 : 30); ++round) {
+      const std::vector<int> lost = random_rows(code.n(), code.m() - random() % 3, random);
+      const int rank = rank_without(code, lost);
+      int expected = code.k() - rank;
+      for (int i : code.all()) {
+        std::vector<int> more = lost;
+        more.push_back(i);
+        expected += rank - rank_without(code, more);
+      }
+      ASSERT_EQ(Losses(code).shortfall_with_one_more(lost), expected) << code.shape().name();
+    }
+  }
+}
+
+}  // namespace
+}  // namespace blrc::testing
