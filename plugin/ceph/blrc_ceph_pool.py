@@ -11,10 +11,12 @@ import json
 import shlex
 import subprocess
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 Pool = dict[str, Any]
 Profile = dict[str, str]
+Step = dict[str, Any]
 
 
 class Failure(Exception):
@@ -45,15 +47,68 @@ class Ceph:
         return pools, osdmap["erasure_code_profiles"]
 
 
+class Crush:
+    """Counts the chunks for which a CRUSH rule has room."""
+
+    def __init__(self, ceph: Ceph) -> None:
+        crush = ceph.query("osd", "crush", "dump")
+        self.rules = crush["rules"]
+        self.buckets = {bucket["id"]: bucket for bucket in crush["buckets"]}
+        self.osd_type = next(kind["name"] for kind in crush["types"] if kind["type_id"] == 0)
+        self.osds_in = {osd["osd"] for osd in ceph.query("osd", "dump")["osds"] if osd["in"]}
+
+    def below(self, item: int, kind: str) -> Iterator[int]:
+        """The items of a type at or below `item` that have weight."""
+        if item >= 0:
+            if kind == self.osd_type and item in self.osds_in:
+                yield item
+        elif self.buckets[item]["type_name"] == kind:
+            yield item
+        else:
+            for child in self.buckets[item]["items"]:
+                if child["weight"] > 0:
+                    yield from self.below(child["id"], kind)
+
+    def room(self, item: int, choices: list[Step], size: int) -> int:
+        """The most chunks that these steps can place below `item`."""
+        if not choices:
+            return int(any(True for _ in self.below(item, self.osd_type)))
+        step, *rest = choices
+        count = step["num"] if step["num"] > 0 else max(size + step["num"], 0)
+        rooms = [self.room(domain, rest, size) for domain in set(self.below(item, step["type"]))]
+        return sum(sorted(rooms, reverse=True)[:count])
+
+    def shortage(self, rule_key: int | str, size: int) -> tuple[int, str]:
+        """How many of `size` chunks a rule, by id or name, can place, and what it lacks."""
+        [rule] = [rule for rule in self.rules if rule_key in (rule["rule_id"], rule["rule_name"])]
+        takes: list[tuple[Step, list[Step]]] = []
+        for step in rule["steps"]:
+            if step["op"] == "take":
+                takes.append((step, []))
+            elif step["op"].startswith("choose"):
+                takes[-1][1].append(step)
+        placed = min(size, sum(self.room(take["item"], choices, size) for take, choices in takes))
+        needs = " and ".join(
+            " times ".join(f"{step['num'] if step['num'] > 0 else size + step['num']} "
+                           f"{step['type']}s" for step in choices) + f" under {take['item_name']}"
+            for take, choices in takes)
+        return placed, (f"its CRUSH rule can place only {placed} of {size} chunks: it needs "
+                        f"{needs}, each with an OSD that is in")
+
+
+def chunk_count(profile: Profile) -> int:
+    return int(profile["k"]) + int(profile["m"])
+
+
 def safe_min_size(profile: Profile) -> int:
-    return int(profile["k"]) + int(profile["m"]) - int(profile["d"]) + 2
+    return chunk_count(profile) - int(profile["d"]) + 2
 
 
 def problem(name: str, pool: Pool, profile: Profile) -> str | None:
     """What makes a blrc pool unsafe, if anything does."""
     if "format" not in profile:
         return "its profile does not record its code, as erasure-code-profile set would"
-    if int(profile["k"]) + int(profile["m"]) != pool["size"]:
+    if chunk_count(profile) != pool["size"]:
         return f"it has {pool['size']} chunks, but its profile has since been overwritten"
     needed = safe_min_size(profile)
     if pool["min_size"] < needed:
@@ -63,7 +118,7 @@ def problem(name: str, pool: Pool, profile: Profile) -> str | None:
 
 
 def check(ceph: Ceph, names: list[str]) -> bool:
-    """Reports on the named pools, or on every blrc pool. Returns whether all are safe."""
+    """Reports on the named pools, or on every blrc pool. Returns whether all are ok."""
     pools, profiles = ceph.pools_and_profiles()
     ours = {name: profile for name, pool in pools.items()
             if (profile := profiles.get(pool["erasure_code_profile"], {})).get("plugin") == "blrc"}
@@ -72,13 +127,21 @@ def check(ceph: Ceph, names: list[str]) -> bool:
             raise Failure(f"pool {name} does not " + ("use blrc" if name in pools else "exist"))
     if not ours:
         print("no pool uses blrc")
+    crush = Crush(ceph)
     safe = True
     for name in names or ours:
         pool, profile = pools[name], ours[name]
+        placed, lack = crush.shortage(pool["crush_rule"], pool["size"])
         if cause := problem(name, pool, profile):
             print(f"{name}: UNSAFE: {cause}")
             safe = False
+        elif placed < pool["min_size"]:
+            print(f"{name}: UNUSABLE: min_size is {pool['min_size']}, and {lack}")
+            safe = False
         else:
+            if placed < pool["size"]:
+                print(f"blrc-ceph-pool: warning: {name} stays degraded, since {lack}",
+                      file=sys.stderr)
             code = " ".join(f"{key}={profile[key]}" for key in ("k", "m", "d", "groups"))
             print(f"{name}: ok: {code} min_size={pool['min_size']}")
     return safe
@@ -110,14 +173,19 @@ def create(ceph: Ceph, name: str, settings: Profile, pg_num: int | None) -> bool
                  *(f"{key}={value}" for key, value in settings.items()))
         if name not in profiles:
             undo_with("osd", "erasure-code-profile", "rm", name)
+        profile = ceph.query("osd", "erasure-code-profile", "get", name)
+        min_size = safe_min_size(profile)
         if draft not in pools:
             ceph.run("osd", "crush", "rule", "create-erasure", name, name)
             undo_with("osd", "crush", "rule", "rm", name)
+            # Before the pool is made, since monitors refuse to delete one.
+            placed, lack = Crush(ceph).shortage(name, chunk_count(profile))
+            if placed < min_size:
+                raise Failure(f"pool {name} would need min_size {min_size}, and {lack}")
             counts = [] if pg_num is None else [str(pg_num)] * 2
             ceph.run("osd", "pool", "create", draft, *counts, "erasure", name, name)
         undo.pop_all()
 
-    min_size = safe_min_size(ceph.query("osd", "erasure-code-profile", "get", name))
     ceph.run("osd", "pool", "set", draft, "min_size", str(min_size))
     ceph.run("osd", "pool", "rename", draft, name)
     return check(ceph, [name])
@@ -145,7 +213,7 @@ def main() -> int:
     creating.add_argument("settings", nargs="+", type=setting, metavar="KEY=VALUE",
                           help="the profile, such as k=10 m=10 crush-failure-domain=host")
     creating.add_argument("--pg-num", type=positive, help="the number of placement groups")
-    checking = verbs.add_parser("check", help="exit with 1 if a pool is unsafe")
+    checking = verbs.add_parser("check", help="exit with 1 if a pool is unsafe or unusable")
     checking.add_argument("pools", nargs="*", metavar="pool", help="default: every blrc pool")
     arguments = parser.parse_args()
 
