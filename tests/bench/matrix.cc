@@ -14,6 +14,7 @@
 #include <string>
 
 #include "contender.h"
+#include "heap.h"
 #include "support/bytes.h"
 #include "workload.h"
 

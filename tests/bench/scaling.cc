@@ -13,6 +13,7 @@
 
 #include "code/catalogue.h"
 #include "contender.h"
+#include "heap.h"
 #include "workload.h"
 
 namespace blrc::bench {

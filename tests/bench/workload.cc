@@ -1,6 +1,5 @@
 #include "workload.h"
 
-#include <malloc.h>
 #include <sys/mman.h>
 
 #include <algorithm>
@@ -78,14 +77,6 @@ size_t bytes_written(const Encoded& encoded, Job job) {
 }
 
 }  // namespace
-
-void take_out_page_faults(size_t object_size) {
-  constexpr int kThreadHeap = 64 << 20;
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, -1);
-  mallopt(M_TOP_PAD, kThreadHeap);  // or an empty one is unmapped
-  if (object_size >= kThreadHeap) mallopt(M_ARENA_MAX, 1);
-}
 
 Pages::Pages(size_t size)
     : data_(static_cast<char*>(

@@ -24,9 +24,6 @@ enum class Job {
 inline constexpr std::array<std::string_view, 7> kJobNames = {
     "encode", "encode_crc", "decode_0", "decode_1", "decode_most", "local_repair", "global_repair"};
 
-// From now on glibc neither maps blocks of their own nor gives memory back.
-void take_out_page_faults(size_t object_size);
-
 // Memory that bypasses malloc, whose thresholds move with what it has seen freed.
 class Pages {
  public:
