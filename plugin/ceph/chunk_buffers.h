@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "abi.h"
+#include "abi/types.h"
 #include "kernel/kernel.h"
 #include "profile.h"
 

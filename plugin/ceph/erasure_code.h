@@ -2,16 +2,55 @@
 
 #include <memory>
 
-#include "abi.h"
+#include "abi/interface.h"
+#include "fragment/coder.h"
 
 namespace blrc {
 
-// Ceph's erasure-code interface over a Coder, for `profile`, which it completes. Returns 0, or a
-// negative errno with the cause in `messages`.
+// The calls that every supported Ceph makes, over a Coder.
 //
-// No call of the instance throws, and one that fails leaves its output as it was, with the cause
-// on standard error. Any calls but init may run at once.
-int make_erasure_code(ceph::Profile& profile, std::shared_ptr<ceph::ErasureCodeInterface>* instance,
-                      std::ostream* messages) noexcept;
+// No call throws, and one that fails leaves its output as it was, with the cause on standard error.
+// After init, which completes the profile, any calls may run at once.
+class ErasureCode : public ceph::ErasureCodeInterface {
+ public:
+  int init(ceph::Profile& profile, std::ostream* messages) override;
+  const ceph::Profile& get_profile() const override { return profile_; }
+  int create_rule(const std::string& name, CrushWrapper& crush,
+                  std::ostream* messages) const override;
+
+  unsigned get_chunk_count() const override { return code().n(); }
+  unsigned get_data_chunk_count() const override { return code().k(); }
+  unsigned get_coding_chunk_count() const override { return code().m(); }
+  int get_sub_chunk_count() override { return 1; }
+  unsigned get_chunk_size(unsigned object_size) const override;
+  const ceph::ChunkMapping& get_chunk_mapping() const override { return no_mapping_; }
+
+  int minimum_to_decode(const std::set<int>& wanted, const std::set<int>& available,
+                        ceph::ChunkRanges* minimum) override;
+  int minimum_to_decode_with_cost(const std::set<int>& wanted, const std::map<int, int>& costs,
+                                  std::set<int>* minimum) override;
+
+  int encode(const std::set<int>& wanted, const ceph::bufferlist& object,
+             ceph::Chunks* encoded) override;
+  int encode_chunks(const std::set<int>& wanted, ceph::Chunks* encoded) override;
+  int decode(const std::set<int>& wanted, const ceph::Chunks& chunks, ceph::Chunks* decoded,
+             int chunk_size) override;
+  int decode_chunks(const std::set<int>& wanted, const ceph::Chunks& chunks,
+                    ceph::Chunks* decoded) override;
+  int decode_concat(const ceph::Chunks& chunks, ceph::bufferlist* object) override;
+
+ protected:
+  const Coder& coder() const { return *coder_; }
+  const Code& code() const { return coder_->code(); }
+
+  // Appends the wanted chunks to `object`, and returns 0 or throws.
+  int concatenate(const IndexSet& wanted, const ceph::Chunks& chunks,
+                  ceph::bufferlist* object) const;
+
+ private:
+  std::shared_ptr<const Coder> coder_;
+  ceph::Profile profile_;
+  ceph::ChunkMapping no_mapping_;
+};
 
 }  // namespace blrc

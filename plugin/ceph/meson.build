@@ -1,5 +1,5 @@
-# The releases against which abi.h has been run. See docs/ceph.md before adding one.
-ceph_releases = ['16.2.15']
+# The releases whose OSDs the plugin has been run in. See docs/ceph.md before adding one.
+ceph_releases = ['16', '18', '20']
 
 ceph_enabled = false
 ceph_option = get_option('ceph')
@@ -13,10 +13,20 @@ ceph_query = [ceph_conf, '--conf', '/dev/null', '--no-mon-config']
 # "ceph version 16.2.15 (COMMIT) pacific (stable)"
 ceph_banner = run_command(ceph_query, '--version', check: false).stdout().split()
 ceph_version = ceph_banner.get(2, 'of unknown version')
-if ceph_version not in ceph_releases
-  ceph_refusal = ('the installed Ceph is @0@, and the plugin supports only @1@: Ceph\'s plugin ' +
-    'interface is private and changes between releases').format(
-      ceph_version, ', '.join(ceph_releases))
+ceph_release = ceph_version.split('.')[0]
+ceph_args = ['-DBLRC_CEPH_RELEASE=' + ceph_release]
+
+ceph_refusal = ''
+if ceph_release in ceph_releases
+  ceph_stock_plugins = run_command(ceph_query, '--show-config-value', 'erasure_code_dir',
+    check: true).stdout().strip()
+  subdir('abi')
+else
+  ceph_refusal = 'the plugin supports only the releases ' + ', '.join(ceph_releases)
+endif
+if ceph_refusal != ''
+  ceph_refusal = ('the installed Ceph is @0@, and @1@: Ceph\'s plugin interface is private and ' +
+    'changes between releases').format(ceph_version, ceph_refusal)
   if ceph_option.enabled()
     error(ceph_refusal)
   endif
@@ -25,19 +35,24 @@ if ceph_version not in ceph_releases
 endif
 ceph_enabled = true
 
-ceph_stock_plugins = run_command(ceph_query, '--show-config-value', 'erasure_code_dir',
-  check: true).stdout().strip()
 ceph_install_dir = get_option('libdir') / 'ceph' / 'erasure-code'
 if get_option('prefix') == '/usr'
   ceph_install_dir = ceph_stock_plugins
 endif
 
 ceph_inc = include_directories('.')
+# What does not depend on the order of Ceph's calls.
+ceph_parts = static_library('ceph_parts',
+  'chunk_buffers.cc', 'crush_rule.cc', 'profile.cc', 'read_set.cc',
+  cpp_args: ceph_args, dependencies: fragment_dep, kwargs: internal)
+ceph_20_calls = files('erasure_code.cc', 'shard_code.cc')
+
 # A module, because the daemon that loads it supplies Ceph's symbols. ceph-osd has its own copy of
 # libceph-common, so linking that library would put two in one process.
 ceph_plugin = shared_module('ec_blrc',
-  'chunk_buffers.cc', 'erasure_code.cc', 'plugin.cc', 'profile.cc', 'read_set.cc',
-  cpp_args: '-DBLRC_CEPH_VERSION="@0@"'.format(ceph_version),
+  'plugin.cc', ceph_release.to_int() >= 20 ? ceph_20_calls : 'erasure_code.cc',
+  cpp_args: [ceph_args, '-DBLRC_CEPH_VERSION="@0@"'.format(ceph_version)],
+  link_with: ceph_parts,
   dependencies: fragment_dep,
   gnu_symbol_visibility: 'inlineshidden',
   link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
@@ -48,3 +63,4 @@ ceph_plugin = shared_module('ec_blrc',
 
 install_data('blrc_ceph_pool.py',
   rename: 'blrc-ceph-pool', install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x')
+install_man('blrc-ceph-pool.1')

@@ -3,8 +3,15 @@
 #include <cerrno>
 #include <memory>
 
-#include "abi.h"
+#include "guard.h"
+
+#if BLRC_CEPH_RELEASE >= 20
+#include "shard_code.h"
+using Instance = blrc::ShardCode;
+#else
 #include "erasure_code.h"
+using Instance = blrc::ErasureCode;
+#endif
 
 namespace {
 
@@ -13,7 +20,13 @@ class Plugin final : public ceph::ErasureCodePlugin {
   int factory(const std::string& /*directory*/, ceph::Profile& profile,
               std::shared_ptr<ceph::ErasureCodeInterface>* instance,
               std::ostream* messages) override {
-    return blrc::make_erasure_code(profile, instance, messages);
+    return blrc::guarded(messages, [&] {
+      blrc::require(instance != nullptr, "null output");
+      auto made = std::make_shared<Instance>();
+      const int result = made->init(profile, messages);
+      if (result == 0) *instance = std::move(made);
+      return result;
+    });
   }
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "abi.h"
+#include "abi/types.h"
 #include "code/code.h"
 
 namespace blrc {

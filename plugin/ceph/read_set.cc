@@ -5,20 +5,90 @@
 #include <utility>
 #include <vector>
 
-namespace blrc {
+#include "code/span.h"
 
-std::optional<IndexSet> read_set(const Coder& coder, const IndexSet& available,
-                                 const IndexSet& wanted) {
+namespace blrc {
+namespace {
+
+// Chunks in the order in which they were offered, less those that add nothing.
+class Basis {
+ public:
+  Basis(const Code& code, const IndexSet& available) : code_(code), unoffered_(available) {}
+
+  template <typename Chunks>
+  void offer(const Chunks& chunks) {
+    for (int chunk : chunks) {
+      if (span_.rank() == code_.k()) return;
+      if (unoffered_.contains(chunk)) span_.add(chunk, code_.generator(chunk));
+      unoffered_.erase(chunk);
+    }
+  }
+
+  // Those of them that `wanted` are sums of.
+  std::optional<IndexSet> terms_of(const IndexSet& wanted) const {
+    IndexSet reads;
+    for (int chunk : wanted) {
+      const std::optional<IndexSet> terms = span_.express(code_.generator(chunk));
+      if (!terms) return std::nullopt;
+      reads |= *terms;
+    }
+    return reads;
+  }
+
+ private:
+  const Code& code_;
+  IndexSet unoffered_;
+  Span span_;
+};
+
+std::optional<IndexSet> fewest_reads(const Coder& coder, const IndexSet& available,
+                                     const IndexSet& wanted) {
   if (available.includes(wanted)) return wanted;
   const auto kernel = coder.find(available, wanted);
   if (!kernel) return std::nullopt;
   return kernel->plan().reads;
 }
 
+}  // namespace
+
+std::optional<IndexSet> read_set(const Coder& coder, const IndexSet& available,
+                                 const IndexSet& wanted) {
+  const Code& code = coder.code();
+  if ((available & code.data()).includes(wanted)) return wanted;
+
+  Basis basis(code, available);
+  basis.offer(wanted);
+  IndexSet groups;
+  for (int chunk : wanted) groups |= code.group_of(chunk);
+  basis.offer(groups);
+  // The best reads for when exactly the wanted chunks are lost, which is the usual recovery.
+  if (wanted.size() < code.k()) {
+    basis.offer(fewest_reads(coder, code.all() - wanted, wanted).value_or(IndexSet()));
+  }
+  basis.offer(available);
+  return basis.terms_of(wanted);
+}
+
+std::optional<IndexSet> data_first_read_set(const Code& code, const IndexSet& available,
+                                            const IndexSet& wanted) {
+  const bool few = wanted.size() < code.k();
+  if (few && available.includes(wanted)) return wanted;
+  if (!few && available.includes(code.data())) return code.data();
+
+  const IndexSet spare = available - code.data();
+  std::vector<int> lightest_first(spare.begin(), spare.end());
+  std::ranges::sort(lightest_first, std::less(),
+                    [&](int i) { return std::pair(code.generator(i).size(), i); });
+  Basis basis(code, available);
+  basis.offer(code.data());
+  basis.offer(lightest_first);
+  return basis.terms_of(few && code.data().includes(wanted) ? wanted : code.data());
+}
+
 std::optional<IndexSet> cheap_read_set(const Coder& coder, const IndexSet& available,
                                        const IndexSet& wanted, const std::map<int, int>& costs) {
   const Code& code = coder.code();
-  const std::optional<IndexSet> fewest = read_set(coder, available, wanted);
+  const std::optional<IndexSet> fewest = fewest_reads(coder, available, wanted);
   if (!fewest) return std::nullopt;
   if (wanted.size() == 1 && code.group_of(wanted.first()).includes(*fewest)) return fewest;
 

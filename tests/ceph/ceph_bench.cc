@@ -1,8 +1,6 @@
 // Times blrc and Ceph's own plugins through Ceph's plugin interface, and writes the medians as
 // JSON.
 
-#include <malloc.h>
-
 #include <algorithm>
 #include <chrono>
 #include <fstream>
@@ -11,6 +9,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "bench/heap.h"
 #include "host.h"
 
 namespace blrc::testing {
@@ -125,9 +124,7 @@ void write_json(std::vector<Case>& cases, std::ostream& out) {
 void benchmark(const std::string& path) {
   std::ofstream out(path);
   if (!out) throw std::runtime_error("cannot create " + path);
-  // Otherwise freed chunks go back to the kernel, and every plugin's time is mostly page faults.
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);
-  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+  bench::take_out_page_faults_below(16 << 20, 256 << 20);
 
   std::vector<Case> cases;
   for (const auto make_case : {encode_case, repair_case}) {

@@ -1,5 +1,6 @@
 """A scratch Ceph cluster on 127.0.0.1: one monitor, some OSDs and no manager."""
 
+import contextlib
 import json
 import os
 import socket
@@ -9,6 +10,8 @@ import uuid
 
 import rados
 
+RELEASE = int(os.environ["BLRC_CEPH_RELEASE"])
+NOWHERE = 2**31 - 1  # the OSD of a chunk that has none
 PATIENCE = 240  # seconds, for a machine that is busy with other work
 
 CONFIG = """\
@@ -43,6 +46,7 @@ mon_osd_min_in_ratio = 0
 mon_data = {root}/$name
 public_addr = v2:127.0.0.1:{port}
 mon_data_avail_crit = 0
+mon_allow_pool_delete = true
 # Also the time that the monitor allows itself to try a new CRUSH rule.
 mon_lease = {patience}
 paxos_propose_interval = 0.1
@@ -88,15 +92,20 @@ class Cluster:
         self.client = None
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
+            self.port = probe.getsockname()[1]
         self.conf.write_text(CONFIG.format(
-            fsid=uuid.uuid4(), port=port, root=root, plugins=plugins, patience=PATIENCE))
+            fsid=uuid.uuid4(), port=self.port, root=root, plugins=plugins, patience=PATIENCE))
 
     def start(self):
         self._finish(self._spawn("ceph-mon", "--id", "a", "--mkfs"))
         self.daemons["mon.a"] = self._spawn("ceph-mon", "--id", "a", "-f")
+        self.wait(self._listening)  # connect() would not notice that the monitor has died
         self.client = rados.Rados(conffile=str(self.conf))
         self.client.connect()
+
+    def _listening(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
     def stop(self):
         for daemon in self.daemons.values():
@@ -187,6 +196,12 @@ class Cluster:
             daemon.wait()
         self.mon("osd down", ids=[str(osd) for osd in osds], definitely_dead=True)
 
+    def running_osds(self):
+        return [osd for osd in range(self.osd_count) if f"osd.{osd}" in self.daemons]
+
+    def remove_pool(self, name):
+        self.mon("osd pool rm", pool=name, pool2=name, yes_i_really_really_mean_it=True)
+
     def log(self, osd):
         self.tell(osd, "log flush")
         return (self.root / f"osd.{osd}.log").read_text(errors="replace")
@@ -212,7 +227,7 @@ class Pool:
 
     def primary(self, pg=None):
         acting = self.cluster.mon("pg map", pgid=pg or self.pgs[0])["acting"]
-        return next(osd for osd in acting if osd < self.cluster.osd_count)
+        return next(osd for osd in acting if osd != NOWHERE)
 
     def query(self, pg):
         """The primary's account of a placement group, or None if it is behind the monitor."""
@@ -230,6 +245,23 @@ class Pool:
             self.cluster.wait(lambda: (answer := self.query(pg)) and
                               set(any_of) & set(answer["state"].split("+")))
 
+    def damage(self, name, shard):
+        """Makes reads of an object's shard fail, in a pool of one placement group."""
+        self.cluster.tell(self.osds()[shard], "injectdataerr", pool=self.name, objname=name,
+                          shardid=shard)
+
+    @contextlib.contextmanager
+    def recovering_later(self, osds):
+        """Keeps these OSDs dead meanwhile, and then recovers all their chunks together."""
+        self.cluster.mon("osd set", key="norecover")
+        try:
+            self.cluster.kill(osds)
+            yield
+            self.cluster.revive()
+        finally:
+            self.cluster.mon("osd unset", key="norecover")
+        self.wait_until("clean")
+
     def finish(self, request):
         self.cluster.wait(request.is_complete)
         assert request.get_return_value() >= 0, os.strerror(-request.get_return_value())
@@ -237,16 +269,16 @@ class Pool:
     def write(self, name, data, offset=0):
         self.finish(self.io.aio_write(name, data, offset))
 
-    def start_read(self, name):
+    def start_read(self, name, offset=0, size=1 << 23):
         """Returns a function that gives the object in a list once it has arrived."""
         arrived = []
 
         def keep(request, data):
-            size = request.get_return_value()  # the binding does not shorten `data` to 0
-            arrived.append(data[:size] if size >= 0 else OSError(-size, os.strerror(-size)))
+            got = request.get_return_value()  # the binding does not shorten `data` to 0
+            arrived.append(data[:got] if got >= 0 else OSError(-got, os.strerror(-got)))
 
-        self.io.aio_read(name, 1 << 21, 0, keep)
+        self.io.aio_read(name, size, offset, keep)
         return lambda: arrived
 
-    def read(self, name):
-        return self.cluster.wait(self.start_read(name))[0]
+    def read(self, name, *extent):
+        return self.cluster.wait(self.start_read(name, *extent))[0]

@@ -1,8 +1,14 @@
 import os
+import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
+
+pytest.register_assert_rewrite("pools")
+from cluster import Cluster  # noqa: E402
+from pools import MIN_SIZE, SETTINGS, create_pool, fill  # noqa: E402
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -43,8 +49,10 @@ class Tool:
         return [Path(f"{self.file}.{index}").read_bytes() for index in range(n)]
 
     def decode(self, settings, survivors, stripe_unit=4096):
-        """Decodes what encode() left. The result is padded to whole stripes."""
-        self.file.unlink()
+        """Decodes chunks, given by index. The result is padded to whole stripes."""
+        self.file.unlink(missing_ok=True)
+        for index, chunk in survivors.items():
+            Path(f"{self.file}.{index}").write_bytes(chunk)
         self._code("decode", settings, stripe_unit, survivors)
         return self.file.read_bytes()
 
@@ -52,3 +60,41 @@ class Tool:
 @pytest.fixture(scope="session")
 def tool(tmp_path_factory, plugins):
     return Tool(tmp_path_factory.mktemp("tool"), plugins)
+
+
+@pytest.fixture(scope="session")
+def running(plugins):
+    root = Path(tempfile.mkdtemp(prefix="ceph"))
+    cluster = Cluster(root, plugins)
+    try:
+        cluster.start()
+        cluster.add_osds(14)
+        yield cluster
+    finally:
+        cluster.stop()
+        shutil.rmtree(root)
+
+
+@pytest.fixture(scope="session")
+def pool(running):
+    """One placement group, so that a test chooses which chunks it loses."""
+    return fill(create_pool(running, "single", SETTINGS, 1))
+
+
+@pytest.fixture(scope="session")
+def mutable(running):
+    """Takes overwrites. The same dead OSDs cost each placement group other chunks."""
+    pool = create_pool(running, "mutable", SETTINGS, 4)
+    pool.set("allow_ec_overwrites", "true")
+    return fill(pool)
+
+
+@pytest.fixture
+def cluster(running, pool, mutable):
+    """The cluster, made whole again after the test."""
+    yield running
+    running.assert_no_crash()
+    running.revive()
+    for each in pool, mutable:
+        each.set("min_size", MIN_SIZE)
+        each.wait_until("clean")

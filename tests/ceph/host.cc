@@ -111,10 +111,10 @@ std::set<int> all_chunks(const ceph::ErasureCodeInterface& plugin) {
 }
 
 std::set<int> data_chunks(const ceph::ErasureCodeInterface& plugin) {
-  const std::vector<int>& mapping = plugin.get_chunk_mapping();
+  const ceph::ChunkMapping& mapping = plugin.get_chunk_mapping();
   std::set<int> chunks;
   for (unsigned i = 0; i < plugin.get_data_chunk_count(); ++i) {
-    chunks.insert(mapping.empty() ? static_cast<int>(i) : mapping[i]);
+    chunks.insert(mapping.empty() ? static_cast<int>(i) : static_cast<int>(mapping[i]));
   }
   return chunks;
 }

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "abi.h"
+#include "abi/interface.h"
 
 // Loads erasure-code plugins, ours and Ceph's own, as a Ceph daemon does. Ceph keeps its loader in
 // its programs, not in a library.

@@ -2,28 +2,39 @@ if not ceph_enabled
   subdir_done()
 endif
 
-ceph_private_libdir = import('fs').parent(ceph_stock_plugins)
 ceph_plugin_dir = import('fs').parent(ceph_plugin.full_path())
 ceph_host_lib = static_library('ceph_host', 'host.cc',
-  cpp_args: ['-DBLRC_PLUGIN_DIR="@0@"'.format(ceph_plugin_dir),
+  cpp_args: [ceph_args, '-DBLRC_PLUGIN_DIR="@0@"'.format(ceph_plugin_dir),
              '-DSTOCK_PLUGIN_DIR="@0@"'.format(ceph_stock_plugins)],
   include_directories: ceph_inc, dependencies: tests_dep, override_options: cpp20)
 ceph_host_dep = declare_dependency(
   link_with: ceph_host_lib, include_directories: ceph_inc,
-  link_args: [ceph_private_libdir / 'libceph-common.so.2', '-Wl,-rpath,' + ceph_private_libdir],
-  dependencies: [cpp.find_library('rados'), dependency('dl')])
+  compile_args: ceph_args, link_args: ceph_common,
+  dependencies: [cpp.find_library('rados'), dependency('dl'), tests_dep])
 # Plugins take the registry from the program that loads them.
-ceph_host = {'export_dynamic': true, 'link_depends': ceph_plugin, 'override_options': cpp20}
+ceph_host = {'export_dynamic': true, 'link_depends': ceph_plugin, 'override_options': cpp20,
+             'build_rpath': ceph_private_libdir}
 
-ceph_test = executable('ceph_test', 'coding_test.cc', 'peers_test.cc',
+ceph_test = executable('ceph_test', 'coding_test.cc', 'peers_test.cc', 'retry_test.cc',
+  cpp_args: '-DBLRC_TEST_DATA="@0@"'.format(meson.project_source_root() / 'tests/data'),
   dependencies: [ceph_host_dep, code_dep, erasurecode_backend_dep, gtest_dep], kwargs: ceph_host)
-test('ceph', ceph_test, args: '--gtest_filter=-CephDistance.*:CephThreads.*', suite: 'unit',
-  kwargs: gtest)
+test('ceph', ceph_test, args: '--gtest_filter=-CephDistance.*:CephRetries.*:CephThreads.*',
+  suite: 'unit', kwargs: gtest)
 test('ceph-threads', ceph_test, args: '--gtest_filter=CephThreads.*', suite: ['unit', 'threads'],
   kwargs: gtest)
 # These count loss patterns, which under a sanitizer takes a minute and shows nothing more.
-test('ceph-distance', ceph_test, args: '--gtest_filter=CephDistance.*', suite: 'system',
-  kwargs: gtest)
+test('ceph-distance', ceph_test, args: '--gtest_filter=CephDistance.*:CephRetries.*',
+  suite: 'system', kwargs: gtest)
+
+test('ceph-shards',
+  executable('ceph_shard_test', 'shard_test.cc', ceph_20_calls,
+    cpp_args: '-DBLRC_CEPH_RELEASE=20', include_directories: ceph_inc, link_with: ceph_parts,
+    link_args: ceph_common, build_rpath: ceph_private_libdir,
+    dependencies: [fragment_dep, gtest_dep], override_options: cpp20),
+  suite: 'unit', kwargs: gtest)
+
+# The configuration has run it. Built again only for the compiler's warnings and the linter.
+static_library('ceph_probe', ceph_probe, cpp_args: ceph_probe_args, override_options: cpp20)
 
 # Apart, because ThreadSanitizer cannot link another operator new.
 test('ceph-refusal',
@@ -33,13 +44,21 @@ test('ceph-refusal',
 
 executable('ceph_bench', 'ceph_bench.cc', dependencies: ceph_host_dep, kwargs: ceph_host)
 
+# They share a cluster, to which the last adds OSDs.
+ceph_cluster_tests = ['test_cluster.py', 'test_pool_command.py']
+if ceph_release.to_int() >= 20
+  ceph_cluster_tests += 'test_optimized.py'
+endif
+ceph_cluster_tests += 'test_lengths.py'
+
 foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
-                       'ceph-cluster': ['test_cluster.py']}
+                         'ceph-cluster': ceph_cluster_tests}
   test(name, python_program, suite: 'system', timeout: 1800, is_parallel: false,
     depends: ceph_plugin,
     env: {
       'BLRC_CEPH_PLUGIN': ceph_plugin.full_path(),
       'BLRC_CEPH_POOL': meson.project_source_root() / 'plugin/ceph/blrc_ceph_pool.py',
+      'BLRC_CEPH_RELEASE': ceph_release,
       'BLRC_CEPH_STOCK_PLUGINS': ceph_stock_plugins,
       'BLRC_SOURCE': meson.project_source_root(),
     },

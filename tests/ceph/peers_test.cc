@@ -39,6 +39,19 @@ TEST(CephChunks, EqualTheLiberasurecodeBackendsPayloads) {
   }
 }
 
+// The file holds the 20 chunks, in order, that Ceph 16 made of one stripe.
+TEST(CephChunks, ThatCeph16StoredAreRead) {
+  ceph::bufferlist stored;
+  std::string error;
+  ASSERT_EQ(stored.read_file(BLRC_TEST_DATA "/ceph-v1/10_10", &error), 0) << error;
+  Chunks survivors;
+  for (int index = 5; index < 20; ++index) survivors[index].substr_of(stored, index * 4096, 4096);
+  ceph::bufferlist object;
+  ASSERT_EQ(load("plugin=blrc k=10 m=10 d=6 groups=5 format=1")->decode_concat(survivors, &object),
+            0);
+  EXPECT_TRUE(object.to_str() == stored.to_str().substr(0, 10 * 4096));
+}
+
 constexpr char kLrc[] = "plugin=lrc k=10 m=5 l=3";
 constexpr int kLength = 20;
 

@@ -6,13 +6,15 @@ import shutil
 import subprocess
 
 import pytest
+from cluster import RELEASE
 
-REFUSAL = "the installed Ceph is 18.2.7, and the plugin supports only 16.2.15"
+SOURCE = os.environ["BLRC_SOURCE"]
+REFUSAL = "the installed Ceph is 19.2.3, and the plugin supports only the releases 16, 18, 20"
 
 
-def configure(folder, *options, path=os.environ["PATH"]):
+def configure(folder, *options, path=os.environ["PATH"], source=SOURCE):
     return subprocess.run(
-        [shutil.which("meson"), "setup", folder / "build", os.environ["BLRC_SOURCE"],
+        [shutil.which("meson"), "setup", folder / "build", source,
          "-Dcli=disabled", "-Dswift=disabled", *options],
         env={**os.environ, "PATH": path}, text=True, capture_output=True)
 
@@ -22,24 +24,61 @@ def installed(folder):
     return {path for path in plan.values() if "ceph" in path}
 
 
-@pytest.fixture
-def newer_ceph(tmp_path):
-    """A PATH on which Ceph is a release that we have not run."""
-    program = tmp_path / "ceph-conf"
-    program.write_text("#!/bin/sh\necho 'ceph version 18.2.7 (0) reef (stable)'\n")
+def claiming(version, folder):
+    """A PATH on which Ceph has this version, and the installed Ceph's plugins."""
+    program = folder / "ceph-conf"
+    program.write_text(f"""#!/bin/sh
+case "$*" in
+  *--version) echo 'ceph version {version} (0) name (stable)' ;;
+  *) exec {shutil.which("ceph-conf")} "$@" ;;
+esac
+""")
     program.chmod(0o755)
-    return f"{tmp_path}:{os.environ['PATH']}"
+    return f"{folder}:{os.environ['PATH']}"
 
 
-def test_asking_for_the_plugin_with_another_release_is_an_error(tmp_path, newer_ceph):
-    done = configure(tmp_path, "-Dceph=enabled", path=newer_ceph)
+def test_asking_for_the_plugin_with_another_release_is_an_error(tmp_path):
+    done = configure(tmp_path, "-Dceph=enabled", path=claiming("19.2.3", tmp_path))
     assert done.returncode != 0 and REFUSAL in done.stdout
 
 
-def test_another_release_otherwise_gets_a_message_and_no_plugin(tmp_path, newer_ceph):
-    done = configure(tmp_path, path=newer_ceph)
+def test_another_release_otherwise_gets_a_message_and_no_plugin(tmp_path):
+    done = configure(tmp_path, path=claiming("19.2.3", tmp_path))
     assert done.returncode == 0 and REFUSAL in done.stdout
     assert installed(tmp_path) == set()
+
+
+def test_a_new_point_release_needs_no_edit(tmp_path):
+    done = configure(tmp_path, "-Dceph=enabled", path=claiming(f"{RELEASE}.2.99", tmp_path))
+    assert done.returncode == 0, done.stdout
+    assert f"{RELEASE}.2.99" in (tmp_path / "build/compile_commands.json").read_text()
+
+
+def test_a_supported_version_with_another_interface_is_refused(tmp_path):
+    other = "18.2.7" if RELEASE >= 20 else "20.2.4"
+    done = configure(tmp_path, "-Dceph=enabled", path=claiming(other, tmp_path))
+    assert done.returncode != 0
+    assert "does not fit our declarations (its call 10 is minimum_to_decode(" in done.stdout
+
+
+# As if Ceph had changed, and we had not.
+DRIFTS = [("interface.h", "get_sub_chunk_count() =", "get_sub_chunk_count() const =", "call 8 is"),
+          ("interface.h", "virtual int decode_concat(const Chunks&", "int unused(const Chunks&",
+           "is decode_concat("),
+          ("crush.h", "int pool_type", "long pool_type", "probe.cc does not build")]
+if RELEASE >= 20:
+    DRIFTS += [("shards.h", "  size_t size_", "  size_t gap_ = 0;\n  size_t size_", "its maps"),
+               ("shards.h", "kParityDeltas = 1 << 4", "kParityDeltas = 1 << 3", "numbered")]
+
+
+@pytest.mark.parametrize("header, old, new, cause", DRIFTS, ids=[drift[3] for drift in DRIFTS])
+def test_declarations_that_differ_from_cephs_are_refused(tmp_path, header, old, new, cause):
+    source = shutil.copytree(SOURCE, tmp_path / "source",
+                             ignore=shutil.ignore_patterns("build", ".git", "tests"))
+    file = source / "plugin/ceph/abi" / header
+    file.write_text(file.read_text().replace(old, new))
+    done = configure(tmp_path, "-Dceph=enabled", source=source)
+    assert done.returncode != 0 and cause in done.stdout
 
 
 def test_with_prefix_usr_the_plugin_goes_beside_cephs_own(tmp_path):

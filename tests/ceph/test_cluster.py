@@ -1,85 +1,13 @@
-"""The plugin and blrc-ceph-pool in a real cluster: 14 OSDs and [12,4,6;2]."""
+"""The plugin in a real cluster: 14 OSDs and [12,4,6;2]."""
 
 import itertools
 import json
-import os
-import random
 import re
-import shutil
-import tempfile
 from collections import Counter
-from pathlib import Path
 
 import pytest
-from cluster import Cluster, Pool
-
-N, K, D, R = 12, 4, 6, 2
-MIN_SIZE = N - D + 2
-CHUNK = 4096
-STRIPE = K * CHUNK
-SETTINGS = ["k=4", "m=8", "crush-failure-domain=osd"]
-OBJECTS = {f"object{size}": random.Random(size).randbytes(size)
-           for size in [0, 1, CHUNK, STRIPE - 1, STRIPE, STRIPE + 1, 100_000, 1 << 20]}
-
-
-def pool_command(cluster, *arguments):
-    return cluster.run(os.environ["BLRC_CEPH_POOL"], *arguments)
-
-
-def create_pool(cluster, name, settings, pg_num):
-    done = pool_command(cluster, "create", name, *settings, f"--pg-num={pg_num}")
-    assert done.returncode == 0, done.stderr
-    return Pool(cluster, name)
-
-
-def fill(pool):
-    pool.wait_until("clean")
-    for name, data in OBJECTS.items():
-        pool.write(name, data)
-    return pool
-
-
-def assert_intact(*pools):
-    for pool, (name, data) in itertools.product(pools, OBJECTS.items()):
-        assert pool.read(name) == data, (pool.name, name)
-
-
-@pytest.fixture(scope="module")
-def running(plugins):
-    root = Path(tempfile.mkdtemp(prefix="ceph"))
-    cluster = Cluster(root, plugins)
-    try:
-        cluster.start()
-        cluster.add_osds(14)
-        yield cluster
-    finally:
-        cluster.stop()
-        shutil.rmtree(root)
-
-
-@pytest.fixture(scope="module")
-def pool(running):
-    """One placement group, so that a test chooses which chunks it loses."""
-    return fill(create_pool(running, "single", SETTINGS, 1))
-
-
-@pytest.fixture(scope="module")
-def mutable(running):
-    """Takes overwrites. The same dead OSDs cost each placement group other chunks."""
-    pool = create_pool(running, "mutable", SETTINGS, 4)
-    pool.set("allow_ec_overwrites", "true")
-    return fill(pool)
-
-
-@pytest.fixture
-def cluster(running, pool, mutable):
-    """The cluster, made whole again after the test."""
-    yield running
-    running.assert_no_crash()
-    running.revive()
-    for each in pool, mutable:
-        each.set("min_size", MIN_SIZE)
-        each.wait_until("clean")
+from pools import (CHUNK, MIN_SIZE, OBJECTS, STRIPE, D, K, N, R, assert_deep_scrub_is_clean,
+                   assert_intact, overwrite_at_random, reads_of)
 
 
 @pytest.fixture(scope="module")
@@ -87,17 +15,6 @@ def columns(tool):
     """For each chunk, the data chunks that it sums, as bits."""
     identity = b"".join(bytes([1 << index]) * CHUNK for index in range(K))
     return [chunk[0] for chunk in tool.encode("k=4,m=8", N, identity)]
-
-
-def assert_deep_scrub_is_clean(cluster, pool):
-    for pg in pool.pgs:
-        before = cluster.wait(lambda: pool.query(pg))["info"]["stats"]["last_deep_scrub_stamp"]
-        for stamp in "deep_scrub", "scrub":  # each moves a stamp back, so that a scrub falls due
-            cluster.tell(pool.primary(pg), "pg", pgid=pg, cmd=stamp)
-        after = cluster.wait(lambda: (answer := pool.query(pg)) and before <
-                             answer["info"]["stats"]["last_deep_scrub_stamp"] and answer)
-        assert after["info"]["stats"]["stat_sum"]["num_scrub_errors"] == 0
-        assert "inconsistent" not in after["state"]
 
 
 def turned_away(cluster, pool, send):
@@ -122,27 +39,14 @@ def test_the_profile_records_the_code(cluster):
     assert profile.items() >= {"plugin": "blrc", "d": "6", "groups": "4", "format": "1"}.items()
 
 
-def overwrite_at_random(pool, name):
-    generator = random.Random(name)
-    expected = bytearray(generator.randbytes(5 * STRIPE))
-    pool.write(name, bytes(expected))
-    for _ in range(10):
-        offset = generator.randrange(len(expected))
-        patch = generator.randbytes(generator.choice([1, 100, CHUNK, 2 * STRIPE + 7]))
-        expected[offset:offset + len(patch)] = patch
-        pool.write(name, patch, offset)
-        assert pool.read(name) == expected
-    return expected
-
-
 def test_partial_overwrites(cluster, mutable):
     overwrite_at_random(mutable, "patched")
 
 
 def test_a_read_goes_around_chunks_that_fail(cluster, pool):
     pool.write("damaged", OBJECTS["object100000"])
-    for shard, osd in enumerate(pool.osds()[:D - 1]):
-        cluster.tell(osd, "injectdataerr", pool=pool.name, objname="damaged", shardid=shard)
+    for shard in range(D - 1):
+        pool.damage("damaged", shard)
     assert pool.read("damaged") == OBJECTS["object100000"]
     assert "Error -5 reading object" in cluster.log(pool.osds()[0])
     pool.finish(pool.io.aio_remove("damaged"))
@@ -202,20 +106,10 @@ def test_recovery_reads_r_chunks_a_stripe_and_scrubs_clean(cluster, pool, mutabl
     lost = shard_that_moves_alone(cluster, pool)
     victim = pool.osds()[lost]
     cluster.kill([victim])
-    others = [osd for osd in range(cluster.osd_count) if osd != victim]
-    starts = {osd: len(cluster.log(osd)) for osd in others}
-    for osd in others:
-        cluster.tell(osd, "config set", var="debug_bluestore", val=["10"])
-    cluster.mon("osd out", ids=[str(victim)])
-    pool.wait_until("clean")
+    with reads_of(pool) as bytes_read:
+        cluster.mon("osd out", ids=[str(victim)])
+        pool.wait_until("clean")
 
-    # What each disk was asked for: "read 1.0s3_head 3#1:...:::NAME:head# 0x0~1000 = 4096"
-    read = re.compile(rf" read {pool.pgs[0]}s(\d+)_head \S+:(object\d+):head# \S+ = (\d+)")
-    bytes_read = {name: Counter() for name in OBJECTS}
-    for osd in others:
-        cluster.tell(osd, "config set", var="debug_bluestore", val=["1"])
-        for shard, name, size in read.findall(cluster.log(osd), starts[osd]):
-            bytes_read[name][int(shard)] += int(size)
     group = list(bytes_read["object1"])
     assert len(group) == R and columns[group[0]] ^ columns[group[1]] == columns[lost]
     for name, data in OBJECTS.items():
@@ -228,65 +122,17 @@ def test_recovery_reads_r_chunks_a_stripe_and_scrubs_clean(cluster, pool, mutabl
     assert_intact(pool, mutable)
 
 
-def test_create_sets_min_size(cluster, pool):
-    created = create_pool(cluster, "fresh", SETTINGS, 1)
-    assert (created.get("size"), created.get("min_size")) == (N, MIN_SIZE)
-
-
-def test_create_again_changes_nothing(cluster):
-    before = cluster.mon("osd dump")["pools"]
-    done = pool_command(cluster, "create", "single", *SETTINGS)
-    assert (done.returncode, done.stdout) == (0, "single: ok: k=4 m=8 d=6 groups=4 min_size=8\n")
-    assert cluster.mon("osd dump")["pools"] == before
-
-
-def test_create_takes_up_an_interrupted_run(cluster):
-    cluster.mon("osd erasure-code-profile set", name="cut", profile=["plugin=blrc", *SETTINGS])
-    cluster.mon("osd crush rule create-erasure", name="cut", profile="cut")
-    cluster.mon("osd pool create", pool="cut.blrc-draft", pg_num=1, pool_type="erasure",
-                erasure_code_profile="cut", rule="cut")
-    assert create_pool(cluster, "cut", SETTINGS, 1).get("min_size") == MIN_SIZE
-    assert "cut.blrc-draft" not in cluster.client.list_pools()
-
-
-@pytest.mark.parametrize("arguments, cause", [
-    (["single", "k=7", "m=9"], "pool single exists, with another profile"),
-    (["bad", "plugin=isa", "k=4", "m=2"], "only pools with plugin=blrc"),
-    (["bad", "k=4", "m=8", "group=4"], "unknown profile key 'group'"),
-    (["bad", "k=4", "m=8", "format=2"], "knows only format=1"),
-    (["bad", "k=4", "m=8", "stripe_unit=100"], "does not match ec profile alignment"),
-    (["bad", "k=4", "m=8", "crush-root=nowhere"], "nowhere does not exist"),
-    (["bad", *SETTINGS, "--pg-num=32768"], "exceeds max"),
-])
-def test_a_failed_create_says_why_and_leaves_nothing(cluster, arguments, cause):
-    done = pool_command(cluster, "create", *arguments)
-    assert done.returncode == 2 and cause in done.stderr
-    for listing in "osd pool ls", "osd crush rule ls", "osd erasure-code-profile ls":
-        assert not [name for name in cluster.mon(listing) if name.startswith("bad")]
-
-
-def test_check_finds_the_default_min_size_and_its_advice_works(cluster):
-    done = cluster.run("ceph", "osd", "erasure-code-profile", "set", "manual", "plugin=blrc",
-                       *SETTINGS)
-    assert "can lose data unless its min_size is 8" in done.stderr
-    cluster.mon("osd pool create", pool="manual", pg_num=1, pool_type="erasure",
-                erasure_code_profile="manual")
-    done = pool_command(cluster, "check")
-    assert done.returncode == 1
-    assert "single: ok" in done.stdout and "manual: UNSAFE: min_size is 5" in done.stdout
-    assert cluster.run(*re.search("run: (.*)", done.stdout)[1].split()).returncode == 0
-    assert pool_command(cluster, "check", "manual").returncode == 0
-
-
-def test_check_refuses_a_pool_that_is_not_there(cluster):
-    done = pool_command(cluster, "check", "absent")
-    assert done.returncode == 2 and "pool absent does not exist" in done.stderr
-
-
-def test_a_pool_of_24_chunks(cluster):
-    cluster.add_osds(12)
-    wide = fill(create_pool(cluster, "wide", ["k=11", "m=13", "crush-failure-domain=osd"], 1))
-    assert cluster.mon("osd crush rule dump", name="wide")["max_size"] == 24
-    assert len(set(wide.osds()) & set(range(cluster.osd_count))) == 24
-    cluster.kill(wide.osds()[:2])
-    assert_intact(wide)
+def test_recovery_goes_around_any_two_chunks_that_fail(cluster, pool):
+    """The primary is among the lost, so it needs the attributes too. See retry_model.h."""
+    lost = [0, 5]
+    osds = pool.osds()
+    pairs = {f"pair{a}-{b}": (a, b)
+             for a, b in itertools.combinations(sorted(set(range(N)) - set(lost)), 2)}
+    with pool.recovering_later([osds[shard] for shard in lost]):
+        for name, pair in pairs.items():
+            pool.write(name, name.encode() * 3000)
+            for shard in pair:
+                pool.damage(name, shard)
+    for name in pairs:
+        assert pool.read(name) == name.encode() * 3000
+        pool.finish(pool.io.aio_remove(name))

@@ -2,18 +2,29 @@
 
 import hashlib
 import random
+from pathlib import Path
 
 import pytest
+from cluster import RELEASE
+
+# Ceph 20's tool drives the calls on shards, which take whole pages.
+SMALL_UNIT = 8192 if RELEASE >= 20 else 64
+
+
+def survivors_of(k, m, d, seed):
+    """All but d - 1 chunks, of which one is data. Ceph 20's tool needs both ends of the data."""
+    ends = {0, k - 1} if RELEASE >= 20 else set()
+    others = sorted(set(range(k + m)) - ends - {1})
+    return ends | set(random.Random(seed).sample(others, len(others) - (d - 2)))
 
 
 @pytest.mark.parametrize("k, m, d", [(4, 8, 6), (10, 10, 6), (11, 13, 8), (18, 14, 6)])
-@pytest.mark.parametrize("size, stripe_unit", [(1, 4096), (5000, 64), (1_000_003, 4096)])
+@pytest.mark.parametrize("size, stripe_unit", [(1, 4096), (5000, SMALL_UNIT), (1_000_003, 4096)])
 def test_an_object_survives_d_minus_1_losses(tool, k, m, d, size, stripe_unit):
-    generator = random.Random(size)
-    data = generator.randbytes(size)
+    data = random.Random(size).randbytes(size)
     settings = f"k={k},m={m},d={d}"
-    tool.encode(settings, k + m, data, stripe_unit)
-    survivors = generator.sample(range(1, k + m), k + m - d + 1)
+    chunks = tool.encode(settings, k + m, data, stripe_unit)
+    survivors = {index: chunks[index] for index in survivors_of(k, m, d, size)}
     assert tool.decode(settings, survivors, stripe_unit) == data + bytes(-size % (k * stripe_unit))
 
 
@@ -29,3 +40,15 @@ def test_chunks_of_format_1_never_change(tool, k, m, d, groups, digest):
     data = hashlib.shake_128(b"blrc").digest(200_001)
     chunks = tool.encode(f"k={k},m={m},d={d},groups={groups},format=1", k + m, data)
     assert hashlib.sha256(b"".join(chunks)).hexdigest()[:32] == digest
+
+
+# Each file holds the chunks, in order, that Ceph 16 made of this object.
+@pytest.mark.parametrize("k, m, groups, stripes", [(4, 8, 4, 2), (10, 10, 5, 1)])
+def test_chunks_that_ceph_16_stored_are_read(tool, k, m, groups, stripes):
+    data = hashlib.shake_128(b"blrc").digest(k * 4096 * stripes - 100)
+    stored = (Path(__file__).parents[1] / f"data/ceph-v1/{k}_{m}").read_bytes()
+    size = 4096 * stripes
+    survivors = {index: stored[index * size:][:size] for index in survivors_of(k, m, 6, k)}
+    settings = f"k={k},m={m},d=6,groups={groups},format=1"
+    assert tool.decode(settings, survivors) == data + bytes(100)
+    assert b"".join(tool.encode(settings, k + m, data)) == stored

@@ -1,0 +1,52 @@
+"""The whole life of an object in the shortest pool, and in one of more than 32 chunks."""
+
+import os
+
+import pytest
+from cluster import NOWHERE
+from pools import (OBJECTS, assert_deep_scrub_is_clean, assert_intact, create_pool, fill,
+                   overwrite_at_random, reads_of)
+
+# Another takes an OSD for each chunk.
+LONG = os.environ.get("BLRC_CEPH_LONG_CODE", "k=16 m=17 d=6 groups=11")
+
+
+@pytest.mark.parametrize("settings", ["k=2 m=4 d=4 groups=3", LONG])
+def test_the_whole_life_of_an_object(running, settings):
+    cluster = running
+    k, m, d, groups = (int(setting.partition("=")[2]) for setting in settings.split())
+    n = k + m
+    for name in cluster.client.list_pools():  # or each new OSD would move their data
+        cluster.remove_pool(name)
+    cluster.add_osds(max(n + n // 16 - cluster.osd_count, 0))
+    pool = create_pool(cluster, f"length{n}", [*settings.split(), "crush-failure-domain=osd"], 1)
+    pool.set("allow_ec_overwrites", "true")
+    osds = pool.osds()
+    assert len(set(osds) - {NOWHERE}) == n
+    fill(pool)
+    assert_intact(pool)
+    patched = overwrite_at_random(pool, "patched", k)
+
+    # The last chunk misses a write, and is rebuilt from its group.
+    cluster.kill(osds[-1:])
+    pool.write("missed", OBJECTS["object100000"])
+    with reads_of(pool) as bytes_read:
+        cluster.revive()
+        pool.wait_until("clean")
+    assert len(bytes_read["missed"]) in (n // groups - 1, -(-n // groups) - 1)
+    assert_deep_scrub_is_clean(cluster, pool)
+
+    # The primary and the highest data chunks go, and the others take writes without them.
+    dead = [osds[0], *osds[max(k - d + 2, 1):][:d - 2]]
+    cluster.kill(dead[:-1])
+    degraded = overwrite_at_random(pool, "degraded", k)
+    cluster.kill(dead[-1:])
+    pool.set("min_size", n - d + 1)
+    for _ in "with d - 1 chunks gone", "and after they have returned":
+        assert_intact(pool)
+        assert pool.read("missed") == OBJECTS["object100000"]
+        assert (pool.read("patched"), pool.read("degraded")) == (patched, degraded)
+        cluster.revive()
+        pool.wait_until("clean")
+    assert_deep_scrub_is_clean(cluster, pool)
+    cluster.assert_no_crash()

@@ -1,0 +1,100 @@
+"""blrc-ceph-pool in a real cluster."""
+
+import re
+
+import pytest
+from cluster import NOWHERE
+from pools import MIN_SIZE, SETTINGS, N, create_pool, pool_command
+
+
+def test_create_sets_min_size(cluster, pool):
+    created = create_pool(cluster, "fresh", SETTINGS, 1)
+    assert (created.get("size"), created.get("min_size")) == (N, MIN_SIZE)
+    cluster.remove_pool("fresh")
+
+
+def test_create_again_changes_nothing(cluster):
+    before = cluster.mon("osd dump")["pools"]
+    done = pool_command(cluster, "create", "single", *SETTINGS)
+    assert (done.returncode, done.stdout) == (0, "single: ok: k=4 m=8 d=6 groups=4 min_size=8\n")
+    assert cluster.mon("osd dump")["pools"] == before
+
+
+def test_create_takes_up_an_interrupted_run(cluster):
+    cluster.mon("osd erasure-code-profile set", name="cut", profile=["plugin=blrc", *SETTINGS])
+    cluster.mon("osd crush rule create-erasure", name="cut", profile="cut")
+    cluster.mon("osd pool create", pool="cut.blrc-draft", pg_num=1, pool_type="erasure",
+                erasure_code_profile="cut", rule="cut")
+    assert create_pool(cluster, "cut", SETTINGS, 1).get("min_size") == MIN_SIZE
+    assert "cut.blrc-draft" not in cluster.client.list_pools()
+    cluster.remove_pool("cut")
+
+
+@pytest.mark.parametrize("arguments, cause", [
+    (["single", "k=7", "m=9"], "pool single exists, with another profile"),
+    (["bad", "plugin=isa", "k=4", "m=2"], "only pools with plugin=blrc"),
+    (["bad", "k=4", "m=8", "group=4"], "unknown profile key 'group'"),
+    (["bad", "k=4", "m=8", "format=2"], "knows only format=1"),
+    (["bad", "k=4", "m=8", "stripe_unit=100"], "does not match ec profile alignment"),
+    (["bad", "k=4", "m=8", "crush-root=nowhere"], "nowhere does not exist"),
+    (["bad", "k=10", "m=10", "crush-failure-domain=osd"],
+     "min_size 16, and its CRUSH rule can place only 14 of 20 chunks: it needs 20 osds under"),
+    (["bad", "k=4", "m=8"], "can place only 0 of 12 chunks: it needs 12 hosts under default"),
+    (["bad", *SETTINGS, "--pg-num=32768"], "exceeds"),
+])
+def test_a_failed_create_says_why_and_leaves_nothing(cluster, arguments, cause):
+    done = pool_command(cluster, "create", *arguments)
+    assert done.returncode == 2 and cause in done.stderr
+    for listing in "osd pool ls", "osd crush rule ls", "osd erasure-code-profile ls":
+        assert not [name for name in cluster.mon(listing) if name.startswith("bad")]
+
+
+def test_check_finds_the_default_min_size_and_its_advice_works(cluster):
+    done = cluster.run("ceph", "osd", "erasure-code-profile", "set", "manual", "plugin=blrc",
+                       *SETTINGS)
+    assert "can lose data unless its min_size is 8" in done.stderr
+    cluster.mon("osd pool create", pool="manual", pg_num=1, pool_type="erasure",
+                erasure_code_profile="manual")
+    done = pool_command(cluster, "check")
+    assert done.returncode == 1
+    assert "single: ok" in done.stdout and "manual: UNSAFE: min_size is 5" in done.stdout
+    assert cluster.run(*re.search("run: (.*)", done.stdout)[1].split()).returncode == 0
+    assert pool_command(cluster, "check", "manual").returncode == 0
+    cluster.remove_pool("manual")
+
+
+def test_check_refuses_a_pool_that_is_not_there(cluster):
+    done = pool_command(cluster, "check", "absent")
+    assert done.returncode == 2 and "pool absent does not exist" in done.stderr
+
+
+@pytest.fixture
+def annex(cluster):
+    """Another CRUSH root with 6 hosts, each holding one of the OSDs; and an empty host."""
+    cluster.mon("osd crush add-bucket", name="annex", type="root")
+    for osd in range(7):
+        cluster.mon("osd crush add-bucket", name=f"host{osd}", type="host", args=["root=annex"])
+    for osd in range(6):
+        cluster.mon("osd crush add", id=osd, weight=1.0, args=[f"host=host{osd}"])
+
+
+def test_check_counts_the_domains_that_can_take_a_chunk(cluster, annex):
+    def check_without(osd):
+        cluster.mon("osd crush rm", name=f"osd.{osd}", ancestor=f"host{osd}")
+        return pool_command(cluster, "check", "small")
+
+    done = pool_command(cluster, "create", "small", "k=2", "m=4", "crush-root=annex", "--pg-num=1")
+    assert (done.returncode, done.stderr) == (0, "")
+
+    done = check_without(0)
+    assert done.returncode == 0 and "small: ok" in done.stdout
+    assert "stays degraded, since its CRUSH rule can place only 5 of 6 chunks" in done.stderr
+
+    cluster.mon("osd out", ids=["1"])
+    done = check_without(2)
+    assert done.returncode == 1
+    assert "small: UNUSABLE: min_size is 4, and its CRUSH rule can place only 3 of 6" in done.stdout
+    assert "it needs 6 hosts under annex" in done.stdout
+    placed = cluster.mon("osd map", pool="small", object="any")["up"]
+    assert sorted(placed)[:4] == [3, 4, 5, NOWHERE]
+    cluster.remove_pool("small")
