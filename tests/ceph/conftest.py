@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 pytest.register_assert_rewrite("pools")
-from cluster import Cluster  # noqa: E402
+from cluster import RELEASE, Cluster  # noqa: E402
 from pools import MIN_SIZE, SETTINGS, create_pool, fill  # noqa: E402
 
 
@@ -45,7 +45,12 @@ class Tool:
 
     def encode(self, settings, n, data, stripe_unit=4096):
         self.file.write_bytes(data)
-        self._code("encode", settings, stripe_unit, range(n))
+        if RELEASE >= 20:
+            subprocess.run([os.environ["BLRC_CEPH_ENCODE_FILE"],
+                            f"plugin=blrc {settings.replace(',', ' ')}", str(stripe_unit),
+                            self.file], check=True)
+        else:
+            self._code("encode", settings, stripe_unit, range(n))
         return [Path(f"{self.file}.{index}").read_bytes() for index in range(n)]
 
     def decode(self, settings, survivors, stripe_unit=4096):

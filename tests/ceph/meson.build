@@ -42,6 +42,8 @@ test('ceph-refusal',
     dependencies: [ceph_host_dep, code_dep, gtest_dep], kwargs: ceph_host),
   suite: 'unit', kwargs: gtest)
 
+ceph_encode_file = executable('encode_file', 'encode_file.cc',
+  dependencies: ceph_host_dep, kwargs: ceph_host)
 executable('ceph_bench', 'ceph_bench.cc', dependencies: ceph_host_dep, kwargs: ceph_host)
 
 # They share a cluster, to which the last adds OSDs.
@@ -54,8 +56,9 @@ ceph_cluster_tests += 'test_lengths.py'
 foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
                          'ceph-cluster': ceph_cluster_tests}
   test(name, python_program, suite: 'system', timeout: 1800, is_parallel: false,
-    depends: ceph_plugin,
+    depends: [ceph_plugin, ceph_encode_file],
     env: {
+      'BLRC_CEPH_ENCODE_FILE': ceph_encode_file.full_path(),
       'BLRC_CEPH_PLUGIN': ceph_plugin.full_path(),
       'BLRC_CEPH_POOL': meson.project_source_root() / 'plugin/ceph/blrc_ceph_pool.py',
       'BLRC_CEPH_RELEASE': ceph_release,
