@@ -21,8 +21,8 @@ else
 endif
 
 swift_exports = meson.current_source_dir() / 'native.map'
-swift_native = swift_python.extension_module('_native', 'native.cc', 'buffers.cc',
-  dependencies: [fragment_dep, swift_needs],
+swift_native = swift_python.extension_module('_native', 'native.cc', 'buffers.cc', 'ring.cc',
+  dependencies: [fragment_dep, layout_dep, swift_needs],
   override_options: cpp20,
   gnu_symbol_visibility: 'inlineshidden',
   link_args: '-Wl,--version-script=' + swift_exports, link_depends: swift_exports,
@@ -33,3 +33,15 @@ install_subdir('blrc_swift', exclude_directories: '__pycache__',
 install_data('blrc_swift.pth', install_dir: swift_site_dir, install_tag: 'swift')
 meson.add_install_script(swift_python, files('byte_compile.py'),
                          get_option('prefix') / swift_site_dir / 'blrc_swift', install_tag: 'swift')
+
+# A wheel gets its command from pyproject.toml, since only pip knows where it will be installed.
+if get_option('python') != 'python'
+  configure_file(input: 'blrc-swift-ring.in', output: 'blrc-swift-ring',
+    configuration: {
+      'python': swift_python.full_path(),
+      'bin': get_option('prefix') / get_option('bindir'),
+      'site': get_option('prefix') / swift_site_dir,
+    },
+    install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x', install_tag: 'swift')
+  install_data('blrc-swift-ring.1', install_dir: get_option('mandir') / 'man1', install_tag: 'swift')
+endif

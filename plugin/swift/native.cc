@@ -18,6 +18,7 @@
 #include "fragment/codec.h"
 #include "plan/hedge.h"
 #include "plan/planner.h"
+#include "ring.h"
 
 namespace blrc::python {
 namespace {
@@ -237,6 +238,7 @@ PYBIND11_MODULE(_native, module) {
 
   py::class_<Codec>(module, "Codec", py::module_local())
       .def(py::init(&make_codec))
+      .def_property_readonly("name", [](const Codec& c) { return c.code().shape().name(); })
       .def_property_readonly("d", [](const Codec& c) { return c.code().shape().d; })
       .def_property_readonly("write_quorum",
                              [](const Codec& c) { return c.code().shape().write_quorum(); })
@@ -248,6 +250,8 @@ PYBIND11_MODULE(_native, module) {
       .def("determined_by", determined_by)
       .def("hedge", hedged)
       .def("damaged_in_stripe", damaged_in_stripe);
+
+  define_ring(module);
 }
 
 }  // namespace blrc::python

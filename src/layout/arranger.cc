@@ -53,8 +53,6 @@ struct Arranger::Spread {
   void find_alike_zones(const Losses& losses);
 
   Domains regions, zones, servers;
-  bool crowds_a_region = false;
-  bool crowds_a_zone = false;
   std::optional<Placement> placement;
   std::vector<int> model;
   int most_cross_reads = kAnyCrossReads;
@@ -65,24 +63,13 @@ Arranger::Spread::Spread(const Losses& losses, const Goal& goal, const SiteOrder
     : regions(domains_of(order, &Site::region)),
       zones(domains_of(order, &Site::zone)),
       servers(domains_of(order, &Site::server)) {
-  const auto too_large = [&](const std::vector<int>& slots) {
-    return std::ssize(slots) > losses.most_survivable();
-  };
-  crowds_a_region = std::ranges::any_of(regions, too_large);
-  crowds_a_zone = std::ranges::any_of(zones, too_large);
   const auto settle_zones = [&](bool with_regions) {
     for (int count = std::min<int>(goal.zones, zones.size()); count >= 1; --count) {
       if (settle(losses, with_regions, count)) return true;
     }
     return false;
   };
-  if (!settle_zones(true)) {
-    crowds_a_region = true;
-    if (!settle_zones(false)) {
-      crowds_a_zone = true;
-      settle(losses, false, 0);
-    }
-  }
+  if (!settle_zones(true) && !settle_zones(false)) settle(losses, false, 0);
   if (goal.fewest_cross_reads) {
     placement->assign(model);
     placement->assign(model = anneal(*placement, 0, kWorkPerSpread).value_or(model));
@@ -139,9 +126,6 @@ bool Arranger::examine(std::span<const Site> site_of_row) {
   placement.assign(order_.rows());
   return placement.danger() == 0 && placement.cross_reads() <= spread_->most_cross_reads;
 }
-
-bool Arranger::crowds_a_zone() const { return spread_->crowds_a_zone; }
-bool Arranger::crowds_a_region() const { return spread_->crowds_a_region; }
 
 std::vector<int> Arranger::arrange() {
   Placement& placement = *spread_->placement;

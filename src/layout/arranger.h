@@ -27,11 +27,7 @@ class Arranger {
 
   // Takes up a stripe, given a site for each row. Returns whether it meets the goal as it is.
   bool examine(std::span<const Site> site_of_row);
-  // Of that stripe: whether the outage of one zone or one server loses it however it is arranged,
-  // and the same for one region. A domain that holds the whole stripe counts too.
-  bool crowds_a_zone() const;
-  bool crowds_a_region() const;
-  // Arranges it with few swaps. For each row, returns the old row whose site it is to have.
+  // Arranges that stripe with few swaps. For each row, returns the old row whose site it is to have.
   std::vector<int> arrange();
 
  private:

@@ -14,7 +14,8 @@ LIFE = """if True:
     import os, pathlib, sys
     import blrc_swift
     from cluster import Cluster
-    from stored import SMALL, WIDE, Stored
+    from policies import SMALL, WIDE
+    from stored import Stored
 
     assert blrc_swift.__file__.startswith(sys.prefix)
     with Cluster(pathlib.Path.cwd() / "cluster", os.environ, [SMALL, WIDE]) as cluster:
@@ -59,6 +60,8 @@ def test_it_runs_a_cluster_and_uninstalls_without_a_trace(request, tmp_path, sou
 
     harness = shutil.copytree(SOURCE / "tests/swift", tmp_path / "harness")
     assert run(python, "-c", LIFE, cwd=tmp_path, PYTHONPATH=harness) == "3 True\n4 True\n"
+    assert "Safe" in run(python.with_name("blrc-swift-ring"), "check",
+                         tmp_path / "cluster/object-1.builder")
 
     run(python, "-m", "pip", "uninstall", "--yes", "blrc-swift", cwd=tmp_path)
     assert set((tmp_path / "venv").rglob("*")) == before

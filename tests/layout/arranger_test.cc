@@ -83,7 +83,6 @@ TEST_F(Arranging, ReachesTheZonesThatSomeLayoutSurvives) {
       if (survives_any(code, rows_by(before, &Site::zone), known.survived)) {
         EXPECT_EQ(moved(before, after), 0);
       }
-      EXPECT_FALSE(arranger.crowds_a_zone());
     });
   }
 }
@@ -108,7 +107,6 @@ TEST_F(Arranging, SavesTheOtherZonesAndTheServersOfOneThatIsCrowded) {
   const Code code = select_code({16, 8});
   Arranger arranger(code, 1, {});
   for_shuffles(arranger, sites_in({16, 8}), 20, [&](const Sites&, const Sites& after) {
-    EXPECT_TRUE(arranger.crowds_a_zone());
     EXPECT_TRUE(survives_any(code, rows_by(after, &Site::server), 1));
     EXPECT_EQ(rank_without(code, rows_by(after, &Site::zone)[1]), code.k());
   });
@@ -121,7 +119,6 @@ TEST_F(Arranging, SurvivesARegionWithAndWithoutCopies) {
     const Sites sites = sites_in(std::vector(4, code.n() * copies / 4), {0, 1, 0, 1});
     for_shuffles(arranger, sites, 30, [&, copies = copies](const Sites&, const Sites& after) {
       EXPECT_TRUE(survives_any(code, rows_by(after, &Site::region), 1, copies));
-      EXPECT_FALSE(arranger.crowds_a_region());
     });
   }
 }

@@ -33,10 +33,20 @@ class Policy:
     m: int
     copies: int = 1
     segment_size: int = 4096
+    zones: int = 1
+    handoffs: int = HANDOFFS
 
     @property
     def n(self):
         return self.k + self.m
+
+    @property
+    def devices(self):
+        return [f"d{i}" for i in range(self.n * self.copies + self.handoffs)]
+
+    def zone(self, number):
+        """The devices of a zone, counted from 0."""
+        return self.devices[number::self.zones]
 
 
 def swift_conf(policies):
@@ -62,7 +72,7 @@ class Cluster:
         self._environment = environment
         self._proxies = {"proxy": {}, **(extra_proxies or {})}
         self._servers = {}
-        self._devices = [f"d{i}" for i in range(max(p.n * p.copies for p in policies) + HANDOFFS)]
+        self._devices = max((policy.devices for policy in policies), key=len)
 
     def __enter__(self):
         try:
@@ -88,10 +98,10 @@ class Cluster:
                 for role in ("account", "container", "object", *self._proxies)}
             self.ports = {role: listener.getsockname()[1] for role, listener in listeners.items()}
             self._configure()
-            rings = {"account": (1, 1), "container": (1, 1)}
+            rings = {"account": (1, 1, 1), "container": (1, 1, 1)}
             for policy in self.policies:
-                replicas = policy.n * policy.copies
-                rings[self._named("object", policy)] = (replicas, replicas + HANDOFFS)
+                rings[self._named("object", policy)] = (
+                    policy.n * policy.copies, len(policy.devices), policy.zones)
             self._run("rings", rings)
             self._placement = json.loads((self.home / "placement.json").read_text())
             for role, listener in listeners.items():
@@ -144,6 +154,14 @@ class Cluster:
     def _named(self, base, policy):
         index = self.policies.index(policy)
         return f"{base}-{index}" if index else base
+
+    def builder(self, policy):
+        return self.home / f"{self._named('object', policy)}.builder"
+
+    def notice_rings(self):
+        """Makes locate() follow rings that have changed, as the servers do by themselves."""
+        self._run("rings", {})
+        self._placement = json.loads((self.home / "placement.json").read_text())
 
     def logs(self):
         return "".join(f"--- {log.name}\n{log.read_text()[-3000:]}"

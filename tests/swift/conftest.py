@@ -1,4 +1,5 @@
 import os
+import subprocess
 from random import Random
 
 import pytest
@@ -6,7 +7,8 @@ import pytest
 import stage
 from cluster import PATIENCE, Cluster
 from oracle import Oracle
-from stored import POLICIES, SMALL, Stored
+from policies import POLICIES, SMALL
+from stored import Stored
 
 
 @pytest.fixture(scope="session")
@@ -18,6 +20,15 @@ def installed(tmp_path_factory):
 def ec(installed):
     """pyeclib.ec_iface."""
     return stage.load_pyeclib(installed[0])
+
+
+@pytest.fixture(scope="session")
+def ring_tool(installed):
+    """Runs blrc-swift-ring."""
+    def run(*arguments, **options):
+        return subprocess.run([stage.ring_command(installed[0]), *map(str, arguments)], text=True,
+                              **{"env": installed[1], "capture_output": True, **options})
+    return run
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,9 @@
-"""Loses a device in a throw-away Swift cluster and rebuilds it: demo.py BUILD_DIR [FILE]."""
+"""Loses a device and then a zone in a throw-away Swift cluster: demo.py BUILD_DIR [FILE]."""
 
 import argparse
 import os
 import random
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -11,10 +12,14 @@ import swiftclient
 
 import stage
 from cluster import ACCOUNT, Cluster, Policy
+from stored import in_each_partition
 
-POLICIES = [Policy("binary-lrc", "binary_lrc", 10, 10, segment_size=1 << 20),
-            Policy("reed-solomon", "isa_l_rs_cauchy", 10, 5, segment_size=1 << 20)]
-ROW = "{:<24}{:>14}{:>14}{:>14}{:>16}{:>14}"
+# Both store 1.5 times the data, and survive any five losses.
+POLICIES = [Policy("binary-lrc", "binary_lrc_d6_l12", 40, 20, segment_size=1 << 20, zones=3,
+                   handoffs=30),
+            Policy("reed-solomon", "isa_l_rs_cauchy", 10, 5, segment_size=1 << 20, zones=3,
+                   handoffs=75)]
+ROW = "{:<25}{:>14}{:>14}{:>14}{:>16}{:>14}"
 
 
 def lose_and_rebuild(cluster, client, policy, data):
@@ -37,6 +42,31 @@ def lose_and_rebuild(cluster, client, policy, data):
         len(lost) * policy.n, len(lost), len(gets), sum(get["size"] for get in gets), used)]
 
 
+def lose_a_zone(cluster, policy):
+    """Stores an object in each partition, and returns how many read back without the first zone."""
+    objects = [obj.put() for obj in in_each_partition(cluster, policy)]
+    with cluster.down(policy.zone(0)):
+        read = sum(obj.reads_back() for obj in objects)
+    cluster.wait_until_idle()
+    cluster.wipe()
+    print(f"With one zone of three down, {read} of {len(objects)} objects read back.", flush=True)
+    return read == len(objects)
+
+
+def show_zones(cluster, ring_command, environment):
+    policy = POLICIES[0]
+    builder = cluster.builder(policy).name
+    print(f"\n{policy.ec_type}, on the ring as swift-ring-builder leaves it:")
+    lose_a_zone(cluster, policy)
+    print(f"\n$ blrc-swift-ring arrange {builder}", flush=True)
+    subprocess.run([ring_command, "arrange", builder], cwd=cluster.home, env=environment,
+                   check=True)
+    cluster.notice_rings()
+    print()
+    if not lose_a_zone(cluster, policy):
+        sys.exit(f"an object did not read back\n{cluster.logs()}")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build_dir")
@@ -46,7 +76,7 @@ def main():
     data = arguments.file.read() if arguments.file else random.randbytes(20 << 20)
     os.environ["no_proxy"] = "127.0.0.1"
     with tempfile.TemporaryDirectory(prefix="blrc-swift-") as scratch:
-        _, environment = stage.install(arguments.build_dir, scratch)
+        site_dir, environment = stage.install(arguments.build_dir, scratch)
         print("Starting Swift on 127.0.0.1.", flush=True)
         with Cluster(Path(scratch, "cluster"), environment, POLICIES) as cluster:
             client = swiftclient.Connection(
@@ -58,7 +88,9 @@ def main():
             for policy in POLICIES:
                 print(ROW.format(f"{policy.ec_type} {policy.k}+{policy.m}",
                                  *lose_and_rebuild(cluster, client, policy, data)), flush=True)
-    print("\nBoth files read back with the device wiped, and both rebuilt archives are identical.")
+            print("\nBoth files read back with the device wiped, and both rebuilt archives are "
+                  "identical.")
+            show_zones(cluster, stage.ring_command(site_dir), environment)
 
 
 if __name__ == "__main__":

@@ -52,25 +52,33 @@ def confine(home):
     utils.systemd_notify = lambda *_, **__: None
 
 
-def build_rings(home, device_counts):
-    """Writes the rings, and each one's primaries and handoffs by partition."""
+def build_rings(home, new_rings):
+    """Writes these rings, and every ring's primaries and handoffs by partition."""
     from swift.common.ring import Ring, RingBuilder
     ports = json.loads((home / "ports.json").read_text())
-    placement = {}
-    for name, (replicas, devices) in device_counts.items():
+    for name, (replicas, devices, zones) in new_rings.items():
         builder = RingBuilder(3, replicas, 0)
         for number in range(devices):
             port = ports[name.partition("-")[0]]
-            builder.add_dev({"region": 1, "zone": 1, "ip": "127.0.0.1", "port": port,
-                             "replication_ip": "127.0.0.1", "replication_port": port,
+            builder.add_dev({"region": 1, "zone": 1 + number % zones, "ip": "127.0.0.1",
+                             "port": port, "replication_ip": "127.0.0.1", "replication_port": port,
                              "device": f"d{number}", "weight": 1})
         builder.rebalance(seed=1)
+        builder.save(str(home / f"{name}.builder"))
         builder.get_ring().save(str(home / f"{name}.ring.gz"))
+    placement = {}
+    for name in (path.stem for path in home.glob("*.builder")):
         ring = Ring(str(home), ring_name=name)
         placement[name] = [[[node["device"] for node in nodes]
                             for nodes in (ring.get_part_nodes(part), ring.get_more_nodes(part))]
                            for part in range(ring.partition_count)]
     (home / "placement.json").write_text(json.dumps(placement))
+
+
+def reload_rings_at_once():
+    """Swift looks for a new ring only every 15 seconds."""
+    from swift.common.ring import Ring
+    Ring._rtime = property(lambda _: 0, lambda *_: None)
 
 
 def serve(home, role, descriptor):
@@ -83,6 +91,7 @@ def serve(home, role, descriptor):
     kind = role.partition("-")[0]
     conf = wsgi.appconfig(path, name=f"{kind}-server")
     if kind == "proxy":
+        reload_rings_at_once()
         gc.disable()  # a socket that only the collector would close is a leak
     # The thread pool starts now, so that its sockets are among those of an idle server.
     wsgi.run_server(conf, utils.get_logger(conf, role), GreenSocket(listener),

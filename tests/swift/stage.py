@@ -21,6 +21,13 @@ def install(build_dir, scratch):
     return pth.parent, {**environment, "PYTHONUSERBASE": str(user_base)}
 
 
+def ring_command(site_dir):
+    """Where install() has put blrc-swift-ring."""
+    root = next(folder for folder in site_dir.parents if folder.name == "root")
+    (command,) = root.rglob("bin/blrc-swift-ring")
+    return command
+
+
 def load_pyeclib(site_dir):
     """Imports pyeclib into this process, after reading the staged .pth file."""
     site.addsitedir(site_dir)

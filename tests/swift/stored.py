@@ -1,34 +1,13 @@
-"""The policies of the test cluster, and an object in it."""
+"""An object in a test cluster."""
 
+import itertools
 import os
 import random
 import shutil
 
-import pytest
-
 from cluster import Policy
 
 SEGMENT = Policy.segment_size
-REED_SOLOMON = Policy("rs", "liberasurecode_rs_vand", 4, 2)
-SMALL = Policy("7-9", "binary_lrc", 7, 9)
-SHORTENED = Policy("9-10", "binary_lrc_d6_l4", 9, 10)
-CODES = [SMALL, Policy("10-10", "binary_lrc_d6", 10, 10), SHORTENED]
-DOUBLED = Policy("7-9-twice", "binary_lrc", 7, 9, copies=2)
-SHALLOW = Policy("16-8", "binary_lrc", 16, 8)
-SHORTEST = Policy("2-4", "binary_lrc", 2, 4)
-JUST_WIDE = Policy("16-17", "binary_lrc_d6_l11", 16, 17)
-WIDE = Policy("40-20", "binary_lrc_d6_l12", 40, 20)
-LONGEST = Policy("183-73", "binary_lrc_d6_l64", 183, 73)
-EDGES = [SHORTEST, JUST_WIDE, WIDE, LONGEST]
-POLICIES = [REED_SOLOMON, *CODES, DOUBLED, SHALLOW, *EDGES]
-
-
-def with_policies(*policies):
-    return pytest.mark.parametrize("policy", policies, ids=lambda policy: policy.name)
-
-
-each_code = with_policies(*CODES)
-short_and_long = with_policies(SMALL, WIDE)
 
 
 class Stored:
@@ -109,3 +88,13 @@ class Stored:
     def quarantined(self):
         return [index for index, device in enumerate(self.primaries)
                 if any(self.cluster.device(device).glob("quarantined/**/*.data"))]
+
+
+def in_each_partition(cluster, policy):
+    """An object, yet to be put, for each of the ring's 8 partitions."""
+    objects = {}
+    for number in itertools.count():
+        obj = Stored(cluster, policy, f"object-{number}")
+        objects.setdefault(obj.folder.parts[1], obj)
+        if len(objects) == 8:
+            return list(objects.values())

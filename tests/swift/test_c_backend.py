@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from stored import each_code
+from policies import each_code
 
 BINARY_LRC = 177
 

@@ -12,7 +12,7 @@ import zlib
 import pytest
 
 from oracle import HEADER, Oracle
-from stored import each_code
+from policies import each_code
 
 SIZES = (0, 1, 63, 64, 65, 447, 448, 449, 4096, 100_003, 1 << 20)
 

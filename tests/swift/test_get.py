@@ -7,9 +7,9 @@ import json
 import pytest
 
 from cluster import ACCOUNT
+from policies import CODES, DOUBLED, REED_SOLOMON, SHALLOW, SHORTEST, WIDE, each_code, with_policies
 from ranges import RANGES, check_range
-from stored import (CODES, DOUBLED, REED_SOLOMON, SEGMENT, SHALLOW, SHORTEST, WIDE, Stored,
-                    each_code, with_policies)
+from stored import SEGMENT, Stored
 
 beside_reed_solomon = with_policies(REED_SOLOMON, *CODES)
 

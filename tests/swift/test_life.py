@@ -1,7 +1,8 @@
 """The whole life of an object, on the codes at the edges of what is served."""
 
+from policies import EDGES, WIDE, with_policies
 from ranges import RANGES, check_range
-from stored import EDGES, SEGMENT, WIDE, with_policies
+from stored import SEGMENT
 
 at_the_edges = with_policies(*EDGES)
 

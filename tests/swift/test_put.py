@@ -2,7 +2,7 @@
 
 import pytest
 
-from stored import DOUBLED, REED_SOLOMON, each_code, with_policies
+from policies import DOUBLED, REED_SOLOMON, each_code, with_policies
 
 
 def stored_indexes(obj):

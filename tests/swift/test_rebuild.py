@@ -1,6 +1,7 @@
 """The reconstructor and the auditor, run once over the cluster."""
 
-from stored import CODES, DOUBLED, REED_SOLOMON, SEGMENT, WIDE, Stored, each_code, with_policies
+from policies import CODES, DOUBLED, REED_SOLOMON, WIDE, each_code, with_policies
+from stored import SEGMENT, Stored
 
 
 @with_policies(*CODES, WIDE)

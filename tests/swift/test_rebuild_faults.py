@@ -4,7 +4,8 @@ import itertools
 
 import pytest
 
-from stored import SEGMENT, Stored, short_and_long
+from policies import short_and_long
+from stored import SEGMENT, Stored
 
 LOST = 1
 NODE_TIMEOUT = 5  # long enough that no healthy node meets it

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from cluster import HERE, swift_conf
-from stored import REED_SOLOMON, SMALL, Policy
+from cluster import HERE, Policy, swift_conf
+from policies import REED_SOLOMON, SMALL
 
 LOAD_SWIFT = "import swift.proxy.server, swift.obj.reconstructor"
 # A file of Swift's, a change to it, and what the refusal must name.

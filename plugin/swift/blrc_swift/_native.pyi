@@ -1,6 +1,7 @@
-"""The core's Codec. Any thread may call anything, and failures are pyeclib's exceptions."""
+"""The core, for Python. Any thread may use a Codec, and failures are pyeclib's exceptions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 _Bytes = bytes | bytearray | memoryview
 
@@ -28,6 +29,7 @@ def examine(fragment: _Bytes, /) -> Header:
 
 
 class Codec:
+    name: str
     d: int
     write_quorum: int
 
@@ -55,3 +57,33 @@ class Codec:
 
     def damaged_in_stripe(self, packed_headers: Iterable[_Bytes], /) -> list[int]:
         """The indexes with a checksum mismatch. Raises unless all are of one stripe."""
+
+
+class Counts:
+    """The partitions that each outage makes unreadable, by the numbers of the sites."""
+
+    regions: dict[int, int]
+    zones: dict[int, int]
+    servers: dict[int, int]
+    zone_pairs: dict[tuple[int, int], int]
+    reads: int  # over one rebuild of every archive
+    reads_across_zones: int
+    reads_across_regions: int
+
+
+class Ring:
+    counts: Counts  # of all that audit() was given
+
+    def __init__(self, codec: Codec, table: Sequence[Any],
+                 sites: Sequence[tuple[int, int, int] | None], zones: int, repair_first: bool,
+                 /) -> None:
+        """`table` has an array of device ids for each replica, which arrange() changes. `sites` has
+        each device's region, zone and server. The last two are the goal: see src/layout."""
+
+    def audit(self, partitions: Sequence[int], /) -> None: ...
+
+    def unarranged(self, partitions: Sequence[int], /) -> list[int]:
+        """Those that fall short of the goal, and need not."""
+
+    def arrange(self, partitions: Sequence[int], /) -> tuple[int, int]:
+        """Returns the number of swaps, and of the replicas that they moved."""

@@ -13,7 +13,7 @@ _METHODS = ("encode decode reconstruct fragments_needed min_parity_fragments_nee
             "verify_stripe_metadata get_segment_info").split()
 
 
-def _parse(ec_type: object) -> tuple[int, int] | None:
+def pins_of(ec_type: object) -> tuple[int, int] | None:
     """The distance and group count that one of our types pins, with 0 for "choose"."""
     match = _EC_TYPE.fullmatch(ec_type) if isinstance(ec_type, str) else None
     return (int(match[1] or 0), int(match[2] or 0)) if match else None
@@ -23,7 +23,7 @@ class _Types(list[str]):
     """Lists binary_lrc once, and contains all its spellings."""
 
     def __contains__(self, ec_type: object) -> bool:
-        return _parse(ec_type) is not None or super().__contains__(ec_type)
+        return pins_of(ec_type) is not None or super().__contains__(ec_type)
 
 
 def attach(module: Any) -> None:
@@ -31,7 +31,7 @@ def attach(module: Any) -> None:
         return  # Swift then refuses the type, which nothing has registered
 
     def init(original: Callable[..., None], self: Any, *args: Any, **options: Any) -> None:
-        pins = _parse(options.get("ec_type"))
+        pins = pins_of(options.get("ec_type"))
         if pins is None:
             original(self, *args, **options)
         else:
@@ -46,7 +46,7 @@ def attach(module: Any) -> None:
 
 
 def _check_backend_available(original: Callable[[str], bool], backend_name: str) -> bool:
-    return _parse(backend_name) is not None or original(backend_name)
+    return pins_of(backend_name) is not None or original(backend_name)
 
 
 def _stand_in(**_options: Any) -> object:

@@ -1,0 +1,107 @@
+"""A builder or a ring on disk, read and written as swift-ring-builder does."""
+
+import filecmp
+import itertools
+import os
+import shutil
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from swift.common.ring import RingBuilder, RingData
+
+from . import Refusal
+
+
+def is_ring(path: Path) -> bool:
+    with open(path, "rb") as file:
+        return file.read(2) == b"\x1f\x8b"  # gzip
+
+
+def load_ring(path: Path) -> Any:
+    try:
+        return RingData.load(str(path))
+    except Exception as error:
+        raise Refusal(f"{path} is no ring that this Swift can read: {error!r}") from None
+
+
+def load_builder(path: Path) -> Any:
+    try:
+        return RingBuilder.load(str(path))
+    except Exception as error:
+        raise Refusal(f"{path} is no builder that this Swift can read: {error!r}") from None
+
+
+def ring_beside(builder_path: Path) -> Path:
+    return builder_path.with_name(builder_path.name.removesuffix(".builder") + ".ring.gz")
+
+
+def ring_is_current(builder: Any, builder_path: Path) -> bool:
+    """False after a run that was killed between its two files."""
+    try:
+        table = load_ring(ring_beside(builder_path))._replica2part2dev_id
+    except Refusal:
+        return False
+    return bool(list(table) == list(builder._replica2part2dev))
+
+
+def save(builder: Any, builder_path: Path) -> list[Path]:
+    """Replaces the builder and its ring, each in one step. backups/ gets the old and the new."""
+    paths = [builder_path, ring_beside(builder_path)]
+    with tempfile.TemporaryDirectory(prefix=".blrc-", dir=builder_path.parent) as scratch:
+        staged = [Path(scratch, path.name) for path in paths]
+        builder.save(str(staged[0]))
+        builder.get_ring().save(str(staged[1]), **_format_of(paths[1]))
+        backups = builder_path.parent / "backups"
+        backups.mkdir(exist_ok=True)
+        _back_up([path for path in paths if path.exists() and not _has_backup(path, backups)],
+                 backups)
+        _back_up(staged, backups)
+        for new, old in zip(staged, paths):
+            _replace(new, old)
+    _sync(builder_path.parent)
+    return paths
+
+
+def _format_of(ring: Path) -> dict[str, int]:
+    """Newer Swifts have a second format, which the operator has chosen or not."""
+    try:
+        version = getattr(RingData.load(str(ring), metadata_only=True), "format_version", None)
+    except Exception:  # it is missing or damaged, and is about to be replaced
+        return {}
+    return {"format_version": version} if version else {}
+
+
+def _has_backup(path: Path, backups: Path) -> bool:
+    return any(backup.name.partition(".")[2] == path.name and filecmp.cmp(path, backup, False)
+               for backup in sorted(backups.iterdir(), reverse=True))
+
+
+def _back_up(paths: list[Path], backups: Path) -> None:
+    """Under Swift's names, which count seconds, and never over another backup."""
+    taken = {backup.name.partition(".")[0] for backup in backups.iterdir()}
+    second = next(s for s in map(str, itertools.count(int(time.time()))) if s not in taken)
+    for path in paths:
+        _sync(Path(shutil.copy(path, backups / f"{second}.{path.name}")))
+
+
+def _replace(new: Path, old: Path) -> None:
+    if old.exists():
+        shutil.copymode(old, new)
+        if os.geteuid() == 0:
+            os.chown(new, old.stat().st_uid, old.stat().st_gid)
+    _sync(new)
+    if old.is_symlink():  # its target may be on another file system
+        old = old.resolve()
+        new = Path(shutil.move(new, old.with_name(f".blrc-{old.name}")))
+        _sync(new)
+    new.replace(old)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

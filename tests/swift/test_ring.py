@@ -1,0 +1,262 @@
+"""blrc-swift-ring, on builders that Swift's own code makes and then takes back."""
+
+import collections
+import contextlib
+import itertools
+import os
+import pty
+import re
+import subprocess
+import sys
+
+import pytest
+from swift.common.ring import RingBuilder, RingData
+
+from cluster import Policy, swift_conf
+from oracle import Oracle
+from policies import REED_SOLOMON, SHALLOW, WIDE
+
+TEN = Policy("10-10", "binary_lrc", 10, 10)
+
+
+class Ring:
+    """Policy 1's builder. Each entry of `zones` is (region, servers, devices on each)."""
+
+    def __init__(self, folder, ec, policy, zones, hours=0):
+        self.path = folder / "object-1.builder"
+        self.ring_path = folder / "object-1.ring.gz"
+        self.code = Oracle(ec.ECDriver(ec_type=policy.ec_type, k=policy.k, m=policy.m))
+        (folder / "swift.conf").write_text(swift_conf([REED_SOLOMON, policy]))
+        builder = RingBuilder(5, policy.n * policy.copies, hours)
+        for zone, (region, servers, devices) in enumerate(zones):
+            for server, device in itertools.product(range(servers), range(devices)):
+                builder.add_dev({"region": region, "zone": zone, "ip": f"127.0.{zone}.{server + 1}",
+                                 "port": 6200, "device": f"d{device}", "weight": 100})
+        builder.rebalance(seed=1)
+        builder.save(self.path)
+        builder.get_ring().save(str(self.ring_path))
+
+    def swift(self, *arguments):
+        """Runs swift-ring-builder."""
+        main = "import sys, swift.cli.ringbuilder as cli; del sys.argv[0]; cli.main(sys.argv)"
+        return subprocess.run([sys.executable, "-c", main, "swift-ring-builder", self.path,
+                               *arguments]).returncode
+
+    def partitions(self):
+        """Each one's devices, from the file that servers read."""
+        ring = RingData.load(str(self.ring_path))
+        return [[ring.devs[number] for number in row] for row in zip(*ring._replica2part2dev_id)]
+
+    def losses(self, tier, count=1):
+        """The outages of `count` members of a tier that lose each partition."""
+        return [[out for out in itertools.combinations({d[tier] for d in devices}, count)
+                 if self.code.rank({row % self.code.n for row, device in enumerate(devices)
+                                    if device[tier] not in out}) < self.code.k]
+                for devices in self.partitions()]
+
+    def files(self):
+        return {path: path.read_bytes() for path in self.path.parent.rglob("*")
+                if path.is_file() and path.name != ".lock"}
+
+
+@pytest.fixture
+def make(tmp_path, ec):
+    return lambda policy, zones, **options: Ring(tmp_path, ec, policy, zones, **options)
+
+
+@pytest.fixture
+def ring(make):
+    return make(SHALLOW, [(1, 3, 4)] * 3)
+
+
+def reported(output):
+    return {name: int(count) for name, count in
+            re.findall(r"^(?:region|zone|server) (\S+) +\S+% +(\d+)$", output, re.MULTILINE)}
+
+
+def test_check_reports_each_outage_of_a_builder_and_of_its_ring(make, ring_tool):
+    ring = make(SHALLOW, [(1, 1, 12), (1, 2, 6), (2, 3, 4)])
+    names = {"region": "r{}".format, "zone": lambda zone: f"r{1 + zone // 2}z{zone}",
+             "ip": lambda ip: f"{names['zone'](int(ip.split('.')[2]))}-{ip}"}
+    expected = collections.Counter(names[tier](member) for tier in names
+                                   for outages in ring.losses(tier) for (member,) in outages)
+    assert {"r1", "r2", "r1z1", "r1z0-127.0.0.1"} <= expected.keys()
+    across = sum(devices[mate]["zone"] != device["zone"] for devices in ring.partitions()
+                 for row, device in enumerate(devices) for mate in ring.code.mates(row))
+    before = ring.files()
+    for path in (ring.path, ring.ring_path):
+        done = ring_tool("check", path)
+        assert (done.returncode, reported(done.stdout)) == (1, expected)
+        assert f"reads 3.00 fragments, {across / 32 / 24:.2f} of them across zones" in done.stdout
+    assert ring.files() == before
+
+
+@pytest.mark.parametrize("policy, zones, tier, count", [
+    (SHALLOW, [(1, 3, 4)] * 3, "zone", 1),
+    (WIDE, [(1, 5, 5)] * 3, "zone", 1),
+    (TEN, [(1, 2, 4)] * 4, "zone", 2),
+    (TEN, [(1, 4, 4), (1, 3, 4), (1, 2, 3)], "zone", 1),
+    (TEN, [(1, 2, 3), (1, 2, 3), (2, 2, 3), (2, 2, 3)], "region", 1),
+    (Policy("twice", "binary_lrc", 16, 8, copies=2), [(1, 4, 8), (2, 4, 8)], "region", 1),
+    (SHALLOW, [(1, 3, 10)], "ip", 1),
+], ids=["16-8", "40-20", "two_zones", "unequal", "regions", "duplicated", "servers"])
+def test_arrange_makes_safe_what_was_not_and_touches_nothing_else(
+        make, ring_tool, policy, zones, tier, count):
+    ring = make(policy, zones)
+    before, unsafe = ring.partitions(), ring.losses(tier, count)
+    assert any(unsafe)
+    options = ["--survive", count]
+    assert ring_tool("check", ring.path, *options).returncode == 1
+    done = ring_tool("arrange", ring.path, *options * (count == 1))
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert not any(ring.losses(tier, count) + ring.losses("ip"))
+    moved = 0
+    for old, new, was_unsafe in zip(before, ring.partitions(), unsafe):
+        old, new = ([device["id"] for device in devices] for devices in (old, new))
+        assert sorted(old) == sorted(new)
+        assert (old != new) == bool(was_unsafe)
+        moved += sum(a != b for a, b in zip(old, new))
+    assert f" move {moved:,} replicas" in done.stdout
+    assert moved <= 8 * sum(map(bool, unsafe))
+    assert ring_tool("check", ring.ring_path, *options).returncode == 0
+    assert ring.swift("validate") == 0
+
+
+def test_a_second_run_and_a_dry_run_write_nothing(ring, ring_tool):
+    before = ring.files()
+    dry = ring_tool("arrange", "--dry-run", ring.path)
+    assert ring.files() == before
+    real = ring_tool("arrange", ring.path)
+    assert dry.stdout.splitlines()[1].replace("would ", "") == real.stdout.splitlines()[1]
+    after = ring.files()
+    assert "0 swaps" in ring_tool("arrange", ring.path).stdout
+    assert ring.files() == after != before
+
+
+def test_the_old_and_the_new_files_join_swifts_backups(ring, ring_tool):
+    backups = ring.path.parent / "backups"
+    ring.path.chmod(0o640)
+    old = ring.files()
+    ring_tool("arrange", ring.path)
+    new = ring.files()
+    assert ring.path.stat().st_mode & 0o777 == 0o640
+    for path in (ring.path, ring.ring_path):
+        assert [new[copy] for copy in sorted(backups.glob(f"[0-9]*.{path.name}"))] == [
+            old[path], new[path]]
+    assert {path for path in new if path.parent != backups} == old.keys()
+
+
+def test_it_works_again_after_servers_are_added(ring, ring_tool):
+    ring_tool("arrange", ring.path)
+    servers = [f"r1z{zone}-127.0.{zone}.9:6200/d{n}" for zone in range(3) for n in range(2)]
+    assert ring.swift("add", *itertools.chain(*([server, "100"] for server in servers))) == 0
+    assert ring.swift("add", "r1z3-127.0.3.1:6200/d0", "300") == 0
+    for _ in range(2):
+        assert ring.swift("rebalance", "--seed", "1", "--force") in (0, 1)
+    old = ring.files()
+    assert ring_tool("check", ring.path).returncode == 1
+    assert ring_tool("arrange", ring.path).returncode == 0
+    assert not any(ring.losses("zone"))
+    assert all(ring.files()[path] == old[path] for path in old if path.parent.name == "backups")
+    assert ring.swift("validate") == ring.swift("write_ring") == 0
+    assert not any(ring.losses("zone"))
+
+
+def test_min_part_hours_holds_for_swifts_moves_and_for_ours(make, ring_tool):
+    ring = make(SHALLOW, [(1, 3, 4)] * 3, hours=24)
+    before, unsafe = ring.files(), ring.losses("zone")
+    done = ring_tool("arrange", ring.path)
+    assert done.returncode == 1 and "pretend_min_part_hours_passed" in done.stdout
+    assert ring.files() == before
+
+    assert ring.swift("pretend_min_part_hours_passed") == 0
+    builder = RingBuilder.load(ring.path)
+    recent = next(partition for partition, outages in enumerate(unsafe) if outages)
+    builder._update_last_part_moves()
+    builder._last_part_moves[recent] = 23
+    builder.save(ring.path)
+    assert ring_tool("arrange", ring.path).returncode == 1
+    assert [partition for partition, lost in enumerate(ring.losses("zone")) if lost] == [recent]
+    assert list(RingBuilder.load(ring.path)._last_part_moves) == [
+        23 if partition == recent else 0 if outages else 255
+        for partition, outages in enumerate(unsafe)]
+
+
+def test_a_zone_that_no_arrangement_saves_is_status_3_and_the_others_are_saved(make, ring_tool):
+    ring = make(SHALLOW, [(1, 6, 4), (1, 3, 4)])
+    done = ring_tool("arrange", ring.path)
+    assert done.returncode == ring_tool("check", ring.path).returncode == 3
+    assert "a zone holds too many replicas" in done.stdout
+    assert ring.losses("zone") == [[(0,)]] * 32
+
+
+def test_a_ring_that_a_killed_run_left_behind_its_builder_is_written(ring, ring_tool):
+    stale = ring.ring_path.read_bytes()
+    ring_tool("arrange", ring.path)
+    ring.ring_path.write_bytes(stale)
+    assert ring_tool("arrange", ring.path).returncode == 0
+    assert not any(ring.losses("zone"))
+
+
+def test_a_run_that_cannot_finish_writing_leaves_both_files_whole(ring, ring_tool):
+    (ring.path.parent / "backups").write_text("a file is in the way")
+    before = ring.files()
+    done = ring_tool("arrange", ring.path)
+    assert done.returncode == 2 and "backups" in done.stderr
+    assert ring.files() == before
+
+
+def test_the_code_may_be_given_or_read_from_another_conf(ring, ring_tool):
+    expected = ring_tool("check", ring.path).stdout
+    conf = (ring.path.parent / "swift.conf").rename(ring.path.parent / "other.conf")
+    for code in (["16+8"], "-k 16 -m 8 -d 4 -l 6".split(), ["--swift-conf", conf]):
+        assert ring_tool("check", ring.path, *code).stdout == expected
+
+
+def test_a_terminal_gets_a_progress_bar_and_a_pipe_none(ring, ring_tool):
+    assert ring_tool("check", ring.path).stderr == ""
+    screen, terminal = pty.openpty()
+    ring_tool("arrange", ring.path, capture_output=False, stdout=subprocess.DEVNULL,
+              stderr=terminal)
+    os.close(terminal)
+    shown = b""
+    with contextlib.suppress(OSError):  # how a terminal ends
+        while chunk := os.read(screen, 4096):
+            shown += chunk
+    assert b"Arranging [" in shown
+
+
+def rewrite_builder(ring, change):
+    builder = RingBuilder.load(ring.path)
+    change(builder)
+    builder.save(ring.path)
+
+
+REFUSALS = {
+    "No such file": lambda ring: ring.path.unlink(),
+    "is no builder": lambda ring: ring.path.write_bytes(ring.path.read_bytes()[:99]),
+    "arrange needs its builder": lambda ring: ring.path.write_bytes(ring.ring_path.read_bytes()),
+    "never been rebalanced": lambda ring: RingBuilder(5, 24, 0).save(ring.path),
+    "partition power": lambda ring: rewrite_builder(
+        ring, RingBuilder.prepare_increase_partition_power),
+    "has 23.5 replicas": lambda ring: rewrite_builder(
+        ring, lambda builder: [builder._replica2part2dev[-1].pop() for _ in range(16)]),
+    "on no device": lambda ring: rewrite_builder(
+        ring, lambda builder: builder._replica2part2dev[3].__setitem__(7, 65535)),
+    **{cause: lambda ring, text=text: (ring.path.parent / "swift.conf").write_text(text)
+       for cause, text in {
+           "has no [storage-policy:1]": swift_conf([SHALLOW]),
+           "its ec_type is liberasurecode_rs_vand": swift_conf([SHALLOW, REED_SOLOMON]),
+           "has 24 replicas, and 10+10 needs 20": swift_conf([SHALLOW, TEN]),
+           "cannot read": swift_conf([SHALLOW, SHALLOW]).replace("= 16", "= sixteen"),
+           "no code": swift_conf([SHALLOW, Policy("none", "binary_lrc", 23, 1)])}.items()},
+}
+
+
+@pytest.mark.parametrize("cause", REFUSALS)
+def test_bad_input_is_named_and_nothing_is_written(ring, ring_tool, cause):
+    REFUSALS[cause](ring)
+    before = ring.files()
+    done = ring_tool("arrange", ring.path)
+    assert done.returncode == 2 and cause in done.stderr and "Traceback" not in done.stderr
+    assert ring.files() == before
