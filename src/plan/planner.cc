@@ -17,16 +17,23 @@ constexpr int kOrdersTried = 48;
 // unique, which is why none of the reads can be left out.
 std::optional<Plan> solve(const Code& code, const std::vector<int>& order, const IndexSet& copied,
                           const IndexSet& lost) {
+  // Data fragments are unit vectors, so those at the front need no eliminating.
+  IndexSet known;
+  auto next = order.begin();
+  for (; next != order.end() && *next < code.k(); ++next) known.insert(*next);
+  const int unknown = code.k() - known.size();
   Span span;
-  for (int fragment : order) {
-    if (span.rank() == code.k()) break;
-    span.add(fragment, code.generator(fragment));
+  for (; next != order.end() && span.rank() < unknown; ++next) {
+    span.add(*next, code.generator(*next) - known);
   }
   Plan plan{copied, copied | lost, {}};
   plan.sums.reserve(lost.size());
   for (int target : lost) {
-    const std::optional<IndexSet> terms = span.express(code.generator(target));
+    std::optional<IndexSet> terms = span.express(code.generator(target) - known);
     if (!terms) return std::nullopt;
+    IndexSet rest = code.generator(target);
+    for (int term : *terms) rest ^= code.generator(term);
+    *terms |= rest;
     plan.reads |= *terms;
     plan.sums.push_back({target, *terms});
   }
