@@ -1,6 +1,7 @@
 #include "arrange.h"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "plan/schedule.h"
@@ -12,6 +13,8 @@ constexpr int kDescentSteps = 150;
 constexpr int kClimbSteps = 60;
 constexpr int kOrders = 20;
 constexpr int kStepsPerOrder = 1500;
+constexpr int kAnnealingSteps = 12000;
+constexpr int kWideClimbSteps = 25;
 
 std::pair<int, int> cost_of(const Code& code) {
   int crowding = 0;
@@ -24,76 +27,89 @@ std::pair<int, int> cost_of(const Code& code) {
 
 LinearCode shuffled(const Code& code, Random& random) {
   LinearCode result{code.n(), Words(code.k()), {}, code.construction()};
-  Word free = low_bits(code.n());
+  IndexSet free = code.all();
   for (const IndexSet& group : code.groups()) {
-    Word columns = 0;
+    IndexSet& columns = result.groups.emplace_back();
     for (int fragment : group) {
-      const Word column = random.subset(free, 1);
-      free ^= column;
-      columns |= column;
-      for (int data : code.generator(fragment)) result.basis[data] |= column;
+      const int column = random.member(free);
+      free.erase(column);
+      columns.insert(column);
+      for (int data : code.generator(fragment)) result.basis[data].insert(column);
     }
-    result.groups.push_back(columns);
   }
-  std::ranges::sort(result.groups);
+  std::ranges::sort(result.groups, {}, &IndexSet::bits);
   return result;
 }
 
 // The code's checks, solved for one choice of parity columns.
 class Systematic {
  public:
-  Systematic(const LinearCode& code, int d) : code_(&code), d_(d) {
-    for (Word check : dual(code.basis, low_bits(code.n))) add_to_basis(checks_, check);
-    for (Word check : checks_) parities_.push_back(check & -check);
+  // With `for_shortening`, each group's data ends with the terms of most parities, which are the
+  // first that shortening drops.
+  Systematic(const LinearCode& code, int d, bool for_shortening = false)
+      : code_(&code), d_(d), for_shortening_(for_shortening) {
+    for (const IndexSet& check : dual(code.basis, code.columns())) add_to_basis(checks_, check);
+    for (const IndexSet& check : checks_) parities_.push_back(check.first());
   }
 
   // A parity and a data column of its check change roles.
   void exchange(Random& random) {
     const int row = random.below(checks_.size());
-    const Word check = checks_[row];
-    const Word column = parities_[row] = bit(random.member(check ^ parities_[row]));
-    for (Word& other : checks_) other ^= (other & column) != 0 ? check : 0;
+    const IndexSet check = checks_[row];
+    const int column = parities_[row] = random.member(check - IndexSet{parities_[row]});
+    for (IndexSet& other : checks_) {
+      if (other.contains(column)) other ^= check;
+    }
     checks_[row] = check;
+  }
+
+  // The terms of all parities, which is what the general kernel works through.
+  int terms() const {
+    int total = 0;
+    for (const IndexSet& check : checks_) total += check.size();
+    return total;
   }
 
   // Far quicker than a schedule: each group's dearest parity comes from the group, and the others
   // from the data.
   int estimate() const {
-    int total = 0;
-    for (Word check : checks_) total += weight(check);
-    for (Word group : code_->groups) {
-      int dearest = weight(group);
+    int total = terms();
+    for (const IndexSet& group : code_->groups) {
+      int dearest = group.size();
       for (size_t row = 0; row < checks_.size(); ++row) {
-        if ((parities_[row] & group) != 0) dearest = std::max(dearest, weight(checks_[row]));
+        if (group.contains(parities_[row])) dearest = std::max(dearest, checks_[row].size());
       }
-      total -= dearest - weight(group);
+      total -= dearest - group.size();
     }
     return total;
   }
 
   std::pair<int, int> cost() const { return cost_of(to_code()); }
+  // A wide code may meet either kernel. The schedule counts twice, since it has half the XORs.
+  int wide_cost() const { return 2 * cost().first + terms(); }
 
   Code to_code() const {
-    Word data = low_bits(code_->n);
-    for (Word parity : parities_) data ^= parity;
+    IndexSet data = code_->columns();
+    for (int parity : parities_) data.erase(parity);
     Words groups = code_->groups;
-    std::ranges::stable_sort(groups, {}, [&](Word group) { return -weight(group & data); });
+    std::ranges::stable_sort(groups, {},
+                             [&](const IndexSet& group) { return -(group & data).size(); });
 
     std::vector<int> fragment_of(code_->n);
     int next = 0;
-    for (Word kind : {data, ~data}) {
-      for (Word group : groups) {
-        for (int column : IndexSet::from_bits(group & kind)) fragment_of[column] = next++;
+    for (const IndexSet& kind : {data, code_->columns() - data}) {
+      for (const IndexSet& group : groups) {
+        for (int column : in_order(group & kind)) fragment_of[column] = next++;
       }
     }
-    const auto fragments = [&](Word columns) {
+    const auto fragments = [&](const IndexSet& columns) {
       IndexSet set;
-      for (int column : IndexSet::from_bits(columns)) set.insert(fragment_of[column]);
+      for (int column : columns) set.insert(fragment_of[column]);
       return set;
     };
     std::vector<IndexSet> sums(checks_.size());
     for (size_t row = 0; row < checks_.size(); ++row) {
-      sums[fragments(parities_[row]).first() - code_->k()] = fragments(checks_[row] & data);
+      sums[fragment_of[parities_[row]] - code_->k()] = fragments(checks_[row] & data);
     }
     std::vector<IndexSet> members(groups.size());
     std::ranges::transform(groups, members.begin(), fragments);
@@ -101,10 +117,21 @@ class Systematic {
   }
 
  private:
+  std::vector<int> in_order(const IndexSet& columns) const {
+    std::vector<int> order(columns.begin(), columns.end());
+    if (!for_shortening_) return order;
+    std::ranges::stable_sort(order, {}, [&](int column) {
+      return std::ranges::count_if(checks_,
+                                   [&](const IndexSet& check) { return check.contains(column); });
+    });
+    return order;
+  }
+
   const LinearCode* code_;
   int d_;
+  bool for_shortening_;
   Words checks_;
-  Words parities_;  // the one parity column of each check
+  std::vector<int> parities_;  // the one parity column of each check
 };
 
 // Takes every random exchange that costs no more, and returns the final cost.
@@ -121,7 +148,36 @@ auto descend(Systematic& current, int steps, Cost measure, Random& random) {
   return cost;
 }
 
+// Cools from a walk over all choices to a descent, on the two costs that need no schedule.
+void anneal(Systematic& current, Random& random) {
+  int cost = current.estimate() + current.terms();
+  Systematic next = current;
+  for (int left = kAnnealingSteps; left > 0; --left, next = current) {
+    next.exchange(random);
+    const int next_cost = next.estimate() + next.terms();
+    if (next_cost <= cost + std::countr_zero(random.bits()) * 8 * left / kAnnealingSteps) {
+      cost = next_cost;
+      std::swap(current, next);
+    }
+  }
+}
+
 }  // namespace
+
+Code arrange_wide(const LinearCode& code, int d, int starts, Random& random) {
+  Systematic best(code, d, /*for_shortening=*/true);
+  int best_cost = best.wide_cost();
+  for (int start = 0; start < starts; ++start) {
+    Systematic current = best;
+    anneal(current, random);
+    if (const int cost = current.wide_cost(); cost < best_cost) {
+      best_cost = cost;
+      best = current;
+    }
+  }
+  descend(best, starts * kWideClimbSteps, &Systematic::wide_cost, random);
+  return best.to_code();
+}
 
 Code arrange(const LinearCode& code, int d, int effort, Random& random) {
   Systematic best(code, d);
@@ -164,7 +220,7 @@ Code rearrange(const Code& code, Random& random) {
         best = next.to_code();
       }
       // Each XOR uphill is taken one time in eight.
-      if (cost.first <= xors + std::countr_zero(random.word()) / 3) {
+      if (cost.first <= xors + std::countr_zero(random.bits()) / 3) {
         xors = cost.first;
         current = next;
       }

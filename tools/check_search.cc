@@ -5,6 +5,9 @@
 namespace blrc::search {
 namespace {
 
+// A column of the global checks, as an index of the tables.
+using Syndrome = uint32_t;
+
 // For each global syndrome, the least weight of a word on the columns so far that has it.
 struct Weights {
   std::vector<uint8_t> even;  // even in every group
@@ -21,9 +24,9 @@ class CheckSearch {
         weights_(target.n + 1),
         effort_(effort),
         random_(random) {
-    for (Word group : groups_) starts_ |= group & -group;
+    for (const IndexSet& group : groups_) starts_.insert(group.first());
     for (Weights& weights : weights_) {
-      weights.even.assign(bit(rows_), kUnreached);
+      weights.even.assign(size_t{1} << rows_, kUnreached);
       weights.odd = weights.even;
     }
     weights_[0].even[0] = 0;
@@ -34,9 +37,10 @@ class CheckSearch {
       steps_ = kStepsPerRestart;
       greed_ = random_.below(2) == 0;
       if (!extend(0, 0)) continue;
-      Words checks = transpose(columns_, rows_);
+      Words checks = rows_of(columns_, rows_);
       checks.insert(checks.end(), groups_.begin(), groups_.end());
-      return LinearCode{target_.n, dual(checks, low_bits(target_.n)), groups_, "check_search"};
+      return LinearCode{target_.n, dual(checks, IndexSet::below(target_.n)), groups_,
+                        "check_search"};
     }
     return std::nullopt;
   }
@@ -49,30 +53,30 @@ class CheckSearch {
   // The columns so far span the first `rank` rows, so the tables are in use up to 2^rank.
   bool extend(int column, int rank) {
     if (column == target_.n) return true;
-    const Word size = bit(rank);
+    const Syndrome size = 1U << rank;
     const Weights& now = weights_[column];
     Weights& next = weights_[column + 1];
     --steps_;
     effort_ -= size + 256;
-    if ((starts_ & bit(column)) != 0) {
+    if (starts_.contains(column)) {
       // Adding the group's check to a global one makes its first column zero at no cost.
       columns_[column] = 0;
-      for (Word s = 0; s < size; ++s) {
+      for (Syndrome s = 0; s < size; ++s) {
         next.even[s] = now.even[s];
         next.odd[s] = now.even[s] + 1;
       }
       return extend(column + 1, rank);
     }
 
-    Words allowed;
-    for (Word s = 0; s < size; ++s) {
+    std::vector<Syndrome> allowed;
+    for (Syndrome s = 0; s < size; ++s) {
       if (now.odd[s] + 1 >= target_.d) allowed.push_back(s);
     }
     // Small spans pack tighter, and wide ones leave more choice: restarts take turns.
     if (rank < rows_ && (allowed.empty() || !greed_)) allowed.assign(1, size);
     for (int branch = 0; branch < kBranches && !allowed.empty() && steps_ > 0; ++branch) {
       std::swap(allowed[random_.below(allowed.size())], allowed.back());
-      const Word x = columns_[column] = allowed.back();
+      const Syndrome x = columns_[column] = allowed.back();
       allowed.pop_back();
       add_column(now, x, size, next);
       if (extend(column + 1, x == size ? rank + 1 : rank)) return true;
@@ -80,13 +84,14 @@ class CheckSearch {
     return false;
   }
 
-  static void add_column(const Weights& now, Word x, Word size, Weights& next) {
+  static void add_column(const Weights& now, Syndrome x, Syndrome size, Weights& next) {
     const auto update = [&](const uint8_t* without, const uint8_t* with, uint8_t* result) {
       if (x == size) {
         std::copy_n(without, size, result);
-        for (Word s = 0; s < size; ++s) result[size + s] = with[s] + 1;
+        for (Syndrome s = 0; s < size; ++s) result[size + s] = with[s] + 1;
       } else {
-        for (Word s = 0; s < size; ++s) result[s] = std::min<uint8_t>(without[s], with[s ^ x] + 1);
+        for (Syndrome s = 0; s < size; ++s)
+          result[s] = std::min<uint8_t>(without[s], with[s ^ x] + 1);
       }
     };
     update(now.even.data(), now.odd.data(), next.even.data());
@@ -96,8 +101,8 @@ class CheckSearch {
   Key target_;
   int rows_;
   Words groups_;
-  Word starts_ = 0;
-  Words columns_;
+  IndexSet starts_;
+  std::vector<Syndrome> columns_;
   std::vector<Weights> weights_;  // before each column
   int64_t effort_;
   int steps_ = 0;

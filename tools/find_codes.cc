@@ -25,12 +25,12 @@ void add_constructions(Pool& pool, int n) {
         Words checks(n - code.k);
         for (int row = 0; row < n - code.k; ++row) {
           for (int column = 0; column < n; ++column) {
-            checks[row] |= code.parity_check.get(row, column) ? bit(column) : 0;
+            if (code.parity_check.get(row, column)) checks[row].insert(column);
           }
         }
-        pool.offer(
-            {n, dual(checks, low_bits(n)), even_groups(n, groups), std::string(code.construction)},
-            code.k == dimension_bound(n, d, groups));
+        pool.offer({n, dual(checks, IndexSet::below(n)), even_groups(n, groups),
+                    std::string(code.construction)},
+                   code.k == dimension_bound(n, d, groups));
       }
     }
   }

@@ -1,11 +1,17 @@
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <limits>
 
 #include "searches.h"
 
 namespace blrc::search {
 namespace {
+
+// k bits, as an index of the tables. A column of the generator is as long.
+using Message = uint32_t;
+
+bool odd(Message bits) { return std::popcount(bits) % 2 != 0; }
 
 void walsh_hadamard(std::vector<int>& values) {
   // This ordering of the butterflies gives every pass the same long, vectorisable loop.
@@ -26,8 +32,8 @@ class GeneratorSearch {
       : target_(target),
         groups_(even_groups(target.n, target.groups)),
         columns_(target.n),
-        weights_(bit(target.k)),
-        gains_(bit(target.k)),
+        weights_(size_t{1} << target.k),
+        gains_(size_t{1} << target.k),
         random_(random) {
     // A word of weight d costs 1, and each step below d far more.
     for (int w = target.d; w >= 0; --w) {
@@ -48,7 +54,7 @@ class GeneratorSearch {
       const auto words = static_cast<int>(std::ranges::count(weights_, target_.d));
       if (words >= best_words) continue;
       best_words = words;
-      best = {target_.n, transpose(columns_, target_.k), groups_, "generator_search"};
+      best = {target_.n, rows_of(columns_, target_.k), groups_, "generator_search"};
     }
     return best;
   }
@@ -58,19 +64,19 @@ class GeneratorSearch {
   static constexpr int kPatience = 40;
 
   std::pair<int, int> pick_pair() {
-    const Word group = groups_[random_.below(groups_.size())];
+    const IndexSet& group = groups_[random_.below(groups_.size())];
     const int a = random_.member(group);
-    return {a, random_.member(group ^ bit(a))};
+    return {a, random_.member(group - IndexSet{a})};
   }
 
   // The change in a message's weight when its bits in both columns flip.
-  int change(Word message, int a, int b) const {
+  int change(Message message, int a, int b) const {
     return 2 - 2 * (int{odd(message & columns_[a])} + int{odd(message & columns_[b])});
   }
 
   // Adding one vector to two of its columns keeps a group's sum at zero.
-  void add(int a, int b, Word vector) {
-    for (Word message = 0; message < weights_.size(); ++message) {
+  void add(int a, int b, Message vector) {
+    for (Message message = 0; message < weights_.size(); ++message) {
       weights_[message] += odd(message & vector) ? change(message, a, b) : 0;
     }
     columns_[a] ^= vector;
@@ -86,21 +92,21 @@ class GeneratorSearch {
   bool improve() {
     const auto [a, b] = pick_pair();
     gains_[0] = 0;
-    for (Word message = 1; message < weights_.size(); ++message) {
+    for (Message message = 1; message < weights_.size(); ++message) {
       const int w = weights_[message];
       gains_[message] = costs_[w + change(message, a, b)] - costs_[w];
     }
     walsh_hadamard(gains_);
     const int most = std::ranges::max(gains_);
-    Word vector = random_.below(gains_.size());
-    while (gains_[vector] != most) vector = (vector + 1) & low_bits(target_.k);
+    Message vector = random_.below(gains_.size());
+    while (gains_[vector] != most) vector = (vector + 1) % gains_.size();
     if (vector != 0) add(a, b, vector);
     return most > gains_[0];
   }
 
   Key target_;
   Words groups_;
-  Words columns_;
+  std::vector<Message> columns_;
   std::vector<int> weights_;  // of each message's word
   std::vector<int> gains_;
   std::array<int, 33> costs_{};

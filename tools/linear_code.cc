@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <utility>
 
 namespace blrc::search {
@@ -11,10 +12,10 @@ using Weights = std::array<int64_t, 33>;
 
 Weights count_weights(const Words& basis) {
   Weights counts{1};
-  Word word = 0;
-  for (Word gray = 1; gray >> basis.size() == 0; ++gray) {
-    word ^= basis[std::countr_zero(gray)];
-    ++counts[weight(word)];
+  uint64_t word = 0;
+  for (uint32_t gray = 1; gray >> basis.size() == 0; ++gray) {
+    word ^= basis[std::countr_zero(gray)].bits();
+    ++counts[std::popcount(word)];
   }
   return counts;
 }
@@ -38,58 +39,55 @@ Weights weights_from_dual(const Words& checks, int n) {
 
 }  // namespace
 
-int Random::member(Word set) {
-  for (int skip = below(weight(set)); skip > 0; --skip) set &= set - 1;
-  return std::countr_zero(set);
-}
-
-Word Random::subset(Word set, int size) {
-  Word chosen = 0;
-  while (weight(chosen) < size) chosen |= bit(member(set & ~chosen));
-  return chosen;
-}
-
-Word reduce(const Words& basis, Word word) {
-  for (Word row : basis) word ^= (word & row & -row) != 0 ? row : 0;
+IndexSet reduce(const Words& basis, IndexSet word) {
+  for (const IndexSet& row : basis) {
+    if (word.contains(row.first())) word ^= row;
+  }
   return word;
 }
 
-bool add_to_basis(Words& basis, Word word) {
+bool add_to_basis(Words& basis, IndexSet word) {
   word = reduce(basis, word);
-  if (word == 0) return false;
-  for (Word& row : basis) row ^= (row & word & -word) != 0 ? word : 0;
+  if (word.empty()) return false;
+  const int pivot = word.first();
+  for (IndexSet& row : basis) {
+    if (row.contains(pivot)) row ^= word;
+  }
   basis.push_back(word);
   return true;
 }
 
-Words dual(const Words& rows, Word columns) {
+Words dual(const Words& rows, const IndexSet& columns) {
   Words basis;
-  for (; columns != 0; columns &= columns - 1) basis.push_back(columns & -columns);
-  for (Word row : rows) impose(basis, row);
+  for (int column : columns) basis.push_back({column});
+  for (const IndexSet& row : rows) impose(basis, row);
   return basis;
 }
 
-void impose(Words& basis, Word check) {
-  const auto first = std::ranges::find_if(basis, [&](Word row) { return odd(row & check); });
+void impose(Words& basis, const IndexSet& check) {
+  const auto first =
+      std::ranges::find_if(basis, [&](const IndexSet& row) { return is_odd_on(row, check); });
   if (first == basis.end()) return;
-  const Word pivot = *first;
+  const IndexSet pivot = *first;
   basis.erase(first);
-  for (Word& row : basis) row ^= odd(row & check) ? pivot : 0;
+  for (IndexSet& row : basis) {
+    if (is_odd_on(row, check)) row ^= pivot;
+  }
 }
 
-Words transpose(const Words& words, int count) {
-  Words result(count);
-  for (size_t j = 0; j < words.size(); ++j) {
-    for (int i = 0; i < count; ++i) result[i] |= (words[j] >> i & 1) << j;
+Words rows_of(const std::vector<uint32_t>& columns, int count) {
+  Words rows(count);
+  for (int column = 0; column < std::ssize(columns); ++column) {
+    for (int row : IndexSet::from_bits(columns[column])) rows[row].insert(column);
   }
-  return result;
+  return rows;
 }
 
 Words even_groups(int n, int groups) {
   Words sets;
   for (int start = 0; groups > 0; --groups) {
     const int size = (n - start + groups - 1) / groups;
-    sets.push_back(low_bits(size) << start);
+    sets.push_back(IndexSet::below(start + size) - IndexSet::below(start));
     start += size;
   }
   return sets;
@@ -97,7 +95,7 @@ Words even_groups(int n, int groups) {
 
 Distance LinearCode::distance() const {
   const Weights counts =
-      2 * k() <= n ? count_weights(basis) : weights_from_dual(dual(basis, low_bits(n)), n);
+      2 * k() <= n ? count_weights(basis) : weights_from_dual(dual(basis, columns()), n);
   int d = 1;
   while (counts[d] == 0) ++d;
   return {d, static_cast<int>(counts[d])};

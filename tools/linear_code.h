@@ -1,46 +1,30 @@
 #pragma once
 
-#include <bit>
-#include <cstdint>
-#include <random>
 #include <string>
 #include <vector>
 
+#include "code/index_set.h"
+
 namespace blrc::search {
 
-// A word, or a set of columns: bit i stands for column i.
-using Word = uint32_t;
-using Words = std::vector<Word>;
+// Words of a code, or sets of its columns.
+using Words = std::vector<IndexSet>;
 
-constexpr Word bit(int i) { return Word{1} << i; }
-constexpr Word low_bits(int count) { return static_cast<Word>((uint64_t{1} << count) - 1); }
-constexpr int weight(Word word) { return std::popcount(word); }
-constexpr bool odd(Word word) { return weight(word) % 2 != 0; }
-
-// The standard fixes the engine's output but not that of its distributions or of std::shuffle.
-class Random {
- public:
-  explicit Random(uint64_t seed) : engine_(seed) {}
-  Word word() { return static_cast<Word>(engine_()); }
-  int below(size_t limit) { return static_cast<int>(word() * uint64_t{limit} >> 32); }
-  int member(Word set);
-  Word subset(Word set, int size);
-
- private:
-  std::mt19937_64 engine_;
-};
+inline bool is_odd_on(const IndexSet& word, const IndexSet& check) {
+  return (word & check).size() % 2 != 0;
+}
 
 // Makes `word` the only row with its lowest column, unless the rows already span it. Rows that were
 // all added this way are in reduced echelon form.
-bool add_to_basis(Words& basis, Word word);
-// What is left of `word` by such a basis: zero if the rows span it.
-Word reduce(const Words& basis, Word word);
+bool add_to_basis(Words& basis, IndexSet word);
+// What is left of `word` by such a basis: empty if the rows span it.
+IndexSet reduce(const Words& basis, IndexSet word);
 // A basis of the words within `columns` that are even on every one of `rows`.
-Words dual(const Words& rows, Word columns);
+Words dual(const Words& rows, const IndexSet& columns);
 // Keeps the words that are even on `check`.
-void impose(Words& basis, Word check);
-// The other way round: `count` words, of which word i holds bit i of each of `words`.
-Words transpose(const Words& words, int count);
+void impose(Words& basis, const IndexSet& check);
+// The `count` rows of a matrix whose columns are given as numbers.
+Words rows_of(const std::vector<uint32_t>& columns, int count);
 // Consecutive groups, the larger first.
 Words even_groups(int n, int groups);
 
@@ -57,6 +41,8 @@ struct LinearCode {
   std::string construction;
 
   int k() const { return static_cast<int>(basis.size()); }
+  IndexSet columns() const { return IndexSet::below(n); }
+  // For up to 32 columns.
   Distance distance() const;
 };
 

@@ -15,64 +15,74 @@ constexpr int kRegroupTries = 12;
 constexpr int kSplitTries = 6;
 constexpr int kCheckSamples = 600;
 
-Word erase_column(Word word, int column) {
-  return (word & low_bits(column)) | (word >> 1 & ~low_bits(column));
+IndexSet erase_column(const IndexSet& word, int column) {
+  const IndexSet below = IndexSet::below(column);
+  return (word & below) | (IndexSet::from_bits(word.bits() >> 1) - below);
+}
+
+// Adds `word` to each row that is odd on `check`.
+void add_where_odd(Words& rows, const IndexSet& check, const IndexSet& word) {
+  for (IndexSet& row : rows) {
+    if (is_odd_on(row, check)) row ^= word;
+  }
 }
 
 // Drops columns that are zero in every word, and with them any group that empties.
-LinearCode without(LinearCode code, Word columns) {
+LinearCode without(LinearCode code, const IndexSet& columns) {
   for (int column = code.n; column-- > 0;) {
-    if ((columns & bit(column)) == 0) continue;
-    for (Word& row : code.basis) row = erase_column(row, column);
-    for (Word& group : code.groups) group = erase_column(group, column);
+    if (!columns.contains(column)) continue;
+    for (IndexSet& row : code.basis) row = erase_column(row, column);
+    for (IndexSet& group : code.groups) group = erase_column(group, column);
     --code.n;
   }
-  std::erase(code.groups, 0);
+  std::erase(code.groups, IndexSet{});
   return code;
 }
 
-LinearCode shorten(LinearCode code, Word columns) {
-  for (Word rest = columns; rest != 0; rest &= rest - 1) impose(code.basis, rest & -rest);
+LinearCode shorten(LinearCode code, const IndexSet& columns) {
+  for (int column : columns) impose(code.basis, {column});
   code.construction = "shortened";
   return without(std::move(code), columns);
 }
 
-LinearCode subcode(LinearCode code, Word check) {
+LinearCode subcode(LinearCode code, const IndexSet& check) {
   impose(code.basis, check);
   code.construction = "subcode";
   return code;
 }
 
 // Puts the sum of two columns of a group in their place, which costs at most 2 of the distance.
-LinearCode merge_columns(LinearCode code, Word pair) {
-  const Word dropped = pair & -pair;
-  for (Word& row : code.basis) row ^= (row & dropped) != 0 ? pair : 0;
+LinearCode merge_columns(LinearCode code, const IndexSet& pair) {
+  const IndexSet dropped = {pair.first()};
+  add_where_odd(code.basis, dropped, pair);
   code.construction = "punctured";
   return without(std::move(code), dropped);
 }
 
 // Writes a column as the sum of two, which makes no word lighter.
-LinearCode split_column(LinearCode code, int column, Word check) {
-  const Word added = bit(code.n++);
-  for (Word& row : code.basis) row ^= odd(row & check) ? added | bit(column) : 0;
-  for (Word& group : code.groups) group |= (group & bit(column)) != 0 ? added : 0;
+LinearCode split_column(LinearCode code, int column, const IndexSet& check) {
+  const int added = code.n++;
+  add_where_odd(code.basis, check, {added, column});
+  add_where_odd(code.groups, {column}, {added});
   code.construction = "lengthened";
   return code;
 }
 
 // Adds one vector to two columns of a group, which mostly costs 2 of the distance.
-LinearCode perturb(LinearCode code, Word pair, Word check) {
-  for (Word& row : code.basis) row ^= odd(row & check) ? pair : 0;
+LinearCode perturb(LinearCode code, const IndexSet& pair, const IndexSet& check) {
+  add_where_odd(code.basis, check, pair);
   code.construction = "perturbed";
   return code;
 }
 
 // Gives one column of the global checks another value, by adding a word that is even in each group.
 LinearCode move_check_column(LinearCode code, Random& random) {
-  const Word column = bit(random.below(code.n));
-  Word word = random.word() & low_bits(code.n) & ~column;
-  for (Word group : code.groups) word ^= odd(word & group) ? random.subset(group & ~column, 1) : 0;
-  for (Word& row : code.basis) row ^= (row & column) != 0 ? word : 0;
+  const IndexSet column = {random.below(code.n)};
+  IndexSet word = (random.word() & code.columns()) - column;
+  for (const IndexSet& group : code.groups) {
+    if (is_odd_on(word, group)) word ^= random.subset(group - column, 1);
+  }
+  add_where_odd(code.basis, column, word);
   code.construction = "perturbed";
   return code;
 }
@@ -80,14 +90,15 @@ LinearCode move_check_column(LinearCode code, Random& random) {
 // The step from r = 2 to r = 3 in Ma and Ge's constructions, for any distance: a fourth column in
 // each group, and as many words made of whole groups as the distance allows.
 LinearCode lift(LinearCode code, int d) {
-  for (Word& group : code.groups) group |= bit(code.n++);
-  Words unions = {0};
-  for (Word group : code.groups) {
+  for (IndexSet& group : code.groups) group.insert(code.n++);
+  Words unions(1);
+  for (const IndexSet& group : code.groups) {
     for (size_t i = 0, count = unions.size(); i < count; ++i) unions.push_back(unions[i] | group);
   }
-  Words chosen = {0};
-  for (Word word : unions) {
-    if (std::ranges::any_of(chosen, [&](Word old) { return weight(word ^ old) < d; })) continue;
+  Words chosen(1);
+  for (const IndexSet& word : unions) {
+    if (std::ranges::any_of(chosen, [&](const IndexSet& old) { return (word ^ old).size() < d; }))
+      continue;
     code.basis.push_back(word);
     for (size_t i = 0, count = chosen.size(); i < count; ++i) chosen.push_back(chosen[i] ^ word);
   }
@@ -95,35 +106,39 @@ LinearCode lift(LinearCode code, int d) {
   return code;
 }
 
-// A check of `size` columns within `columns` that the code already satisfies; 0 if none turns up.
-Word find_check(const Words& basis, Word columns, int size, Random& random) {
+// A check of `size` columns within `columns` that the code already satisfies; empty if none turns
+// up.
+IndexSet find_check(const Words& basis, const IndexSet& columns, int size, Random& random) {
   Words checks = dual(basis, columns);
-  if (checks.empty()) return 0;
+  if (checks.empty()) return {};
   const int count = static_cast<int>(checks.size());
   for (int sample = 0; sample < kCheckSamples && sample >> count < 2; ++sample) {
     // The checks stay in echelon form, so a light check is a sum of few of them.
-    const Word pivot_row = checks[random.below(count)];
-    const Word pivot = bit(random.member(pivot_row));
-    for (Word& row : checks) row ^= row != pivot_row && (row & pivot) != 0 ? pivot_row : 0;
-    const Word partial = checks[random.below(count)] ^ (sample % 2 == 0 ? 0 : pivot_row);
-    for (Word row : checks) {
-      if (weight(row) == size) return row;
-      if (weight(row ^ partial) == size) return row ^ partial;
+    const IndexSet pivot_row = checks[random.below(count)];
+    const int pivot = random.member(pivot_row);
+    for (IndexSet& row : checks) {
+      if (row.contains(pivot) && row != pivot_row) row ^= pivot_row;
+    }
+    const IndexSet partial =
+        checks[random.below(count)] ^ (sample % 2 == 0 ? IndexSet{} : pivot_row);
+    for (const IndexSet& row : checks) {
+      if (row.size() == size) return row;
+      if ((row ^ partial).size() == size) return row ^ partial;
     }
   }
-  return 0;
+  return {};
 }
 
 }  // namespace
 
 LinearCode regroup(LinearCode code, int groups, Random& random) {
-  Word rest = low_bits(code.n);
+  IndexSet rest = code.columns();
   code.groups = even_groups(code.n, groups);
   for (int i = 1; i < groups; ++i) std::swap(code.groups[i], code.groups[random.below(i + 1)]);
-  for (Word& group : code.groups) {
-    const int size = weight(group);
-    group = size == weight(rest) ? rest : find_check(code.basis, rest, size, random);
-    if (group == 0) group = random.subset(rest, size);
+  for (IndexSet& group : code.groups) {
+    const int size = group.size();
+    group = size == rest.size() ? rest : find_check(code.basis, rest, size, random);
+    if (group.empty()) group = random.subset(rest, size);
     impose(code.basis, group);
     rest ^= group;
   }
@@ -132,11 +147,11 @@ LinearCode regroup(LinearCode code, int groups, Random& random) {
 }
 
 void Pool::offer(const LinearCode& code, bool pin) {
-  Word used = 0;
-  for (Word row : code.basis) used |= row;
-  if (code.k() == 0 || used != low_bits(code.n)) return;
-  const auto [smallest, largest] = std::ranges::minmax(code.groups, {}, weight);
-  if (weight(largest) > weight(smallest) + 1) return;
+  IndexSet used;
+  for (const IndexSet& row : code.basis) used |= row;
+  if (code.k() == 0 || used != code.columns()) return;
+  const auto [smallest, largest] = std::ranges::minmax(code.groups, {}, &IndexSet::size);
+  if (largest.size() > smallest.size() + 1) return;
   const auto [d, words] = code.distance();
   if (d < 4) return;
 
@@ -161,10 +176,10 @@ void Pool::close(Random& random) {
 
 void Pool::derive(const LinearCode& code, int d, Random& random) {
   const int groups = static_cast<int>(code.groups.size());
-  for (int column = 0; column < code.n; ++column) offer(shorten(code, bit(column)));
+  for (int column = 0; column < code.n; ++column) offer(shorten(code, {column}));
   for (int i = 0; i < kSubcodeTries; ++i) offer(subcode(code, random.word()));
   for (int i = 0; i < kPerturbTries && !entries_.contains({code.n, code.k(), groups, d - 2}); ++i) {
-    const Word pair = random.subset(code.groups[random.below(groups)], 2);
+    const IndexSet pair = random.subset(code.groups[random.below(groups)], 2);
     offer(perturb(code, pair, random.word()));
   }
   if (is_wanted({code.n, code.k(), groups, d})) {
@@ -174,7 +189,7 @@ void Pool::derive(const LinearCode& code, int d, Random& random) {
   if (code.k() + 1 < best_k(code.n, groups, d)) return;
 
   if (code.n == 3 * groups && 4 * groups <= max_n_) offer(lift(code, d));
-  for (Word group : code.groups) {
+  for (const IndexSet& group : code.groups) {
     offer(shorten(code, group));
     offer(merge_columns(code, random.subset(group, 2)));
     for (int i = 0; i < kSplitTries && code.n < max_n_; ++i) {

@@ -6,6 +6,7 @@
 #include "code/code.h"
 #include "code/long_codes.h"
 #include "linear_code.h"
+#include "random.h"
 
 namespace blrc::search {
 

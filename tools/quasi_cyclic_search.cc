@@ -1,3 +1,5 @@
+#include <bit>
+
 #include "searches.h"
 
 namespace blrc::search {
@@ -11,27 +13,28 @@ constexpr size_t kEnough = 24;
 // Moves each column one place round its run. Columns after the last whole run stay.
 class Rotation {
  public:
-  Rotation(int n, int period) : period_(period), moved_(low_bits(n - n % period)) {
-    for (int end = period; end <= n; end += period) ends_ |= bit(end - 1);
+  Rotation(int n, int period) : period_(period), moved_(IndexSet::below(n - n % period)) {
+    for (int end = period; end <= n; end += period) ends_.insert(end - 1);
   }
 
-  Word operator()(Word word) const {
-    return (word & ~moved_) | (word & moved_ & ~ends_) << 1 | (word & ends_) >> (period_ - 1);
+  IndexSet operator()(const IndexSet& word) const {
+    return (word - moved_) | IndexSet::from_bits(((word & moved_) - ends_).bits() << 1 |
+                                                 (word & ends_).bits() >> (period_ - 1));
   }
 
   // The sum of the rotations of `word` by the polynomial's exponents.
-  Word times(uint64_t polynomial, Word word) const {
-    Word sum = 0;
+  IndexSet times(uint64_t polynomial, IndexSet word) const {
+    IndexSet sum;
     for (; polynomial != 0; polynomial >>= 1, word = (*this)(word)) {
-      sum ^= (polynomial & 1) != 0 ? word : 0;
+      if ((polynomial & 1) != 0) sum ^= word;
     }
     return sum;
   }
 
  private:
   int period_;
-  Word moved_;
-  Word ends_ = 0;
+  IndexSet moved_;
+  IndexSet ends_;
 };
 
 // Divides `dividend` by `divisor` if that leaves no remainder.
@@ -70,21 +73,21 @@ Words rotating_groups(const Key& target, int period, Random& random) {
   int next_fixed = runs * period;
   Words groups;
   while (groups.size() < sizes.size()) {
-    int size = weight(sizes[groups.size()]);
+    int size = sizes[groups.size()].size();
     std::vector<int> strides = {1};
     for (int stride = 2; stride <= period && groups.size() + stride <= sizes.size(); ++stride) {
       if (period % stride == 0 && size % (period / stride) == 0 &&
-          weight(sizes[groups.size() + stride - 1]) == size) {
+          sizes[groups.size() + stride - 1].size() == size) {
         strides.push_back(stride);
       }
     }
     const int stride = strides[random.below(strides.size())];
-    Word group = 0;
+    IndexSet group;
     for (; size >= period / stride && next_run < runs; ++next_run, size -= period / stride) {
-      for (int i = 0; i < period; i += stride) group |= bit(next_run * period + i);
+      for (int i = 0; i < period; i += stride) group.insert(next_run * period + i);
     }
     if (size > 0 && (stride > 1 || next_fixed + size > target.n)) return {};
-    for (; size > 0; --size) group |= bit(next_fixed++);
+    for (; size > 0; --size) group.insert(next_fixed++);
     for (int i = 0; i < stride; ++i, group = rotate(group)) groups.push_back(group);
   }
   return groups;
@@ -93,11 +96,13 @@ Words rotating_groups(const Key& target, int period, Random& random) {
 // Whether the words that need a row from `old_rows` on all have weight d or more.
 bool keeps_distance(const Words& rows, size_t old_rows, int d, int64_t& effort) {
   for (size_t top = old_rows; top < rows.size(); ++top) {
-    Word word = rows[top];
-    Word gray = 1;
-    for (; weight(word) >= d && gray != bit(top); ++gray) word ^= rows[std::countr_zero(gray)];
+    uint64_t word = rows[top].bits();
+    uint32_t gray = 1;
+    for (; std::popcount(word) >= d && gray != 1U << top; ++gray) {
+      word ^= rows[std::countr_zero(gray)].bits();
+    }
     effort -= gray;
-    if (weight(word) < d) return false;
+    if (std::popcount(word) < d) return false;
   }
   return true;
 }
@@ -106,10 +111,12 @@ bool keeps_distance(const Words& rows, size_t old_rows, int d, int64_t& effort) 
 class Grower {
  public:
   Grower(const Key& target, int period, const Words& groups)
-      : target_(target), rotate_(target.n, period), space_(dual(groups, low_bits(target.n))) {
+      : target_(target),
+        rotate_(target.n, period),
+        space_(dual(groups, IndexSet::below(target.n))) {
     for (uint64_t factor : factors(period)) {
       Words& images = multiples_.emplace_back(space_);
-      for (Word& word : images) word = rotate_.times(factor, word);
+      for (IndexSet& word : images) word = rotate_.times(factor, word);
     }
   }
 
@@ -120,10 +127,10 @@ class Grower {
     std::vector<Words> choices = extensions(echelon);
     for (int failures = 0; failures < kPatience && !choices.empty(); ++failures) {
       effort -= kAttemptEffort;
-      Word word = 0;
-      Word mix = random.word();
-      for (Word row : choices[random.below(choices.size())]) {
-        word ^= (mix & 1) != 0 ? row : 0;
+      IndexSet word;
+      uint32_t mix = random.bits();
+      for (const IndexSet& row : choices[random.below(choices.size())]) {
+        if ((mix & 1) != 0) word ^= row;
         mix >>= 1;
       }
       const size_t old_rows = rows.size();
@@ -149,14 +156,14 @@ class Grower {
     for (Words images : multiples_) {
       Words words = space_;
       Words basis;
-      for (Word& image : images) image = reduce(echelon, image);
+      for (IndexSet& image : images) image = reduce(echelon, image);
       for (size_t i = 0; i < words.size(); ++i) {
-        if (images[i] == 0) {
+        if (images[i].empty()) {
           add_to_basis(basis, reduce(echelon, words[i]));
           continue;
         }
         for (size_t j = i + 1; j < words.size(); ++j) {
-          if ((images[j] & images[i] & -images[i]) == 0) continue;
+          if (!images[j].contains(images[i].first())) continue;
           images[j] ^= images[i];
           words[j] ^= words[i];
         }

@@ -1,17 +1,17 @@
 // Writes src/code/catalogue.tsv to standard output. See docs/constructions.md.
 
 #include <algorithm>
-#include <charconv>
 #include <exception>
 #include <iostream>
-#include <string_view>
 #include <tuple>
 #include <vector>
 
 #include "arrange.h"
+#include "catalogue_line.h"
 #include "code/bound.h"
 #include "code/catalogue.h"
 #include "find_codes.h"
+#include "parse.h"
 
 namespace blrc::search {
 namespace {
@@ -20,19 +20,6 @@ constexpr int kSeed = 1;
 constexpr int kSchedules = 120;
 constexpr int kWantedSchedules = 4000;
 constexpr int kOptimalSchedules = 40000;
-
-void print(const Code& code) {
-  const Shape& shape = code.shape();
-  std::cout << std::dec << shape.k << '\t' << shape.m << '\t' << shape.d << '\t' << shape.groups
-            << '\t' << code.construction() << '\t' << std::hex;
-  for (int fragment : code.all()) std::cout << code.group_number(fragment);
-  for (int parity : code.all() - code.data()) {
-    Word mask = 0;
-    for (int data : code.generator(parity)) mask |= bit(data);
-    std::cout << (parity == shape.k ? '\t' : ',') << mask;
-  }
-  std::cout << '\n';
-}
 
 // The optimal codes with equal groups, save those whose XORs leave little choice.
 bool deserves_more_orders(const Shape& shape) {
@@ -49,7 +36,7 @@ void print_catalogue(int max_n, int seed) {
   }
   std::ranges::sort(keys, {}, [](Key key) { return std::tuple(key.k, key.n, key.d, key.groups); });
 
-  std::cout << "k\tm\td\tgroups\tconstruction\tgroup_of\tparities\n";
+  std::cout << kCatalogueHeading << '\n';
   for (const Key& key : keys) {
     const Pool::Entry& entry = pool.entries().at(key);
     int effort = pool.is_wanted(key) ? kWantedSchedules : kSchedules;
@@ -61,14 +48,8 @@ void print_catalogue(int max_n, int seed) {
       Random orders(seed);
       code = rearrange(code, orders);
     }
-    print(code);
+    std::cout << catalogue_line(code) << '\n';
   }
-}
-
-bool parse(std::string_view text, int& number) {
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, number);
-  return error == std::errc() && stop == end;
 }
 
 }  // namespace

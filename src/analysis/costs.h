@@ -22,4 +22,7 @@ struct ReedSolomon {
 
 Costs costs_of(const ReedSolomon& code);
 
+// The one that survives as many losses, and whose overhead is nearest. Of two, the shorter.
+ReedSolomon of_equal_storage(const Shape& shape);
+
 }  // namespace blrc::analysis

@@ -19,6 +19,7 @@ constexpr int kDefaultData = 10;
 constexpr int kDefaultParity = 10;
 
 constexpr const char* kFooter = R"(Examples:
+  blrc choose --like 10+5
   blrc codes --max-overhead 2 --min-losses 5
   blrc show 10+10
   blrc encode 10+10 photos.tar photos.blrc
@@ -65,10 +66,34 @@ CLI::Option* add_typed(CLI::App& app, const char* name, const char* type, Value&
   return app.add_option_function<std::string>(name, store, description)->type_name(type);
 }
 
-void add_max_overhead(CLI::App& app, Options& options) {
-  add_typed(app, "--max-overhead", "X", options.max_overhead, read_overhead,
+void add_limits(CLI::App& app, analysis::Limits& limits) {
+  add_typed(app, "--max-overhead", "X", limits.max_overhead, read_overhead,
             "a ratio of stored bytes to data, such as 1.5",
             "Store at most X bytes for each of data");
+  add_count(app, "--min-losses", limits.min_losses, "Survive any N losses", 0);
+  add_count(app, "--max-locality", limits.max_locality, "Repair from at most N fragments");
+  add_count(app, "--max-length", limits.max_length, "Have at most N fragments");
+}
+
+void add_disks(CLI::App& app, analysis::Disks& disks) {
+  add_typed(app, "--failure-rate", "SHARE", disks.failure_rate, read_share,
+            "a share such as 2% or 0.02", "Disks that fail in a year (default: 2%)");
+  const auto read_disk_size = [](const std::string& text) {
+    const std::optional<uint64_t> size = read_size(text);
+    // A bare 20 means terabytes to whoever types it.
+    return size >= 1'000'000 ? size : std::nullopt;
+  };
+  add_typed(app, "--disk-size", "SIZE", disks.size, read_disk_size, "a disk's size, such as 20TB",
+            "Bytes on each disk (default: 20TB)");
+  const auto read_speed = [](const std::string& text) {
+    const std::optional<double> speed = read_bandwidth(text);
+    return speed >= 100'000 ? speed : std::nullopt;
+  };
+  add_typed(app, "--repair-bandwidth", "RATE", disks.repair_bandwidth, read_speed,
+            "a rate such as 500MB/s or 10Gbit/s",
+            "What one disk's rebuild reads (default: 500MB/s)");
+  add_typed(app, "--repair-delay", "TIME", disks.repair_delay, read_hours,
+            "a time such as 12h or 2d", "From a failure to the start of its rebuild (default: 0)");
 }
 
 void set_code(CLI::App& app, const std::string& text, Shape& shape) {
@@ -119,13 +144,24 @@ void add_shape(CLI::App& app, Shape& shape) {
   add_count(app, "-l,--groups", shape.groups, "Repair groups (default: for the fewest reads)", 0);
 }
 
+void define_choose(CLI::App& app, Options& options) {
+  const auto read_reed_solomon = [](const std::string& text) {
+    const std::optional<Shape> code = read_code(text);
+    return code ? std::optional(analysis::ReedSolomon{code->k, code->m}) : std::nullopt;
+  };
+  add_typed(app, "--like", "K+M", options.like, read_reed_solomon, "a code such as 10+5",
+            "Store no more and survive no less than this Reed-Solomon code");
+  add_limits(app, options.limits);
+  add_disks(app, options.disks);
+  app.footer(
+      "Without --max-length, it is 64.\n\nExamples:\n  blrc choose --like 10+5\n"
+      "  blrc choose --max-overhead 2 --min-losses 5 --max-length 24");
+}
+
 void define_codes(CLI::App& app, Options& options) {
   add_fragment_counts(app, options.shape);
   add_code(app, options.shape);
-  add_max_overhead(app, options);
-  add_count(app, "--min-losses", options.min_losses, "Survive any N losses", 0);
-  add_count(app, "--max-locality", options.max_locality, "Repair from at most N fragments");
-  add_count(app, "--max-length", options.max_length, "Have at most N fragments");
+  add_limits(app, options.limits);
   app.footer("Example:\n  blrc codes --max-overhead 2 --min-losses 5 --max-locality 3");
 }
 
@@ -136,6 +172,7 @@ void define_show(CLI::App& app, Options& options) {
   CLI::Option* locality = add_count(app, "-r,--locality", options.locality, "Reads per repair");
   app.get_option("--construction")->needs(locality, "-l", "-d")->excludes("-k", "-m", code);
   locality->needs("--construction");
+  add_disks(app, options.disks);
   app.callback([&options] {
     if (options.shape.k != 0 || !options.construction.empty()) return;
     throw CLI::ValidationError("show needs K+M, -k and -m, or --construction");
@@ -215,7 +252,8 @@ struct Subcommand {
 };
 
 constexpr Subcommand kSubcommands[] = {
-    {"codes", "List the codes of up to 32 fragments", define_codes, run_codes},
+    {"choose", "Suggest codes for your limits, beside Reed-Solomon", define_choose, run_choose},
+    {"codes", "List the codes of up to 32 fragments, or more", define_codes, run_codes},
     {"show", "Describe one code, beside Reed-Solomon", define_show, run_show},
     {"encode", "Write a file as a directory of fragment files", define_encode, run_encode},
     {"decode", "Restore the file", define_decode, run_decode},

@@ -6,12 +6,15 @@
 #include "analysis/costs.h"
 #include "analysis/recoverable.h"
 #include "cli/commands.h"
+#include "cli/comparison.h"
 #include "cli/report.h"
 #include "code/bound.h"
 #include "code/catalogue.h"
 #include "code/constructions.h"
+#include "code/long_codes.h"
 #include "code/refusal.h"
 #include "code/select.h"
+#include "code/served.h"
 
 namespace blrc::cli {
 namespace {
@@ -28,6 +31,7 @@ struct Subject {
   std::string construction;
   std::vector<std::vector<int>> groups;
   BitMatrix parity_check;
+  std::optional<Comparison> comparison{};  // only a served code has a planner to ask for its reads
 };
 
 Costs reed_solomon_costs(const Shape& like) {
@@ -36,24 +40,17 @@ Costs reed_solomon_costs(const Shape& like) {
 
 int bound_of(const Shape& shape) { return dimension_bound(shape.n(), shape.d, shape.groups); }
 
-Json to_json(const Costs& costs) {
-  return {{"n", costs.n},
-          {"overhead", costs.overhead},
-          {"reads_per_repair", costs.reads_per_repair},
-          {"write_quorum", costs.write_quorum}};
-}
-
 Json to_json(const Shape& shape, std::string_view construction) {
   Json json = shape_json(shape);
-  json.update(to_json(costs_of(shape)));
+  json.update(cli::to_json(costs_of(shape)));
   json["bound"] = bound_of(shape);
   json["optimal"] = shape.k == bound_of(shape);
   json["construction"] = construction;
   return json;
 }
 
-Subject served(const Shape& request) {
-  const Code code = select_code(request);
+Subject served(const Options& options) {
+  const Code code = select_code(options.shape);
   Subject subject{code.shape(), code.construction(), {}, BitMatrix(code.m(), code.n())};
   for (const IndexSet& group : code.groups())
     subject.groups.emplace_back(group.begin(), group.end());
@@ -62,6 +59,7 @@ Subject served(const Shape& request) {
     for (int fragment : check) subject.parity_check.set(row, fragment);
     ++row;
   }
+  subject.comparison.emplace(code, options.disks);
   return subject;
 }
 
@@ -88,7 +86,8 @@ Json to_json(const Subject& subject, const std::vector<Recoverable>& shares) {
     json["recoverable"].push_back(
         {{"losses", losses}, {"share", share}, {"samples", samples > 0 ? Json(samples) : Json()}});
   }
-  json["reed_solomon"] = to_json(reed_solomon_costs(subject.shape));
+  json["reed_solomon"] = cli::to_json(reed_solomon_costs(subject.shape));
+  if (subject.comparison) json.update(subject.comparison->to_json());
   return json;
 }
 
@@ -118,7 +117,26 @@ std::string comparison(const Shape& shape, const std::vector<Recoverable>& share
   return tabulate(rows) + note;
 }
 
-std::string describe(const Subject& subject, const std::vector<Recoverable>& shares) {
+std::string at_equal_storage(const Shape& shape, const Comparison& both,
+                             const analysis::Disks& disks) {
+  const auto& [ours, rival, theirs] = both;
+  return "\n" +
+         tabulate(
+             {{"at equal storage", "this code", "Reed-Solomon " + plus_name(rival.k, rival.m)},
+              {"overhead", decimal(costs_of(shape).overhead, 2) + "x",
+               decimal(costs_of(rival).overhead, 2) + "x"},
+              {"reads per repair", to_string(shape.r()), to_string(rival.k)},
+              {"yearly loss, per stripe", probability(ours.per_stripe, ours.is_upper_bound),
+               probability(theirs.per_stripe) +
+                   (both.is_worse(&analysis::Durability::per_stripe) ? " (safer)" : "")},
+              {"yearly loss, per petabyte", probability(ours.per_petabyte, ours.is_upper_bound),
+               probability(theirs.per_petabyte) + (both.is_worse() ? " (safer)" : "")}}) +
+         "if " + cli::describe(disks) + ";\nestimated from " + to_string(ours.samples) +
+         " random runs of failures\n";
+}
+
+std::string describe(const Subject& subject, const std::vector<Recoverable>& shares,
+                     const analysis::Disks& disks) {
   const Shape& shape = subject.shape;
   const int bound = bound_of(shape);
   std::string text =
@@ -127,7 +145,9 @@ std::string describe(const Subject& subject, const std::vector<Recoverable>& sha
                         " parity fragments in " + to_string(shape.groups) + " groups"},
            {"construction", subject.construction},
            {"bound", "k <= " + to_string(bound) + (shape.k == bound ? " (optimal)" : "")}}) +
-      "\n" + comparison(shape, shares) + "\ngroups\n";
+      "\n" + comparison(shape, shares) +
+      (subject.comparison ? at_equal_storage(shape, *subject.comparison, disks) : "") +
+      "\ngroups\n";
   for (const std::vector<int>& group : subject.groups) {
     text += " ";
     for (int fragment : group) text += " " + to_string(fragment);
@@ -141,17 +161,22 @@ std::string describe(const Subject& subject, const std::vector<Recoverable>& sha
 }
 
 bool passes(const Shape& shape, const Options& options) {
-  const auto at_most = [](auto value, auto limit) { return limit == 0 || value <= limit; };
   const auto equal = [](int value, int wanted) { return wanted == 0 || value == wanted; };
   return equal(shape.k, options.shape.k) && equal(shape.m, options.shape.m) &&
-         at_most(costs_of(shape).overhead, options.max_overhead) &&
-         shape.d - 1 >= options.min_losses && at_most(shape.r(), options.max_locality) &&
-         at_most(shape.n(), options.max_length);
+         options.limits.allow(shape);
 }
 
-std::string explain_empty_list(const Shape& wanted) {
-  if (wanted.k != 0 && wanted.m != 0 && !find_in_catalogue(wanted)) return explain_refusal(wanted);
-  return "no code of up to " + to_string(kMaxCatalogueFragments) + " fragments fits";
+bool names_k_and_m(const Options& options) { return options.shape.k != 0 && options.shape.m != 0; }
+
+// Longer codes than the catalogue's are many, so they are listed only when a filter asks for them.
+int longest_listed(const Options& options) {
+  return std::max(kMaxCatalogueFragments,
+                  names_k_and_m(options) ? options.shape.n() : options.limits.max_length);
+}
+
+std::vector<CatalogueEntry> candidates(const Options& options) {
+  if (names_k_and_m(options)) return codes_with(options.shape.k, options.shape.m, kMaxDistance);
+  return codes_up_to(longest_listed(options));
 }
 
 }  // namespace
@@ -160,7 +185,8 @@ Exit run_codes(const Options& options) {
   Json list = Json::array();
   Rows rows = {{"k", "m", "n", "d", "groups", "overhead", "losses", "reads", "quorum", "default",
                 "optimal", "construction"}};
-  for (const auto& [shape, construction, is_default] : catalogue()) {
+  const std::vector<CatalogueEntry> entries = candidates(options);
+  for (const auto& [shape, construction, is_default] : entries) {
     if (!passes(shape, options)) continue;
     list.push_back(to_json(shape, construction));
     list.back().update({{"group_count", shape.groups}, {"default", is_default}});
@@ -175,19 +201,22 @@ Exit run_codes(const Options& options) {
   } else if (!list.empty()) {
     print_text(tabulate(rows));
   }
-  if (list.empty()) warn(explain_empty_list(options.shape));
+  if (entries.empty()) {
+    warn(explain_refusal(options.shape));
+  } else if (list.empty()) {
+    warn("no code of up to " + to_string(longest_listed(options)) + " fragments fits");
+  }
   return Exit::kSuccess;
 }
 
 Exit run_show(const Options& options) {
-  const Subject subject =
-      options.construction.empty() ? served(options.shape) : constructed(options);
+  const Subject subject = options.construction.empty() ? served(options) : constructed(options);
   const std::vector<Recoverable> shares =
       analysis::recoverable_shares(subject.parity_check, subject.groups, subject.shape.d);
   if (options.json) {
     print_json(to_json(subject, shares));
   } else {
-    print_text(describe(subject, shares));
+    print_text(describe(subject, shares, options.disks));
   }
   return Exit::kSuccess;
 }

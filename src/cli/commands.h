@@ -1,8 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 
+#include "analysis/choose.h"
+#include "analysis/durability.h"
 #include "cli/exit.h"
 #include "code/code.h"
 
@@ -23,12 +26,12 @@ struct Options {
   std::string construction;
   int locality = 0;
 
-  double max_overhead = 0;
-  int min_losses = 0;
-  int max_locality = 0;
-  int max_length = 0;
+  analysis::Limits limits;
+  std::optional<analysis::ReedSolomon> like;
+  analysis::Disks disks;
 };
 
+Exit run_choose(const Options& options);
 Exit run_codes(const Options& options);
 Exit run_show(const Options& options);
 

@@ -6,8 +6,8 @@ if not have_cli
 endif
 
 blrc_command = executable('blrc',
-  'archive_commands.cc', 'arguments.cc', 'code_commands.cc', 'main.cc', 'progress.cc',
-  'report.cc', 'values.cc',
+  'archive_commands.cc', 'arguments.cc', 'choose_command.cc', 'code_commands.cc', 'comparison.cc',
+  'main.cc', 'progress.cc', 'report.cc', 'values.cc',
   cpp_args: '-DBLRC_VERSION="@0@"'.format(meson.project_version()),
   dependencies: [analysis_dep, archive_dep, cli11_dep, json_dep],
   override_options: cpp20, install: true)

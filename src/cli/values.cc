@@ -78,6 +78,38 @@ std::optional<double> read_overhead(std::string_view text) {
   return quantity->number;
 }
 
+std::optional<double> read_bandwidth(std::string_view text) {
+  const auto strip = [&](std::string_view suffix) {
+    if (!text.ends_with(suffix)) return false;
+    text.remove_suffix(suffix.size());
+    return true;
+  };
+  text = trim(text);
+  if (!strip("/s")) strip("ps");
+  const bool in_bits = strip("bit") || strip("b");
+  const std::optional<uint64_t> size = read_size(std::string(text) + (in_bits ? "B" : ""));
+  if (!size) return std::nullopt;
+  return static_cast<double>(*size) / (in_bits ? 8 : 1);
+}
+
+std::optional<double> read_share(std::string_view text) {
+  const std::optional<Quantity> quantity = read_quantity(text);
+  if (!quantity || (!quantity->unit.empty() && quantity->unit != "%")) return std::nullopt;
+  const double share = quantity->number / (quantity->unit.empty() ? 1 : 100);
+  // A bare 1 is likelier to mean 1% than every disk.
+  if (share < 1e-6 || share > 1 || (share == 1 && quantity->unit.empty())) return std::nullopt;
+  return share;
+}
+
+std::optional<double> read_hours(std::string_view text) {
+  const std::optional<Quantity> quantity = read_quantity(text);
+  if (!quantity || quantity->number < 0 || quantity->number > 1e6) return std::nullopt;
+  const auto& [number, unit] = *quantity;
+  if (std::string_view("hours").starts_with(unit)) return number;
+  if (std::string_view("days").starts_with(unit)) return 24 * number;
+  return std::nullopt;
+}
+
 std::optional<Shape> read_code(std::string_view text) {
   const size_t plus = text.find('+');
   if (plus == std::string::npos) return std::nullopt;

@@ -18,6 +18,15 @@ std::optional<uint64_t> read_size(std::string_view text);
 // "1.5", "2x", "1,8": at least 1.
 std::optional<double> read_overhead(std::string_view text);
 
+// Bytes a second: a size with or without "/s". "10Gb/s", "10 Gbit/s" and "10Gbps" are bits.
+std::optional<double> read_bandwidth(std::string_view text);
+
+// "2%" or "0.02": from a millionth to 100%.
+std::optional<double> read_share(std::string_view text);
+
+// Hours: "12", "12h", "1.5d".
+std::optional<double> read_hours(std::string_view text);
+
 // "10+10", as a shape's k and m.
 std::optional<Shape> read_code(std::string_view text);
 

@@ -1,4 +1,4 @@
-"""Turn catalogue.tsv into the constant arrays that catalogue.cc includes."""
+"""Turn catalogue.tsv or wide.tsv into the constant arrays that the source includes."""
 
 import csv
 import sys
@@ -22,11 +22,15 @@ def embed(table: Path) -> str:
         shape = [int(code[column]) for column in ("k", "m", "d", "groups")]
         masks = [int(mask, 16) for mask in code["parities"].split(",")]
         k, m = shape[:2]
-        if shape <= previous or len(masks) != m or len(code["group_of"]) != k + m:
+        # A wide code's line also says how far it shortens, and stands with those of its m.
+        wide = "least_k" in code
+        order = shape[1:] + [k] if wide else shape
+        if order <= previous or len(masks) != m or len(code["group_of"]) != k + m:
             sys.exit(f"{table}: the line for {shape} is malformed or out of order")
-        previous = shape
+        previous = order
+        shortening = [int(code["least_k"])] if wide else []
         offsets = [name_offsets[code["construction"]], len(group_numbers), len(parities)]
-        rows.append("{" + ",".join(map(str, shape + offsets)) + "}")
+        rows.append("{" + ",".join(map(str, shape + shortening + offsets)) + "}")
         group_numbers += (int(digit, 36) for digit in code["group_of"])
         parities += masks
 
@@ -34,7 +38,7 @@ def embed(table: Path) -> str:
         "Row kRows": rows,
         "char kText": [str(ord(letter)) for letter in text],
         "uint8_t kGroupNumbers": [str(number) for number in group_numbers],
-        "uint32_t kParities": [hex(mask) for mask in parities],
+        f"uint{64 if max(parities) >> 32 else 32}_t kParities": [hex(mask) for mask in parities],
     }
     return "".join(
         f"constexpr {name}[] = {{\n" + ",\n".join(values) + "};\n"

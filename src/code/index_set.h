@@ -36,6 +36,9 @@ class IndexSet {
     return set;
   }
 
+  // The members below 64.
+  constexpr uint64_t bits() const { return words_[0]; }
+
   constexpr bool contains(int i) const { return (words_[i >> 6] & bit(i)) != 0; }
   constexpr bool includes(const IndexSet& other) const { return (other - *this).empty(); }
   constexpr void insert(int i) { words_[i >> 6] |= bit(i); }

@@ -1,42 +1,34 @@
 #include "code/long_codes.h"
 
 #include <algorithm>
+#include <bit>
 #include <optional>
 #include <string>
 #include <utility>
 
 #include "code/catalogue.h"
 #include "code/constructions.h"
+#include "code/shorten.h"
 
 namespace blrc {
 namespace {
 
-// The parities are the rightmost independent columns, and both kinds of fragment keep the columns'
-// order. Nothing if a parity would always be zero.
-std::optional<Code> systematic(ConstructedCode code) {
-  const std::vector<int> pivots = code.parity_check.reduce();
-  IndexSet parity_columns;
-  for (int pivot : pivots) parity_columns.insert(pivot);
-  const IndexSet data_columns = IndexSet::below(code.n) - parity_columns;
+std::optional<Code> in_fragment_order(ConstructedCode code) {
+  std::vector<int> group_of(code.n);
+  for (int column = 0; column < code.n; ++column) group_of[column] = column / (code.r + 1);
+  return systematic(std::move(code.parity_check), group_of, code.d, std::string(code.construction));
+}
 
-  std::vector<int> fragment_of(code.n);
-  int fragment = 0;
-  for (int column : data_columns) fragment_of[column] = fragment++;
-  for (int column : parity_columns) fragment_of[column] = fragment++;
-
-  std::vector<IndexSet> parities(pivots.size());
-  for (int row = 0; row < code.parity_check.rows(); ++row) {
-    IndexSet& parity = parities[fragment_of[pivots[row]] - code.k];
-    for (int column : data_columns) {
-      if (code.parity_check.get(row, column)) parity.insert(fragment_of[column]);
-    }
-    if (parity.empty()) return std::nullopt;
-  }
-  std::vector<IndexSet> groups(code.groups);
-  for (int column = 0; column < code.n; ++column) {
-    groups[column / (code.r + 1)].insert(fragment_of[column]);
-  }
-  return Code(code.k, code.d, parities, std::move(groups), std::string(code.construction));
+// A construction's m depends on its groups' size only through these, so no other size is worth the
+// time that building it takes. The choice is stored format.
+bool is_worth_trying(int size, int least_size, const Shape& shape) {
+  constexpr int kLargestSpreadGroup = 20;
+  const auto degree = [&](int of) {
+    return std::bit_width(static_cast<unsigned>(of * shape.groups - 1));
+  };
+  return size < least_size + 2 || degree(size) != degree(size - 2) ||
+         std::has_single_bit(static_cast<unsigned>(size)) ||
+         (shape.d <= 8 && size <= kLargestSpreadGroup);
 }
 
 }  // namespace
@@ -50,11 +42,29 @@ std::vector<Code> long_codes(int n, int d, int groups) {
   for (ConstructedCode& constructed : construct_all(n / groups - 1, groups, d)) {
     const int k = constructed.k;
     if (k <= constructed.r || std::ranges::count(codes, k, &Code::k) != 0) continue;
-    if (std::optional<Code> code = systematic(std::move(constructed))) {
+    if (std::optional<Code> code = in_fragment_order(std::move(constructed))) {
       codes.push_back(*std::move(code));
     }
   }
   return codes;
+}
+
+std::optional<Code> shortened_long_code(const Shape& shape) {
+  const auto [k, m, d, groups] = shape;
+  if (shape.n() <= kMaxCatalogueFragments || groups < 2 || groups >= m || 2 * groups > shape.n() ||
+      d < 4 || d > kMaxDistance || shape.r() >= k) {
+    return std::nullopt;
+  }
+  const int least_size = shape.n() / groups + 1;
+  for (int size = least_size; size * groups <= kMaxFragments; ++size) {
+    if (!is_worth_trying(size, least_size, shape)) continue;
+    for (ConstructedCode& constructed : construct_all(size - 1, groups, d)) {
+      if (constructed.n - constructed.k != shape.m) continue;
+      const std::optional<Code> mother = in_fragment_order(std::move(constructed));
+      if (std::optional<Code> code = mother ? shorten(*mother, k) : std::nullopt) return code;
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace blrc

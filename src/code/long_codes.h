@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "code/code.h"
@@ -9,8 +10,11 @@ namespace blrc {
 // The greatest distance of a served code.
 inline constexpr int kMaxDistance = 30;
 
-// The codes that are served with this length, distance and group count above the catalogue's
+// The constructions' codes with this length, distance and group count above the catalogue's
 // limit: for each k, that of the first construction that gives it. Empty for any other arguments.
 std::vector<Code> long_codes(int n, int d, int groups);
+
+// The shortest of those that shortens to `shape`, shortened. Its n is at most kMaxFragments.
+std::optional<Code> shortened_long_code(const Shape& shape);
 
 }  // namespace blrc

@@ -9,6 +9,9 @@
 #include "code/bound.h"
 #include "code/catalogue.h"
 #include "code/long_codes.h"
+#include "code/served.h"
+#include "code/shorten.h"
+#include "code/wide_codes.h"
 
 namespace blrc {
 namespace {
@@ -60,10 +63,11 @@ std::string cause(const Shape& request) {
            " groups with r < k hold at most k=" + to_string(std::max(bound, 0));
   }
   if (n <= kMaxCatalogueFragments) return "the catalogue has no such code";
-  const std::string above = "above " + to_string(kMaxCatalogueFragments) + " fragments, ";
-  if (request.d == 0 || request.groups == 0) return above + "both d and groups must be given";
-  if (n % request.groups != 0) return above + "the number of groups must divide k + m";
-  return above + "k must be the dimension that a construction gives";
+  if (request.d == 0 || request.groups == 0) {
+    return "above " + to_string(kMaxCatalogueFragments) +
+           " fragments, both d and groups must be given";
+  }
+  return "no served code has this shape, or shortens to it";
 }
 
 // Long codes of about the request's length, with its d and group count where it has them.
@@ -73,6 +77,10 @@ void add_long_codes(const Shape& request, std::vector<CatalogueEntry>& entries) 
   if (wanted <= kMaxCatalogueFragments) return;
   const int lowest_d = std::clamp(request.d, 4, kMaxDistance) / 2 * 2;
   const int highest_d = request.d == 0 ? 8 : lowest_d + 2 * std::abs(request.d % 2);
+  for (const std::vector<CatalogueEntry>& more :
+       {wide_codes(), codes_with(request.k, request.m, 8)}) {
+    entries.insert(entries.end(), more.begin(), more.end());
+  }
   for (int groups = 2; groups <= wanted / 2; ++groups) {
     const int reach = groups == request.groups ? groups : 2;
     for (int n = wanted - reach; n <= wanted + reach; ++n) {
@@ -93,13 +101,15 @@ std::string nearest(const Shape& request) {
   add_long_codes(request, entries);
 
   const auto gap = [](int a, int b) { return std::abs(int64_t{a} - b); };
-  // A store would rather change m than k or d. Ties go to what "choose" prefers.
+  // A store would rather change m than k or d. Ties go to a construction's own code, and then to
+  // what "choose" prefers.
   const auto distance = [&](const CatalogueEntry& entry) {
     const Shape& shape = entry.shape;
     return std::tuple(2 * gap(shape.k, request.k) + gap(shape.m, request.m) +
                           (request.d == 0 ? 0 : gap(shape.d, request.d)) +
                           (request.groups == 0 ? 0 : gap(shape.groups, request.groups)),
-                      -shape.d, shape.r(), shape.groups);
+                      shape.n() > kMaxWideFragments && entry.construction == kShortened, -shape.d,
+                      shape.r(), shape.groups);
   };
   std::string text;
   for (int count = 0; count < 3; ++count) {

@@ -7,16 +7,25 @@
 #include "code/error.h"
 #include "code/long_codes.h"
 #include "code/refusal.h"
+#include "code/wide_codes.h"
 
 namespace blrc {
 
-Code select_code(const Shape& request) {
-  if (std::optional<Code> code = find_in_catalogue(request)) return *std::move(code);
-  if (request.k > 0 && request.m > 0 && int64_t{request.k} + request.m <= kMaxFragments) {
-    for (Code& code : long_codes(request.n(), request.d, request.groups)) {
-      if (code.k() == request.k) return std::move(code);
-    }
+std::optional<Code> find_code(const Shape& request) {
+  if (std::optional<Code> code = find_in_catalogue(request)) return code;
+  if (request.k < 1 || request.m < 1 || int64_t{request.k} + request.m > kMaxFragments) {
+    return std::nullopt;
   }
+  // The order is stored format.
+  for (Code& code : long_codes(request.n(), request.d, request.groups)) {
+    if (code.k() == request.k) return std::move(code);
+  }
+  if (std::optional<Code> code = find_wide_code(request)) return code;
+  return shortened_long_code(request);
+}
+
+Code select_code(const Shape& request) {
+  if (std::optional<Code> code = find_code(request)) return *std::move(code);
   throw Error(Fault::kUnsupportedShape, explain_refusal(request));
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "code/code.h"
 
 namespace blrc {
@@ -8,5 +10,7 @@ namespace blrc {
 // stored format, and never changes. Throws Error(kUnsupportedShape), with the cause and the
 // nearest shapes that work, for any other arguments.
 Code select_code(const Shape& request);
+// The same, but nothing instead of an error.
+std::optional<Code> find_code(const Shape& request);
 
 }  // namespace blrc

@@ -17,9 +17,12 @@ cli_test = {
 # These cannot hold under a sanitizer.
 memory_tests = meson.current_source_dir() / 'test_memory.py'
 write_tests = meson.current_source_dir() / 'test_writes.py'
+# These would take minutes under one, and tests/analysis covers their code there.
+choose_tests = meson.current_source_dir() / 'test_choose.py'
 
 test('cli', python_program, suite: ['system', 'sanitize'], kwargs: cli_test,
   args: pytest + ['--junitxml', reports / 'cli.junit.xml', meson.current_source_dir(),
-                  '--ignore', memory_tests, '--ignore', write_tests])
+                  '--ignore', memory_tests, '--ignore', write_tests, '--ignore', choose_tests])
 test('cli-plain', python_program, suite: 'system', kwargs: cli_test,
-  args: pytest + ['--junitxml', reports / 'cli-plain.junit.xml', memory_tests, write_tests])
+  args: pytest + ['--junitxml', reports / 'cli-plain.junit.xml', memory_tests, write_tests,
+                  choose_tests])

@@ -8,7 +8,7 @@ import pytest
 
 from harness import SYSTEM, USAGE, report, run
 
-COMMANDS = ["codes", "show", "encode", "decode", "repair", "verify"]
+COMMANDS = ["choose", "codes", "show", "encode", "decode", "repair", "verify"]
 ROOT = pathlib.Path(__file__).parents[2]
 
 
@@ -22,7 +22,7 @@ def test_help_has_an_example(command):
     assert f"\n  blrc {command} " in run("--help").stdout.decode()
 
 
-@pytest.mark.parametrize("command", ["codes", "show"])
+@pytest.mark.parametrize("command", ["choose", "codes", "show"])
 def test_examples_in_help_print_something(command):
     examples = re.findall(r"^  blrc (.*)", run(command, "--help").stdout.decode(), re.MULTILINE)
     assert examples
@@ -57,6 +57,12 @@ def test_manual_has_every_option(page):
     ("codes --max-overhead 1,500", "'1,500'"),
     ("codes --max-overhead 2y", "'2y'"),
     ("show 10+", "'10+'"),
+    ("choose --like 10", "'10'"),
+    ("choose --failure-rate 2", "'2'"),
+    ("choose --failure-rate 0%", "'0%'"),
+    ("choose --disk-size 20", "'20'"),
+    ("choose --repair-bandwidth 500", "'500'"),
+    ("choose --repair-delay 3w", "'3w'"),
     ("show 10+10 -k 7 -m 9", "either"),
     ("encode 10-10 - a", "'10-10'"),
     ("encode -", "DIR"),

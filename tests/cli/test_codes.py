@@ -119,6 +119,15 @@ def test_codes_marks_the_default_and_the_optimal():
     assert [(code["d"], code["group_count"]) for code in defaults] == [(6, 5)]
 
 
+def test_longer_codes_are_listed_only_when_a_filter_asks_for_them():
+    short, wide = report("codes"), report("codes", "--max-length", 42)
+    assert max(code["n"] for code in short) == 32 and max(code["n"] for code in wide) == 42
+    assert [code for code in wide if code["n"] <= 32] == short
+    exact = report("codes", "28+14")
+    assert (6, 7, 5) in [(code["d"], code["group_count"], code["r"]) for code in exact]
+    assert all(code in exact for code in wide if (code["k"], code["m"]) == (28, 14))
+
+
 def test_filter_that_nothing_passes_gives_an_empty_list():
     assert report("codes", "--max-length", 3) == []
     assert "no code" in run("codes", "--max-length", 3).stderr

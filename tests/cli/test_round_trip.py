@@ -42,7 +42,9 @@ def test_every_kind_of_code_survives_d_minus_one_losses(shape):
 
 
 @pytest.mark.parametrize("shape", [
-    "-k 2 -m 4", "-k 16 -m 17 -d 6 -l 11", "-k 40 -m 20 -d 6 -l 12", "-k 246 -m 10 -d 4 -l 4"])
+    "-k 2 -m 4", "-k 16 -m 17 -d 6 -l 11", "-k 40 -m 20 -d 6 -l 12", "-k 246 -m 10 -d 4 -l 4",
+    "28+14 -d 6 -l 7", "45+15 -d 6 -l 6", "36+18 -d 6 -l 11", "44+20 -d 8 -l 8",
+    "59+25 -d 6 -l 17"])
 def test_whole_life_of_an_archive(shape):
     archive = Archive.encode("a", sample(70_000), shape.split(), segment=30_000)
     assert report("verify", "a")["status"] == "intact"

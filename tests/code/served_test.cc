@@ -2,7 +2,6 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <climits>
@@ -16,6 +15,7 @@
 #include "code/bound.h"
 #include "code/catalogue.h"
 #include "code/error.h"
+#include "code/golden.h"
 #include "code/long_codes.h"
 #include "code/oracle.h"
 #include "code/select.h"
@@ -26,7 +26,6 @@ namespace {
 
 using oracle::Parameters;
 using testing::HasSubstr;
-using Row = std::vector<int64_t>;
 
 bool in_catalogue(int n, int k, int d, int groups) {
   return find_in_catalogue({k, n - k, d, groups}).has_value();
@@ -47,28 +46,6 @@ std::string refusal(const Shape& request) {
     return error.what();
   }
   return "";
-}
-
-// Extends a CRC-32 by all that fixes a code's stored bytes.
-int64_t digest(int64_t crc, const Code& code) {
-  std::vector<uint8_t> bytes;
-  for (int number : {code.k(), code.m(), code.shape().d, code.shape().groups}) {
-    bytes.push_back(number);
-  }
-  for (int fragment : code.all()) bytes.push_back(code.group_number(fragment));
-  for (int parity = code.k(); parity < code.n(); ++parity) {
-    for (int data : code.generator(parity)) bytes.push_back(data);
-    bytes.push_back(255);
-  }
-  return static_cast<int64_t>(crc32(crc, bytes.data(), bytes.size()));
-}
-
-void expect_golden(const std::vector<Row>& rows, const std::string& name) {
-  const std::vector<Row> golden = oracle::read_table(name);
-  ASSERT_EQ(rows.size(), golden.size());
-  for (size_t i = 0; i < rows.size(); ++i) {
-    EXPECT_EQ(rows[i], golden[i]) << "stored fragments would no longer decode";
-  }
 }
 
 // In order of d, groups and construction.
@@ -169,7 +146,7 @@ TEST(Golden, NoLongCodeHasChanged) {
     Row row = {n, 0, 0};
     for (const Code& code : long_codes_of_length(n)) {
       ++row[1];
-      row[2] = digest(row[2], code);
+      row[2] = digest(row[2], select_code(code.shape()));
     }
     if (row[1] > 0) rows.push_back(row);
   }
@@ -220,8 +197,8 @@ TEST(Refusal, GivesTheCause) {
       {{INT_MAX, INT_MAX, 0, 0}, "4294967294 is over the limit"},
       {{60, 25, 6, 0}, "both d and groups must be given"},
       {{60, 25, 0, 17}, "both d and groups must be given"},
-      {{60, 26, 6, 17}, "must divide"},
-      {{59, 26, 6, 17}, "the dimension that a construction gives"}};
+      {{28, 14, 0, 0}, "both d and groups must be given"},
+      {{60, 26, 6, 17}, "no served code has this shape, or shortens to it"}};
   for (const auto& [request, cause] : cases) EXPECT_THAT(refusal(request), HasSubstr(cause));
 }
 
@@ -229,7 +206,8 @@ TEST(Refusal, NamesTheNearestShapeFirst) {
   EXPECT_THAT(refusal({10, 4, 0, 0}), HasSubstr("work: k=10 m=5 [15,10,4;7]"));
   EXPECT_THAT(refusal({10, 10, 5, 0}), HasSubstr("work: k=10 m=10 [20,10,6;3]"));
   EXPECT_THAT(refusal({60, 25, 0, 0}), HasSubstr("work: k=60 m=25 d=6 groups=17 [85,60,6;4]"));
-  EXPECT_THAT(refusal({59, 26, 6, 17}), HasSubstr("k=60 m=25 d=6 groups=17 [85,60,6;4]"));
+  EXPECT_THAT(refusal({60, 26, 6, 17}), HasSubstr("k=60 m=25 d=6 groups=17 [85,60,6;4]"));
+  EXPECT_THAT(refusal({28, 14, 0, 0}), HasSubstr("work: k=28 m=14 d=6 groups=7 [42,28,6;5]"));
 }
 
 TEST(Refusal, OfExtremeNumbersNamesOnlyShapesThatWork) {

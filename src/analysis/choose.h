@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "code/code.h"
+
+namespace blrc::analysis {
+
+inline constexpr size_t kMaxChoices = 12;
+
+// A limit that is 0 is none.
+struct Limits {
+  double max_overhead = 0;
+  int min_losses = 0;
+  int max_locality = 0;
+  int max_length = 0;
+
+  bool allow(const Shape& shape) const;
+};
+
+// Up to kMaxChoices served codes within the limits, by losses, reads and length. No listed code
+// beats one of them in storage, losses, reads and length together. Without a limit on length, they
+// have up to 64 fragments.
+std::vector<Shape> choose(const Limits& limits);
+
+// For limits that no code meets: each of them that could give way alone, at the nearest value that
+// some code meets. The others are 0.
+Limits nearest_limits(const Limits& limits);
+
+}  // namespace blrc::analysis

@@ -1,0 +1,115 @@
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "analysis/choose.h"
+#include "cli/commands.h"
+#include "cli/comparison.h"
+#include "code/select.h"
+
+namespace blrc::cli {
+namespace {
+
+using analysis::Limits;
+using std::to_string;
+
+// A limit that is given outright wins over --like.
+Limits limits_of(const Options& options) {
+  Limits limits = options.limits;
+  if (const std::optional<analysis::ReedSolomon>& like = options.like) {
+    if (limits.max_overhead == 0) limits.max_overhead = costs_of(*like).overhead;
+    if (limits.min_losses == 0) limits.min_losses = like->m;
+  }
+  return limits;
+}
+
+std::string ec_type(const Shape& shape) {
+  return "binary_lrc_d" + to_string(shape.d) + "_l" + to_string(shape.groups);
+}
+
+std::string swift_lines(const Shape& shape) {
+  return "ec_type = " + ec_type(shape) + "\nec_num_data_fragments = " + to_string(shape.k) +
+         "\nec_num_parity_fragments = " + to_string(shape.m);
+}
+
+std::string ceph_profile(const Shape& shape) {
+  return "k=" + to_string(shape.k) + " m=" + to_string(shape.m) + " d=" + to_string(shape.d) +
+         " groups=" + to_string(shape.groups);
+}
+
+std::string advice(const Limits& limits) {
+  const Limits nearest = analysis::nearest_limits(limits);
+  std::string text;
+  const auto offer = [&](const char* flag, double value, int places) {
+    if (value != 0) text += (text.empty() ? "" : ", or ") + (flag + decimal(value, places));
+  };
+  // Rounded up, so that the code passes it.
+  offer("--max-overhead ", std::ceil(nearest.max_overhead * 100) / 100, 2);
+  offer("--min-losses ", nearest.min_losses, 0);
+  offer("--max-locality ", nearest.max_locality, 0);
+  offer("--max-length ", nearest.max_length, 0);
+  if (!text.empty()) return "no code fits; relax one limit, to " + text;
+  return "no code fits, and no one limit is to blame; relax --max-overhead or --min-losses "
+         "together with another";
+}
+
+Json to_json(const Shape& shape, const analysis::Disks& disks) {
+  Json json = shape_json(shape);
+  json.update(cli::to_json(analysis::costs_of(shape)));
+  json["group_count"] = shape.groups;
+  json.update(Comparison(select_code(shape), disks).to_json());
+  json["swift"] = swift_lines(shape);
+  json["ceph"] = ceph_profile(shape);
+  return json;
+}
+
+std::string describe_today(const analysis::ReedSolomon& code, const analysis::Disks& disks) {
+  return "Reed-Solomon " + plus_name(code.k, code.m) + " stores " +
+         decimal(costs_of(code).overhead, 2) + "x, survives " + to_string(code.m) +
+         " losses, repairs from " + to_string(code.k) + " reads, and has a risk of " +
+         probability(durability_of(code, disks).per_petabyte) + ".\n\n";
+}
+
+std::string table(const std::vector<Shape>& shapes, const analysis::Disks& disks) {
+  std::vector<std::vector<std::string>> rows = {{"k+m", "n", "stores", "losses", "reads", "risk",
+                                                 "RS", "reads", "risk", "Swift ec_type",
+                                                 "Ceph profile"}};
+  bool any_worse = false;
+  for (const Shape& shape : shapes) {
+    const Comparison both(select_code(shape), disks);
+    any_worse |= both.is_worse();
+    rows.push_back({plus_name(shape.k, shape.m), to_string(shape.n()),
+                    decimal(analysis::costs_of(shape).overhead, 2) + "x", to_string(shape.d - 1),
+                    to_string(shape.r()),
+                    probability(both.ours.per_petabyte, both.ours.is_upper_bound) +
+                        (both.is_worse() ? "!" : ""),
+                    plus_name(both.rival.k, both.rival.m), to_string(both.rival.k),
+                    probability(both.theirs.per_petabyte), ec_type(shape), ceph_profile(shape)});
+  }
+  return tabulate(rows) + "\nRS is the Reed-Solomon code of equal losses and the nearest storage." +
+         (any_worse ? " A ! marks where it is safer." : "") +
+         "\nrisk is the chance of a loss in a year for each petabyte of data, sampled for our "
+         "codes, if\n" +
+         describe(disks) + ".\n" +
+         "Swift: ec_type as above, ec_num_data_fragments = K, ec_num_parity_fragments = M\n"
+         "Ceph:  blrc-ceph-pool create POOL " +
+         ceph_profile(shapes.front()) + "\n";
+}
+
+}  // namespace
+
+Exit run_choose(const Options& options) {
+  const Limits limits = limits_of(options);
+  const std::vector<Shape> shapes = analysis::choose(limits);
+  if (options.json) {
+    Json list = Json::array();
+    for (const Shape& shape : shapes) list.push_back(to_json(shape, options.disks));
+    print_json(list);
+  } else if (!shapes.empty()) {
+    print_text((options.like ? describe_today(*options.like, options.disks) : "") +
+               table(shapes, options.disks));
+  }
+  if (shapes.empty()) warn(advice(limits));
+  return Exit::kSuccess;
+}
+
+}  // namespace blrc::cli

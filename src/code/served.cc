@@ -1,0 +1,68 @@
+#include "code/served.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "code/bound.h"
+#include "code/constructions.h"
+#include "code/long_codes.h"
+#include "code/select.h"
+#include "code/shorten.h"
+#include "code/wide_codes.h"
+
+namespace blrc {
+namespace {
+
+// With a name that outlasts the code.
+CatalogueEntry entry_of(const Code& code) {
+  for (const auto& [name, summary] : constructions()) {
+    if (name == code.construction()) return {code.shape(), name, false};
+  }
+  return {code.shape(), code.construction() == kShortened ? kShortened : kWideSearch, false};
+}
+
+}  // namespace
+
+std::vector<CatalogueEntry> codes_up_to(int max_length) {
+  std::vector<CatalogueEntry> entries = catalogue();
+  for (int n = kMaxCatalogueFragments + 1; n <= std::min(max_length, kMaxFragments); ++n) {
+    for (int groups = 2; groups <= n / 2; ++groups) {
+      for (int d = 4; d <= kMaxDistance; d += 2) {
+        for (const Code& code : long_codes(n, d, groups)) entries.push_back(entry_of(code));
+      }
+    }
+  }
+  const std::vector<CatalogueEntry> wide = wide_codes();
+  entries.insert(entries.end(), wide.begin(), wide.end());
+  std::erase_if(entries, [&](const CatalogueEntry& entry) { return entry.shape.n() > max_length; });
+
+  // Of two with one shape, the first is the one that is served.
+  std::ranges::stable_sort(entries, {}, [](const CatalogueEntry& entry) {
+    return std::tuple(entry.shape.k, entry.shape.m, entry.shape.d, entry.shape.groups);
+  });
+  entries.erase(std::ranges::unique(entries, {}, &CatalogueEntry::shape).begin(), entries.end());
+  return entries;
+}
+
+std::vector<CatalogueEntry> codes_with(int k, int m, int max_d) {
+  std::vector<CatalogueEntry> entries;
+  if (k < 1 || m < 1 || int64_t{k} + m > kMaxFragments) return entries;
+  if (k + m <= kMaxCatalogueFragments) {
+    entries = catalogue();
+    std::erase_if(entries, [&](const CatalogueEntry& entry) {
+      return entry.shape.k != k || entry.shape.m != m || entry.shape.d > max_d;
+    });
+    return entries;
+  }
+  for (int d = 4; d <= max_d; d += 2) {
+    for (int groups = 2; groups <= (k + m) / 2 && groups < m; ++groups) {
+      if (k > dimension_bound(k + m, d, groups)) continue;
+      if (const std::optional<Code> code = find_code({k, m, d, groups})) {
+        entries.push_back(entry_of(*code));
+      }
+    }
+  }
+  return entries;
+}
+
+}  // namespace blrc
