@@ -84,6 +84,8 @@ TEST_P(Wide, ItsDescriptorIsItsOwnAndDiesOnce) {
 
 INSTANTIATE_TEST_SUITE_P(Codes, Wide,
                          ::testing::Values(arguments(16, 17, CHKSUM_CRC32, 6, 11),
+                                           arguments(28, 14, CHKSUM_CRC32, 6, 7),
+                                           arguments(45, 15, CHKSUM_CRC32, 6, 6),
                                            arguments(40, 20, CHKSUM_CRC32, 6, 12),
                                            arguments(183, 73, CHKSUM_CRC32, 6, 64)),
                          [](const auto& test) {
