@@ -69,7 +69,7 @@ int create_descriptor(const ec_args* args) {
   // Of a code that is too long for the host we keep only the number, so that its own front end
   // finds nothing and cannot overrun.
   const bool in_host = instance->code().n() <= fragment_limit(abi);
-  ec_backend* const backend = in_host ? find_in_host(descriptor) : nullptr;
+  ec_backend* const backend = in_host ? find_in_host(descriptor, abi) : nullptr;
   try {
     if (in_host && backend == nullptr) throw std::bad_alloc();
     enroll({descriptor, instance.get(), in_host});

@@ -17,7 +17,8 @@ int look(void* /*state*/, int* descriptor, int* /*excluded*/, int* /*needed*/) {
   return 0;
 }
 
-void post_lookout(HostAbi abi) {
+void post_lookout() {
+  const HostAbi abi = host_abi(host().get_version());
   ec_args none{};
   lookout = host().instance_create(EC_BACKEND_NULL, &none);
   if (lookout < 0) return;
@@ -39,11 +40,10 @@ ec_backend* ask_lookout(int descriptor) {
 
 }  // namespace
 
-ec_backend* find_in_host(int descriptor) {
-  const HostAbi abi = host_abi(host().get_version());
+ec_backend* find_in_host(int descriptor, HostAbi abi) {
   if (abi != HostAbi::k1_8) return host().backend_instance_get_by_desc(descriptor);
   if (ec_backend* const backend = ask_lookout(descriptor)) return backend;
-  post_lookout(abi);
+  post_lookout();
   return ask_lookout(descriptor);
 }
 

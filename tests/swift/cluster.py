@@ -79,6 +79,7 @@ class Cluster:
             self._start()
         except BaseException:
             self.__exit__()
+            print(self.logs(), file=sys.stderr)
             raise
         return self
 
