@@ -84,6 +84,11 @@ stage_packages() {
   BLRC_PACKAGES=$PWD/build/package suites installed full --suite install
 }
 
+stage_installed() {
+  check package ./run package
+  BLRC_PACKAGES=$PWD/build/package suites apt full --suite installed
+}
+
 # elsewhere SYSTEM STAGE...: as many cases as those stages have in another Debian release.
 elsewhere() {
   echo "== $1"
@@ -99,9 +104,9 @@ elsewhere() {
   fi
 }
 
-stage_debian13() { elsewhere debian13 native; }
+stage_debian13() { elsewhere debian13 native installed; }
 
-stage_sid() { elsewhere sid native; }
+stage_sid() { elsewhere sid native installed; }
 
 stage_all() {
   stage_native

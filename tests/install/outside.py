@@ -33,7 +33,7 @@ def commit_copy(folder):
 
 def compile_against(prefix, compiler, source, folder):
     flags = run("pkg-config", f"--define-variable=prefix={prefix}", "--cflags", "--libs",
-                "blrc-erasurecode", PKG_CONFIG_PATH=only(prefix, "**/pkgconfig"))
+                "blrc-erasurecode", PKG_CONFIG_PATH=only(prefix, "lib*/**/blrc-*.pc").parent)
     program = folder / "program"
     run(*compiler, "-Wall", "-Wextra", "-Werror", shutil.copy(source, folder), "-o", program,
         *shlex.split(flags))

@@ -1,4 +1,4 @@
-"""The .deb files, unpacked outside the checkout, do the main job."""
+"""The .deb files do the main job: unpacked, or where scripts/installed.sh has put them."""
 
 import os
 import random
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from outside import DEMO, assert_demo_works, compile_against, only, run
+from outside import DEMO, SOURCE, assert_demo_works, compile_against, only, run
 
 NAMES = ["libblrc-erasurecode1", "libblrc-erasurecode-dev", "blrc", "python3-blrc-swift",
          "ceph-blrc"]
@@ -19,6 +19,8 @@ def package(name):
 
 @pytest.fixture(scope="module")
 def usr(tmp_path_factory):
+    if "BLRC_INSTALLED" in os.environ:
+        return Path("/usr")
     root = tmp_path_factory.mktemp("root")
     for name in NAMES:
         run("dpkg-deb", "-x", package(name), root)
@@ -32,7 +34,7 @@ def test_apt_can_install_them_together():
 
 def test_the_library_and_its_header(usr, tmp_path):
     assert_demo_works(compile_against(usr, ["cc"], DEMO, tmp_path),
-                      LD_LIBRARY_PATH=only(usr, "**/libblrc-erasurecode.so.1").parent)
+                      LD_LIBRARY_PATH=only(usr, "lib/*/libblrc-erasurecode.so.1").parent)
 
 
 def test_the_command(usr, tmp_path):
@@ -62,16 +64,17 @@ def test_the_swift_adapter(usr):
 
 
 def test_the_ceph_plugin(usr, tmp_path):
-    def tool(verb, chunks):
-        plugins = only(usr, "lib/*/ceph/erasure-code")
-        run("ceph-erasure-code-tool", verb, "plugin=blrc,k=4,m=8", "4096",
-            ",".join(map(str, chunks)), "object", cwd=tmp_path, CEPH_CONF="/dev/null",
-            CEPH_ARGS=f"--no-mon-config --erasure-code-dir={plugins}")
-
-    whole_stripes = OBJECT[:10 * 4 * 4096]
-    (tmp_path / "object").write_bytes(whole_stripes)
-    tool("encode", range(12))
-    (tmp_path / "object").unlink()
-    tool("decode", range(5, 12))
-    assert (tmp_path / "object").read_bytes() == whole_stripes
+    stored = (SOURCE / "tests/data/ceph-v1/10_10").read_bytes()
+    survivors = [0, *range(6, 20)]
+    for index in survivors:
+        (tmp_path / f"object.{index}").write_bytes(stored[index * 4096:][:4096])
+    plugins = only(usr, "lib/*/ceph/erasure-code/libec_blrc.so").parent
+    run("ceph-erasure-code-tool", "decode", "plugin=blrc,k=10,m=10", "4096",
+        ",".join(map(str, survivors)), "object", cwd=tmp_path, CEPH_CONF="/dev/null",
+        CEPH_ARGS=f"--no-mon-config --erasure-code-dir={plugins}")
+    assert (tmp_path / "object").read_bytes() == stored[:10 * 4096]
     assert "min_size" in run(usr / "bin/blrc-ceph-pool", "--help")
+
+
+def test_lintian_has_no_warning():
+    run("lintian", "--allow-root", "--fail-on", "error,warning", *map(package, NAMES))
