@@ -70,7 +70,7 @@ need system
 
 scratch=$(mktemp -d "$root/var/tmp/run.XXXXXX")
 chmod 1777 "$scratch"
-trap 'jobs -p | xargs -r kill -KILL; wait; rm -rf "$scratch"' EXIT
+trap 'jobs -p | xargs -r kill -KILL; wait 2>/dev/null; rm -rf "$scratch"' EXIT
 # shellcheck disable=SC2016  # the inner shell expands them
 isolated bash -ec '
   root=$1 scratch=$2 checkout=$3

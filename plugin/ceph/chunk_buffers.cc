@@ -30,25 +30,27 @@ char* ChunkBuffers::append_new(ceph::bufferlist& owner) {
 
 void ChunkBuffers::read(int index, const ceph::bufferlist& chunk) {
   if (chunk.get_num_buffers() == 1 && chunk_size_ != 0) {
-    in_[index] = bytes(chunk.front().c_str());
+    in_[order_.fragment(index)] = bytes(chunk.front().c_str());
     return;
   }
   char* copy = append_new(copies_);
   if (copy != nullptr) chunk.begin().copy(chunk_size_, copy);
-  in_[index] = bytes(copy);
+  in_[order_.fragment(index)] = bytes(copy);
 }
 
 void ChunkBuffers::overwrite(int index, ceph::bufferlist& chunk) {
-  out_[index] = reinterpret_cast<uint8_t*>(chunk.c_str());  // joins the pieces, if any
+  out_[order_.fragment(index)] =
+      reinterpret_cast<uint8_t*>(chunk.c_str());  // joins the pieces, if any
   // Ceph remembers a buffer's last checksum, and would send it with the new bytes.
   chunk.invalidate_crc();
 }
 
 void ChunkBuffers::allocate(int index, ceph::bufferlist& chunk) {
-  out_[index] = reinterpret_cast<uint8_t*>(append_new(chunk));
+  out_[order_.fragment(index)] = reinterpret_cast<uint8_t*>(append_new(chunk));
 }
 
-void ChunkBuffers::split(const ceph::bufferlist& object, int k, ceph::Chunks& chunks) {
+void ChunkBuffers::split(const ceph::bufferlist& object, ceph::Chunks& chunks) {
+  const int k = order_.data().size();
   auto piece = object.buffers().begin();
   unsigned offset = 0;  // within `piece`
   unsigned left = object.length();
@@ -57,18 +59,18 @@ void ChunkBuffers::split(const ceph::bufferlist& object, int k, ceph::Chunks& ch
   };
   if (left < uint64_t{chunk_size_} * k) expected_ += k - left / chunk_size_;
 
-  for (int index = 0; index < k; ++index) {
+  for (int index : order_.data()) {
     ceph::bufferlist& chunk = chunks.try_emplace(chunks.end(), index)->second;
     skip_spent_pieces();
     if (left != 0 && piece->length() - offset >= chunk_size_) {
       chunk.append(*piece, offset, chunk_size_);
-      in_[index] = bytes(piece->c_str() + offset);
+      in_[order_.fragment(index)] = bytes(piece->c_str() + offset);
       offset += chunk_size_;
       left -= chunk_size_;
       continue;
     }
     char* copy = append_new(chunk);
-    in_[index] = bytes(copy);
+    in_[order_.fragment(index)] = bytes(copy);
     unsigned filled = 0;
     while (left != 0 && filled < chunk_size_) {
       skip_spent_pieces();

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "abi/types.h"
+#include "chunk_order.h"
 #include "kernel/kernel.h"
 #include "profile.h"
 
@@ -13,8 +14,8 @@ namespace blrc {
 class ChunkBuffers {
  public:
   // `new_chunks` is how many calls of allocate() to expect.
-  ChunkBuffers(unsigned chunk_size, int new_chunks)
-      : chunk_size_(chunk_size), expected_(new_chunks) {}
+  ChunkBuffers(const ChunkOrder& order, unsigned chunk_size, int new_chunks)
+      : order_(order), chunk_size_(chunk_size), expected_(new_chunks) {}
 
   // Makes `chunk` input `index`. It must outlive run().
   void read(int index, const ceph::bufferlist& chunk);
@@ -22,8 +23,8 @@ class ChunkBuffers {
   void overwrite(int index, ceph::bufferlist& chunk);
   // Gives the empty `chunk` new memory, not yet written, and makes it output `index`.
   void allocate(int index, ceph::bufferlist& chunk);
-  // Cuts `object` into inputs 0..k-1, padded with zeros, and adds them to `chunks`.
-  void split(const ceph::bufferlist& object, int k, ceph::Chunks& chunks);
+  // Cuts `object` into the data chunks as inputs, padded with zeros, and adds them to `chunks`.
+  void split(const ceph::bufferlist& object, ceph::Chunks& chunks);
 
   void run(const Kernel& kernel) const { kernel.run(in_, out_, 0, chunk_size_); }
 
@@ -31,6 +32,7 @@ class ChunkBuffers {
   // Appends a chunk's worth of new memory to `owner`.
   char* append_new(ceph::bufferlist& owner);
 
+  const ChunkOrder& order_;
   unsigned chunk_size_;
   int expected_;
   ceph::bufferptr block_;

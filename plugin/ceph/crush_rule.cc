@@ -41,6 +41,9 @@ void serve_size(CrushWrapper& /*crush*/, int /*id*/, int /*chunks*/) {}
 
 int add_crush_rule(CrushWrapper& crush, const std::string& name, const ceph::Profile& profile,
                    int chunks, std::ostream* messages) {
+  // No exported call makes a rule of several steps, and any other would ignore the zones.
+  require(!profile.contains("zones"),
+          "a profile with zones needs the rule that blrc-ceph-pool makes");
   const int id =
       crush.add_simple_rule(name, profile.at("crush-root"), profile.at("crush-failure-domain"),
 #if BLRC_CEPH_RELEASE >= 20

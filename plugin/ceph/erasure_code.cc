@@ -9,7 +9,6 @@
 #include "crush_rule.h"
 #include "fragment/header.h"
 #include "guard.h"
-#include "indexes.h"
 #include "profile.h"
 #include "read_set.h"
 
@@ -31,6 +30,16 @@ std::shared_ptr<const Coder> shared_coder(Code code) {
   return coder;
 }
 
+// Ceph's list of where the data chunks are, and then the others.
+ceph::ChunkMapping chunk_mapping(const Code& code, const ChunkOrder& order) {
+  ceph::ChunkMapping mapping;
+  if (order.plain()) return mapping;
+  for (const IndexSet& chunks : {order.data(), code.all() - order.data()}) {
+    for (int chunk : chunks) mapping.push_back({static_cast<int8_t>(chunk)});
+  }
+  return mapping;
+}
+
 unsigned common_size(const Chunks& chunks) {
   const unsigned size = chunks.empty() ? 0 : chunks.begin()->second.length();
   for (const auto& [index, chunk] : chunks) {
@@ -40,25 +49,25 @@ unsigned common_size(const Chunks& chunks) {
 }
 
 // The kernel that makes `lost`, with its inputs put in `buffers`; null if nothing is lost.
-std::shared_ptr<const Kernel> read_sources(const Coder& coder, const Chunks& chunks,
-                                           const IndexSet& available, const IndexSet& lost,
-                                           ChunkBuffers& buffers) {
+std::shared_ptr<const Kernel> read_sources(const Coder& coder, const ChunkOrder& order,
+                                           const Chunks& chunks, const IndexSet& available,
+                                           const IndexSet& lost, ChunkBuffers& buffers) {
   if (lost.empty()) return nullptr;
-  auto kernel = coder.require(available, lost);
+  auto kernel = coder.require(order.fragments(available), order.fragments(lost));
   for (const auto& [index, chunk] : chunks) {
-    if (kernel->plan().reads.contains(index)) buffers.read(index, chunk);
+    if (kernel->plan().reads.contains(order.fragment(index))) buffers.read(index, chunk);
   }
   return kernel;
 }
 
 // Appends each wanted chunk, in order, to `destination(index)`. One that is there is shared.
 template <typename Destination>
-void fill(const Coder& coder, const IndexSet& wanted, const Chunks& chunks, unsigned size,
-          const Destination& destination) {
+void fill(const Coder& coder, const ChunkOrder& order, const IndexSet& wanted, const Chunks& chunks,
+          unsigned size, const Destination& destination) {
   const IndexSet available = indexes(coder.code(), chunks);
   const IndexSet lost = wanted - available;
-  ChunkBuffers buffers(size, lost.size());
-  const auto kernel = read_sources(coder, chunks, available, lost, buffers);
+  ChunkBuffers buffers(order, size, lost.size());
+  const auto kernel = read_sources(coder, order, chunks, available, lost, buffers);
   for (int index : wanted) {
     if (lost.contains(index)) {
       buffers.allocate(index, destination(index));
@@ -69,9 +78,10 @@ void fill(const Coder& coder, const IndexSet& wanted, const Chunks& chunks, unsi
   if (kernel) buffers.run(*kernel);
 }
 
-Chunks recover(const Coder& coder, const IndexSet& wanted, const Chunks& chunks, unsigned size) {
+Chunks recover(const Coder& coder, const ChunkOrder& order, const IndexSet& wanted,
+               const Chunks& chunks, unsigned size) {
   Chunks result;
-  fill(coder, wanted, chunks, size,
+  fill(coder, order, wanted, chunks, size,
        [&](int index) -> bufferlist& { return result.try_emplace(result.end(), index)->second; });
   return result;
 }
@@ -82,7 +92,10 @@ int ErasureCode::init(ceph::Profile& profile, std::ostream* messages) {
   return guarded(messages, [&] {
     auto coder = shared_coder(profile_code(profile));
     const Shape& shape = coder->code().shape();
-    ceph::Profile completed = completed_profile(profile, shape);
+    const std::vector<int> fragments = profile_order(profile, coder->code());
+    ChunkOrder order(coder->code(), fragments);
+    ceph::ChunkMapping mapping = chunk_mapping(coder->code(), order);
+    ceph::Profile completed = completed_profile(profile, shape, fragments);
     ceph::Profile copy = completed;
     // A profile is new only once: in `ceph osd erasure-code-profile set`, which prints this.
     // It prints one line, so a newline here would hide any error that the monitor adds.
@@ -93,6 +106,8 @@ int ErasureCode::init(ceph::Profile& profile, std::ostream* messages) {
     profile.swap(copy);
     profile_.swap(completed);
     coder_ = std::move(coder);
+    order_ = std::move(order);
+    mapping_.swap(mapping);
     return 0;
   });
 }
@@ -114,9 +129,9 @@ int ErasureCode::minimum_to_decode(const std::set<int>& wanted, const std::set<i
                                    ceph::ChunkRanges* minimum) {
   return guarded(nullptr, [&] {
     require(minimum != nullptr, "null output");
-    const auto reads = read_set(*coder_, indexes(code(), available), indexes(code(), wanted));
+    const auto reads = read_set(*coder_, fragments(available), fragments(wanted));
     if (!reads) return -EIO;
-    *minimum = whole_chunks(*reads);
+    *minimum = whole_chunks(order_.chunks(*reads));
     return 0;
   });
 }
@@ -126,11 +141,13 @@ int ErasureCode::minimum_to_decode_with_cost(const std::set<int>& wanted,
                                              std::set<int>* minimum) {
   return guarded(nullptr, [&] {
     require(minimum != nullptr, "null output");
-    const auto reads =
-        cheap_read_set(*coder_, indexes(code(), costs), indexes(code(), wanted), costs);
+    const IndexSet available = fragments(costs);
+    std::map<int, int> by_fragment;
+    for (const auto& [chunk, cost] : costs) by_fragment[order_.fragment(chunk)] = cost;
+    const auto reads = cheap_read_set(*coder_, available, fragments(wanted), by_fragment);
     if (!reads) return -EIO;
     std::set<int> chunks;
-    for (int index : *reads) chunks.insert(index);
+    for (int index : order_.chunks(*reads)) chunks.insert(index);
     minimum->swap(chunks);
     return 0;
   });
@@ -143,9 +160,9 @@ int ErasureCode::encode(const std::set<int>& wanted, const bufferlist& object, C
     const unsigned size = get_chunk_size(object.length());
     require(uint64_t{size} * code().k() >= object.length(), "the object is too large");
     Chunks chunks;
-    ChunkBuffers buffers(size, code().m());
-    buffers.split(object, code().k(), chunks);
-    for (int index = code().k(); index < code().n(); ++index) {
+    ChunkBuffers buffers(order_, size, code().m());
+    buffers.split(object, chunks);
+    for (int index : code().all() - order_.data()) {
       buffers.allocate(index, chunks.try_emplace(chunks.end(), index)->second);
     }
     buffers.run(coder_->parity_encoder());
@@ -159,11 +176,11 @@ int ErasureCode::encode_chunks(const std::set<int>& wanted, Chunks* encoded) {
   return guarded(nullptr, [&] {
     require(encoded != nullptr, "null output");
     const IndexSet given = indexes(code(), *encoded);
-    require(given.includes(code().data() | indexes(code(), wanted)), "a chunk has no buffer");
-    ChunkBuffers buffers(common_size(*encoded), 0);
+    require(given.includes(order_.data() | indexes(code(), wanted)), "a chunk has no buffer");
+    ChunkBuffers buffers(order_, common_size(*encoded), 0);
     const auto kernel =
-        read_sources(*coder_, *encoded, code().data(), given - code().data(), buffers);
-    for (int index : given - code().data()) buffers.overwrite(index, encoded->at(index));
+        read_sources(*coder_, order_, *encoded, order_.data(), given - order_.data(), buffers);
+    for (int index : given - order_.data()) buffers.overwrite(index, encoded->at(index));
     if (kernel) buffers.run(*kernel);
     return 0;
   });
@@ -177,7 +194,7 @@ int ErasureCode::decode(const std::set<int>& wanted, const Chunks& chunks, Chunk
     const unsigned size = common_size(chunks);
     require(chunk_size == 0 || chunks.empty() || std::cmp_equal(chunk_size, size),
             "the chunks are not of the stated size");
-    *decoded = recover(*coder_, indexes(code(), wanted), chunks, size);
+    *decoded = recover(*coder_, order_, indexes(code(), wanted), chunks, size);
     return 0;
   });
 }
@@ -188,15 +205,15 @@ int ErasureCode::decode_chunks(const std::set<int>& wanted, const Chunks& chunks
     const IndexSet available = indexes(code(), chunks);
     const IndexSet lost = indexes(code(), wanted) - available;
     const unsigned size = common_size(chunks);
-    ChunkBuffers buffers(size, 0);
-    const auto kernel = read_sources(*coder_, chunks, available, lost, buffers);
+    ChunkBuffers buffers(order_, size, 0);
+    const auto kernel = read_sources(*coder_, order_, chunks, available, lost, buffers);
     for (int index : lost) {
       const auto buffer = decoded->find(index);
       require(buffer != decoded->end() && buffer->second.length() == size,
               "a wanted chunk has no buffer of the right size");
       buffers.overwrite(index, buffer->second);
     }
-    Chunks present = recover(*coder_, indexes(code(), wanted) - lost, chunks, size);
+    Chunks present = recover(*coder_, order_, indexes(code(), wanted) - lost, chunks, size);
     if (kernel) buffers.run(*kernel);
     for (const auto& [index, chunk] : present) decoded->erase(index);
     decoded->merge(present);
@@ -205,7 +222,7 @@ int ErasureCode::decode_chunks(const std::set<int>& wanted, const Chunks& chunks
 }
 
 int ErasureCode::decode_concat(const Chunks& chunks, bufferlist* object) {
-  return guarded(nullptr, [&] { return concatenate(code().data(), chunks, object); });
+  return guarded(nullptr, [&] { return concatenate(order_.data(), chunks, object); });
 }
 
 int ErasureCode::concatenate(const IndexSet& wanted, const Chunks& chunks,
@@ -214,7 +231,7 @@ int ErasureCode::concatenate(const IndexSet& wanted, const Chunks& chunks,
   const unsigned size = common_size(chunks);
   require(uint64_t{size} * wanted.size() + object->length() <= UINT_MAX, "the object is too large");
   bufferlist data;
-  fill(*coder_, wanted, chunks, size, [&](int) -> bufferlist& { return data; });
+  fill(*coder_, order_, wanted, chunks, size, [&](int) -> bufferlist& { return data; });
   object->claim_append(data);
   return 0;
 }

@@ -3,7 +3,9 @@
 #include <memory>
 
 #include "abi/interface.h"
+#include "chunk_order.h"
 #include "fragment/coder.h"
+#include "indexes.h"
 
 namespace blrc {
 
@@ -23,7 +25,7 @@ class ErasureCode : public ceph::ErasureCodeInterface {
   unsigned get_coding_chunk_count() const override { return code().m(); }
   int get_sub_chunk_count() override { return 1; }
   unsigned get_chunk_size(unsigned object_size) const override;
-  const ceph::ChunkMapping& get_chunk_mapping() const override { return no_mapping_; }
+  const ceph::ChunkMapping& get_chunk_mapping() const override { return mapping_; }
 
   int minimum_to_decode(const std::set<int>& wanted, const std::set<int>& available,
                         ceph::ChunkRanges* minimum) override;
@@ -42,6 +44,12 @@ class ErasureCode : public ceph::ErasureCodeInterface {
  protected:
   const Coder& coder() const { return *coder_; }
   const Code& code() const { return coder_->code(); }
+  const ChunkOrder& order() const { return order_; }
+  // The fragments that one of Ceph's sets or maps names.
+  template <typename Container>
+  IndexSet fragments(const Container& chunks) const {
+    return order_.fragments(indexes(code(), chunks));
+  }
 
   // Appends the wanted chunks to `object`, and returns 0 or throws.
   int concatenate(const IndexSet& wanted, const ceph::Chunks& chunks,
@@ -50,7 +58,8 @@ class ErasureCode : public ceph::ErasureCodeInterface {
  private:
   std::shared_ptr<const Coder> coder_;
   ceph::Profile profile_;
-  ceph::ChunkMapping no_mapping_;
+  ChunkOrder order_;
+  ceph::ChunkMapping mapping_;
 };
 
 }  // namespace blrc

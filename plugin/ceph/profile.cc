@@ -2,16 +2,19 @@
 
 #include <algorithm>
 #include <charconv>
+#include <sstream>
 #include <string_view>
 
 #include "code/error.h"
 #include "code/select.h"
 #include "fragment/header.h"
+#include "layout/layout.h"
 
 namespace blrc {
 namespace {
 
-constexpr std::string_view kOwnKeys[] = {"k", "m", "d", "groups", "format"};
+constexpr std::string_view kOwnKeys[] = {"k",      "m",     "d",          "groups",
+                                         "format", "zones", "crush-zone", "order"};
 constexpr std::string_view kCephKeys[] = {
     "plugin",     "directory",          "stripe_unit",
     "crush-root", "crush-device-class", "crush-failure-domain"};
@@ -23,8 +26,8 @@ void check_keys(const ceph::Profile& profile) {
   for (const auto& [key, value] : profile) {
     if (std::ranges::count(kOwnKeys, key) + std::ranges::count(kCephKeys, key) == 0) {
       refuse("unknown profile key '" + key +
-             "'; the keys are k, m, d, groups, stripe_unit, crush-root, crush-failure-domain and "
-             "crush-device-class");
+             "'; the keys are k, m, d, groups, zones, order, stripe_unit, crush-root, crush-zone, "
+             "crush-failure-domain and crush-device-class");
     }
   }
 }
@@ -40,6 +43,41 @@ int number(const ceph::Profile& profile, const std::string& key) {
     refuse(key + "=" + text + " is not a whole number up to " + std::to_string(kMaxChunks));
   }
   return value;
+}
+
+std::string to_text(const std::vector<int>& order) {
+  std::string text;
+  for (int fragment : order) text += (text.empty() ? "" : ":") + std::to_string(fragment);
+  return text;
+}
+
+std::vector<int> recorded_order(const std::string& text, const Code& code) {
+  std::vector<int> order;
+  IndexSet unseen = code.all();
+  std::istringstream numbers(text);
+  for (int fragment = 0; numbers >> fragment && fragment >= 0 && fragment < code.n();
+       numbers.ignore()) {
+    order.push_back(fragment);
+    unseen.erase(fragment);
+  }
+  if (!unseen.empty() || std::cmp_not_equal(order.size(), code.n()) || to_text(order) != text) {
+    refuse("order=" + text + " does not list each of 0 to " + std::to_string(code.n() - 1) +
+           " once, with colons between");
+  }
+  return order;
+}
+
+// CRUSH gives each zone equally many chunks, until they run out.
+std::vector<int> zone_sizes(int n, int zones) {
+  const int run = (n + zones - 1) / zones;
+  std::vector<int> sizes;
+  for (int left = n; left > 0; left -= run) sizes.push_back(std::min(left, run));
+  if (std::cmp_not_equal(sizes.size(), zones)) {
+    refuse("CRUSH would put " + std::to_string(n) + " chunks in only " +
+           std::to_string(sizes.size()) + " of " + std::to_string(zones) + " zones; use zones=" +
+           std::to_string(sizes.size()) + ", and the pool still spreads over all that there are");
+  }
+  return sizes;
 }
 
 }  // namespace
@@ -65,7 +103,31 @@ Code profile_code(const ceph::Profile& profile) {
   return select_code(request);
 }
 
-ceph::Profile completed_profile(ceph::Profile profile, const Shape& shape) {
+std::vector<int> profile_order(const ceph::Profile& profile, const Code& code) {
+  if (!profile.contains("zones") && !profile.contains("order") && !profile.contains("crush-zone")) {
+    return {};
+  }
+  const int zones = number(profile, "zones");
+  if (zones < 2) refuse("a profile with zones, crush-zone or order needs zones=2 or more");
+  const std::vector<int> sizes = zone_sizes(code.n(), zones);
+  if (profile.contains("order")) return recorded_order(profile.at("order"), code);
+
+  const Layout layout = find_layout(code, sizes);
+  if (layout.zones_survived == 0) {
+    refuse("no layout of " + code.shape().name() + " survives one of " + std::to_string(zones) +
+           " zones; blrc choose --zones " + std::to_string(zones) + " lists codes that do");
+  }
+  std::vector<int> order;
+  for (const IndexSet& zone : layout.zones) order.insert(order.end(), zone.begin(), zone.end());
+  return order;
+}
+
+ceph::Profile completed_profile(ceph::Profile profile, const Shape& shape,
+                                const std::vector<int>& order) {
+  if (!order.empty()) {
+    profile["order"] = to_text(order);
+    if (profile["crush-zone"].empty()) profile["crush-zone"] = "rack";
+  }
   profile["k"] = std::to_string(shape.k);
   profile["m"] = std::to_string(shape.m);
   profile["d"] = std::to_string(shape.d);

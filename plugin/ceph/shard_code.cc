@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "guard.h"
-#include "indexes.h"
 #include "profile.h"
 #include "read_set.h"
 
@@ -42,13 +41,21 @@ void assign(ShardMap<Value>* shards, std::map<int, Value>& map) {
   for (auto& [index, value] : map) shards->put(index, std::move(value));
 }
 
-// One call's buffers, as a kernel takes them.
+// One call's buffers by fragment, as a kernel takes them.
 struct Slices {
-  Slices(const Code& code, const ShardMap<bufferptr>& inputs, ShardMap<bufferptr>& outputs)
-      : read(indexes(code, inputs)), written(indexes(code, outputs)) {
-    if (!written.empty()) size = outputs.at(written.first()).length();
-    for (int index : read) in[index] = reinterpret_cast<const uint8_t*>(bytes(inputs.at(index)));
-    for (int index : written) out[index] = reinterpret_cast<uint8_t*>(bytes(outputs.at(index)));
+  Slices(const Code& code, const ChunkOrder& order, const ShardMap<bufferptr>& inputs,
+         ShardMap<bufferptr>& outputs) {
+    const IndexSet given = indexes(code, inputs);
+    const IndexSet made = indexes(code, outputs);
+    read = order.fragments(given);
+    written = order.fragments(made);
+    if (!made.empty()) size = outputs.at(made.first()).length();
+    for (int index : given) {
+      in[order.fragment(index)] = reinterpret_cast<const uint8_t*>(bytes(inputs.at(index)));
+    }
+    for (int index : made) {
+      out[order.fragment(index)] = reinterpret_cast<uint8_t*>(bytes(outputs.at(index)));
+    }
   }
 
   template <typename Buffer>
@@ -81,14 +88,13 @@ void or_abort(const Call& call) {
 int ShardCode::minimum_to_decode(const ShardSet& wanted, const ShardSet& available,
                                  ShardSet& minimum, Map<ceph::SubChunks>* sub_chunks) {
   return guarded(nullptr, [&] {
-    const auto reads =
-        data_first_read_set(code(), indexes(code(), available), indexes(code(), wanted));
+    const auto reads = data_first_read_set(code(), fragments(available), fragments(wanted));
     if (!reads) return -EIO;
     if (sub_chunks != nullptr) {
-      ceph::ChunkRanges ranges = whole_chunks(*reads);
+      ceph::ChunkRanges ranges = whole_chunks(order().chunks(*reads));
       assign(sub_chunks, ranges);
     }
-    assign(minimum, *reads);
+    assign(minimum, order().chunks(*reads));
     return 0;
   });
 }
@@ -116,7 +122,7 @@ int ShardCode::encode(const ShardSet& wanted, const bufferlist& object, Map<buff
 
 int ShardCode::encode_chunks(const Map<bufferptr>& data, Map<bufferptr>& parities) {
   return guarded(nullptr, [&] {
-    Slices slices(code(), data, parities);
+    Slices slices(code(), order(), data, parities);
     require((slices.written & code().data()).empty(), "an output is a data chunk");
     if (slices.size == 0) return 0;
     const IndexSet absent = code().data() - slices.read;
@@ -144,7 +150,7 @@ void ShardCode::encode_delta(const bufferptr& before, const bufferptr& after, bu
 // Ceph allows the parities to be listed among the deltas too.
 void ShardCode::apply_delta(const Map<bufferptr>& deltas, Map<bufferptr>& parities) {
   or_abort([&] {
-    const Slices slices(code(), deltas, parities);
+    const Slices slices(code(), order(), deltas, parities);
     for (int parity : slices.written - code().data()) {
       for (int term : code().generator(parity) & slices.read) {
         add<uint8_t>(slices.out[parity], slices.in[term], slices.out[parity], slices.size);
@@ -167,7 +173,7 @@ int ShardCode::decode(const ShardSet& wanted, const Map<bufferlist>& chunks,
 int ShardCode::decode_chunks(const ShardSet& /*wanted*/, Map<bufferptr>& chunks,
                              Map<bufferptr>& decoded) {
   return guarded(nullptr, [&] {
-    const Slices slices(code(), chunks, decoded);
+    const Slices slices(code(), order(), chunks, decoded);
     if (slices.written.empty()) return 0;
     coder().require(slices.read, slices.written)->run(slices.in, slices.out, 0, slices.size);
     return 0;
@@ -177,7 +183,7 @@ int ShardCode::decode_chunks(const ShardSet& /*wanted*/, Map<bufferptr>& chunks,
 int ShardCode::decode_concat(const std::set<int>& wanted, const ceph::Chunks& chunks,
                              bufferlist* object) {
   return guarded(nullptr, [&] {
-    return concatenate(indexes(code(), wanted) & code().data(), chunks, object);
+    return concatenate(indexes(code(), wanted) & order().data(), chunks, object);
   });
 }
 

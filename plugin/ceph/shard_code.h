@@ -20,8 +20,13 @@ class ShardCode final : public ErasureCode {
   using ErasureCode::minimum_to_decode_with_cost;
 
   size_t get_minimum_granularity() override { return 1; }
-  uint64_t get_supported_optimizations() const override { return ceph::kOptimizations; }
-  std::string get_optimizations_flags_string() const override { return ceph::kOptimizationNames; }
+  // None with zones: Ceph's own plugins do not offer them for chunks in another order either.
+  uint64_t get_supported_optimizations() const override {
+    return order().plain() ? ceph::kOptimizations : 0;
+  }
+  std::string get_optimizations_flags_string() const override {
+    return order().plain() ? ceph::kOptimizationNames : "";
+  }
 
   int minimum_to_decode(const ceph::ShardSet& wanted, const ceph::ShardSet& available,
                         ceph::ShardSet& minimum, Map<ceph::SubChunks>* sub_chunks) override;

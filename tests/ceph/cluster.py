@@ -179,6 +179,12 @@ class Cluster:
         self._finish(*formatting)
         self.revive()
 
+    def start_afresh(self, osd_count):
+        """Leaves no pool, whose data each new OSD would move, and at least this many OSDs."""
+        for name in self.mon("osd pool ls"):
+            self.remove_pool(name)
+        self.add_osds(max(osd_count - self.osd_count, 0))
+
     def revive(self):
         """Starts every OSD that is not running, and waits until all are up and in."""
         ids = range(self.osd_count)

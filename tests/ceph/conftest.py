@@ -18,6 +18,12 @@ def no_other_cluster():
         del os.environ[name]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def our_command():
+    """blrc-ceph-pool runs blrc."""
+    os.environ["PATH"] = f"{Path(os.environ['BLRC_COMMAND']).parent}:{os.environ['PATH']}"
+
+
 @pytest.fixture(scope="session")
 def plugins(tmp_path_factory):
     """A folder with our plugin beside Ceph's own, as after installation."""

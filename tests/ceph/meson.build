@@ -16,6 +16,7 @@ ceph_host = {'export_dynamic': true, 'link_depends': ceph_plugin, 'override_opti
              'build_rpath': ceph_private_libdir}
 
 ceph_test = executable('ceph_test', 'coding_test.cc', 'peers_test.cc', 'retry_test.cc',
+  'zones_test.cc',
   cpp_args: '-DBLRC_TEST_DATA="@0@"'.format(meson.project_source_root() / 'tests/data'),
   dependencies: [ceph_host_dep, code_dep, erasurecode_backend_dep, gtest_dep], kwargs: ceph_host)
 test('ceph', ceph_test, args: '--gtest_filter=-CephDistance.*:CephRetries.*:CephThreads.*',
@@ -46,18 +47,19 @@ ceph_encode_file = executable('encode_file', 'encode_file.cc',
   dependencies: ceph_host_dep, kwargs: ceph_host)
 executable('ceph_bench', 'ceph_bench.cc', dependencies: ceph_host_dep, kwargs: ceph_host)
 
-# They share a cluster, to which the last adds OSDs.
+# They share a cluster, from which the last two remove the pools.
 ceph_cluster_tests = ['test_cluster.py', 'test_pool_command.py']
 if ceph_release.to_int() >= 20
   ceph_cluster_tests += 'test_optimized.py'
 endif
-ceph_cluster_tests += 'test_lengths.py'
+ceph_cluster_tests += ['test_zones.py', 'test_lengths.py']
 
 foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
                          'ceph-cluster': ceph_cluster_tests}
   test(name, python_program, suite: 'system', timeout: 1800, is_parallel: false,
-    depends: [ceph_plugin, ceph_encode_file],
+    depends: [ceph_plugin, ceph_encode_file] + (have_cli ? [blrc_command] : []),
     env: {
+      'BLRC_COMMAND': meson.project_build_root() / 'src/cli/blrc',
       'BLRC_CEPH_ENCODE_FILE': ceph_encode_file.full_path(),
       'BLRC_CEPH_PLUGIN': ceph_plugin.full_path(),
       'BLRC_CEPH_POOL': meson.project_source_root() / 'plugin/ceph/blrc_ceph_pool.py',

@@ -16,9 +16,7 @@ def test_the_whole_life_of_an_object(running, settings):
     cluster = running
     k, m, d, groups = (int(setting.partition("=")[2]) for setting in settings.split())
     n = k + m
-    for name in cluster.client.list_pools():  # or each new OSD would move their data
-        cluster.remove_pool(name)
-    cluster.add_osds(max(n + n // 16 - cluster.osd_count, 0))
+    cluster.start_afresh(n + n // 16)
     pool = create_pool(cluster, f"length{n}", [*settings.split(), "crush-failure-domain=osd"], 1)
     pool.set("allow_ec_overwrites", "true")
     osds = pool.osds()

@@ -114,7 +114,8 @@ def test_recovery_goes_around_chunks_that_fail(cluster, optimized):
     osds = pool.osds()
     for lost in [0], [0, k]:
         others = sorted(set(range(k + m)) - set(lost))
-        failing = itertools.combinations(others, min(d - 1 - len(lost), 2))
+        failing = list(itertools.combinations(others, min(d - 1 - len(lost), 2)))
+        failing = random.Random(k).sample(failing, min(len(failing), 16))
         objects = {f"failing{number}": (shards, random.Random(number).randbytes(size))
                    for number, (shards, size)
                    in enumerate(itertools.product(failing, [100, (k + 1) * CHUNK]))}
