@@ -116,7 +116,7 @@ def test_recovery_goes_around_chunks_that_fail(cluster, optimized):
         others = sorted(set(range(k + m)) - set(lost))
         failing = list(itertools.combinations(others, min(d - 1 - len(lost), 2)))
         failing = random.Random(k).sample(failing, min(len(failing), 16))
-        objects = {f"failing{number}": (shards, random.Random(number).randbytes(size))
+        objects = {f"failing{len(lost)}-{number}": (shards, random.Random(number).randbytes(size))
                    for number, (shards, size)
                    in enumerate(itertools.product(failing, [100, (k + 1) * CHUNK]))}
         with pool.recovering_later([osds[shard] for shard in lost]):
