@@ -74,7 +74,7 @@ TEST(CephRetries, TheModelPassesReedSolomon) {
 }
 
 TEST(CephRetries, TheModelFailsCephsOwnLrc) {
-  EXPECT_NE(first_fault("plugin=lrc k=4 m=8 l=3", 5).find("without attributes"), std::string::npos);
+  EXPECT_NE(first_fault("plugin=lrc k=8 m=4 l=3", 4).find("without attributes"), std::string::npos);
 }
 
 }  // namespace

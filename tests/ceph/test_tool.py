@@ -18,11 +18,13 @@ def survivors_of(k, m, d, seed):
     return ends | set(random.Random(seed).sample(others, len(others) - (d - 2)))
 
 
-@pytest.mark.parametrize("k, m, d", [(4, 8, 6), (10, 10, 6), (11, 13, 8), (18, 14, 6)])
+@pytest.mark.parametrize("k, m, d, groups", [(4, 8, 6, 4), (10, 10, 6, 5),
+                                             (11, 13, 8, 6), (18, 14, 6, 0), (28, 14, 6, 7),
+                                             (91, 34, 6, 25)])
 @pytest.mark.parametrize("size, stripe_unit", [(1, 4096), (5000, SMALL_UNIT), (1_000_003, 4096)])
-def test_an_object_survives_d_minus_1_losses(tool, k, m, d, size, stripe_unit):
+def test_an_object_survives_d_minus_1_losses(tool, k, m, d, groups, size, stripe_unit):
     data = random.Random(size).randbytes(size)
-    settings = f"k={k},m={m},d={d}"
+    settings = f"k={k},m={m},d={d},groups={groups}"
     chunks = tool.encode(settings, k + m, data, stripe_unit)
     survivors = {index: chunks[index] for index in survivors_of(k, m, d, size)}
     assert tool.decode(settings, survivors, stripe_unit) == data + bytes(-size % (k * stripe_unit))
