@@ -40,7 +40,8 @@ std::vector<CatalogueEntry> codes_up_to(int max_length) {
   std::ranges::stable_sort(entries, {}, [](const CatalogueEntry& entry) {
     return std::tuple(entry.shape.k, entry.shape.m, entry.shape.d, entry.shape.groups);
   });
-  entries.erase(std::ranges::unique(entries, {}, &CatalogueEntry::shape).begin(), entries.end());
+  const auto same_shape = [](const auto& a, const auto& b) { return a.shape == b.shape; };
+  entries.erase(std::unique(entries.begin(), entries.end(), same_shape), entries.end());
   return entries;
 }
 
