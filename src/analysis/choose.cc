@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <tuple>
 
 #include "analysis/costs.h"
+#include "code/select.h"
 #include "code/served.h"
 #include "code/wide_codes.h"
+#include "layout/layout.h"
 
 namespace blrc::analysis {
 namespace {
@@ -27,11 +30,32 @@ bool is_as_good(const Shape& a, const Shape& b) {
   return a.n() * b.k <= b.n() * a.k && a.d >= b.d && a.r() <= b.r() && a.n() <= b.n();
 }
 
-Shapes unbeaten(const Limits& limits) {
+// A zone's loss takes one check from each group that it touches, and a global one for each further
+// fragment.
+bool may_survive_a_zone(const Shape& shape, const std::vector<int>& capacities) {
+  if (std::accumulate(capacities.begin(), capacities.end(), 0) < shape.n()) return false;
+  int touches = 0;
+  for (int size : even_sizes(shape.n(), capacities)) {
+    if (size > shape.m) return false;
+    touches += std::max(0, size - (shape.m - shape.groups));
+  }
+  return touches <= shape.groups * std::min<int>(shape.r() + 1, capacities.size());
+}
+
+bool survives_a_zone(const Shape& shape, const std::vector<int>& capacities) {
+  return capacities.empty() ||
+         can_survive_a_zone(select_code(shape), even_sizes(shape.n(), capacities));
+}
+
+Shapes allowed_by(const Limits& limits) {
   Shapes shapes;
   for (const CatalogueEntry& entry : codes_up_to(limits.max_length)) {
     if (limits.allow(entry.shape)) shapes.push_back(entry.shape);
   }
+  return shapes;
+}
+
+Shapes unbeaten(Shapes shapes) {
   // In this order a code comes after all that beat it.
   std::ranges::sort(shapes, {},
                     [](const Shape& s) { return std::tuple(s.n(), -s.k, -s.d, s.r(), s.groups); });
@@ -77,16 +101,8 @@ Shapes most_telling(const Shapes& shapes) {
   return chosen;
 }
 
-}  // namespace
-
-bool Limits::allow(const Shape& shape) const {
-  const auto at_most = [](auto value, auto limit) { return limit == 0 || value <= limit; };
-  return at_most(overhead_of(shape), max_overhead) && shape.d - 1 >= min_losses &&
-         at_most(shape.r(), max_locality) && at_most(shape.n(), max_length);
-}
-
-std::vector<Shape> choose(const Limits& limits) {
-  Shapes shapes = unbeaten(with_default_length(limits));
+Shapes choose_among(const Shapes& candidates, const Limits& limits) {
+  Shapes shapes = unbeaten(candidates);
   if (shapes.empty()) return shapes;
   if (limits.max_overhead == 0) {
     prefer(shapes, [](const Shape& shape) { return overhead_of(shape) <= kUsualOverhead; });
@@ -95,6 +111,43 @@ std::vector<Shape> choose(const Limits& limits) {
   shapes = most_telling(shapes);
   std::ranges::sort(shapes, {}, [](const Shape& s) { return std::tuple(s.d, s.r(), s.n()); });
   return shapes;
+}
+
+}  // namespace
+
+bool Limits::allow(const Shape& shape) const {
+  const auto at_most = [](auto value, auto limit) { return limit == 0 || value <= limit; };
+  return at_most(overhead_of(shape), max_overhead) && shape.d - 1 >= min_losses &&
+         at_most(shape.r(), max_locality) && at_most(shape.n(), max_length) &&
+         (zones.empty() || may_survive_a_zone(shape, zones));
+}
+
+std::vector<Shape> choose(const Limits& limits) {
+  Shapes candidates = allowed_by(with_default_length(limits));
+  // A search for a layout can take a second to fail, so only the codes that would be shown get one.
+  for (;;) {
+    Shapes shapes = choose_among(candidates, limits);
+    const auto unfit = std::ranges::find_if(
+        shapes, [&](const Shape& shape) { return !survives_a_zone(shape, limits.zones); });
+    if (unfit == shapes.end()) return shapes;
+    std::erase(candidates, *unfit);
+  }
+}
+
+std::vector<Shape> alternatives_for_zones(const Shape& shape, const std::vector<int>& zones) {
+  constexpr size_t kMost = 3;
+  const int length = std::clamp(shape.n(), kMaxCatalogueFragments, kMaxWideFragments);
+  Shapes shapes = unbeaten(allowed_by({.max_length = length, .zones = zones}));
+  prefer(shapes, [&](const Shape& other) { return other.d >= shape.d; });
+  prefer(shapes, [&](const Shape& other) { return other.r() <= shape.r(); });
+  std::ranges::sort(shapes, {}, [](const Shape& other) {
+    return std::tuple(overhead_of(other), other.r(), other.n(), other.d);
+  });
+  Shapes fit;
+  for (const Shape& other : shapes) {
+    if (fit.size() < kMost && survives_a_zone(other, zones)) fit.push_back(other);
+  }
+  return fit;
 }
 
 Limits nearest_limits(const Limits& limits) {

@@ -14,7 +14,10 @@ struct Limits {
   int min_losses = 0;
   int max_locality = 0;
   int max_length = 0;
+  // How many fragments each zone has room for. The code must survive the loss of any one.
+  std::vector<int> zones{};
 
+  // Of the zones, it checks only what counting shows.
   bool allow(const Shape& shape) const;
 };
 
@@ -26,5 +29,8 @@ std::vector<Shape> choose(const Limits& limits);
 // For limits that no code meets: each of them that could give way alone, at the nearest value that
 // some code meets. The others are 0.
 Limits nearest_limits(const Limits& limits);
+
+// Up to three codes that survive the loss of one of these zones, and are otherwise like `shape`.
+std::vector<Shape> alternatives_for_zones(const Shape& shape, const std::vector<int>& zones);
 
 }  // namespace blrc::analysis

@@ -5,8 +5,9 @@
 #include <utility>
 
 #include "archive/destination.h"
-#include "archive/folder.h"
+#include "archive/homes.h"
 #include "archive/repair.h"
+#include "archive/spread.h"
 
 namespace blrc::archive {
 namespace {
@@ -18,7 +19,30 @@ Summary summary_of(const Survey& survey) {
           survey.last_size ? std::optional(survey.object_size()) : std::nullopt};
 }
 
-void complete(Report& report, const Reader& reader) {
+struct Opened {
+  std::unique_ptr<Reader> reader;
+  std::vector<Place> places;
+  Homes homes;
+};
+
+Opened open_archive(const Folders& folders, Observer& observer, bool force = false) {
+  Listing listing = list_folders(folders, observer);
+  try {
+    const Survey found = survey(listing.members);
+    Homes homes = find_homes(listing, found.identity, force);
+    return {std::make_unique<Reader>(std::move(listing.members), found), std::move(listing.places),
+            std::move(homes)};
+  } catch (const Failure& failure) {
+    throw Failure(failure.cause(),
+                  some_names({folders.begin(), folders.end()}) + ": " + failure.what());
+  }
+}
+
+void complete(Report& report, const Opened& archive) {
+  const Reader& reader = *archive.reader;
+  for (const Place& place : archive.places) {
+    report.shares.push_back({place.path, archive.homes.in(std::ssize(report.shares)), place.error});
+  }
   report.summary = summary_of(reader.survey());
   report.problems = reader.problems();
   report.read = reader.files_read();
@@ -27,25 +51,10 @@ void complete(Report& report, const Reader& reader) {
     if (reader.has_fragment_name(member)) continue;
     if (member.holds.empty()) {
       report.others.push_back(
-          {member.name, member.has_header ? Other::kForeign : Other::kUnrelated});
+          {member.label, member.has_header ? Other::kForeign : Other::kUnrelated});
     } else {
-      report.others.push_back({member.name, Other::kFragment, member.holds.first()});
+      report.others.push_back({member.label, Other::kFragment, member.holds.first()});
     }
-  }
-}
-
-struct Opened {
-  std::unique_ptr<Reader> reader;
-  Snapshot snapshot;
-};
-
-Opened open_archive(const fs::path& path, Observer& observer) {
-  Folder folder = list_folder(path, observer);
-  try {
-    const Survey found = survey(folder.members);
-    return {std::make_unique<Reader>(std::move(folder.members), found), std::move(folder.snapshot)};
-  } catch (const Failure& failure) {
-    throw Failure(failure.cause(), path.string() + ": " + failure.what());
   }
 }
 
@@ -62,56 +71,83 @@ Identity new_identity(const Shape& shape, uint64_t segment_size) {
   return identity;
 }
 
+Homes new_homes(const Folders& folders, const std::vector<IndexSet>& zones,
+                const Identity& identity) {
+  const int n = identity.shape.n();
+  if (folders.size() == 1) return {std::vector<int>(n, 0)};
+  Homes homes{std::vector<int>(n, kNoHome)};
+  Spread spread;
+  IndexSet unplaced = IndexSet::below(n);
+  for (size_t folder = 0; folder < std::min(folders.size(), zones.size()); ++folder) {
+    if (zones[folder].empty() || !unplaced.includes(zones[folder])) break;
+    unplaced ^= zones[folder];
+    for (int index : zones[folder]) homes.folder_of[index] = static_cast<int>(folder);
+    spread.shares.push_back({path_digest(folders[folder]), zones[folder]});
+  }
+  if (spread.shares.size() != folders.size() || !unplaced.empty()) {
+    throw Failure(Cause::kRefused,
+                  "each fragment needs one directory, and each directory a fragment");
+  }
+  homes.record = spread.text(identity);
+  return homes;
+}
+
 }  // namespace
 
-Summary encode(const std::string& input, const fs::path& folder, const Code& code,
+Summary encode(const std::string& input, const Folders& folders, const Code& code,
                const EncodeOptions& options, Observer& observer) {
   const Identity identity = new_identity(code.shape(), options.segment_size);
+  std::vector<Place> places = distinct_places(folders);
+  if (places.size() < folders.size()) throw Failure(Cause::kRefused, "a directory is given twice");
+  if (options.force) {
+    for (Place& place : places) place.snapshot.reset();
+  }
   Input source(input);
-  Update update(folder, source.mode(), options.force ? std::nullopt : std::optional(Snapshot{}),
-                observer);
-  const Survey survey = encode_stream(source, code, identity, update.stage(code.all()), observer);
+  Updates updates(std::move(places), new_homes(folders, options.zones, identity), source.mode(),
+                  observer);
+  const Survey survey = encode_stream(source, code, identity, updates.stage(code.all()), observer);
   source.require_unchanged();
-  update.commit({.files = code.all(), .alone = true});
+  updates.commit({.files = code.all(), .alone = true});
   return summary_of(survey);
 }
 
-Report decode(const fs::path& folder, const std::string& output, const DecodeOptions& options,
+Report decode(const Folders& folders, const std::string& output, const DecodeOptions& options,
               Observer& observer) {
-  std::unique_ptr<Reader> reader;
+  Opened archive;
   try {
-    reader = open_archive(folder, observer).reader;
+    archive = open_archive(folders, observer);
   } catch (const Failure& failure) {
     // Whoever waits at a named pipe must see it end.
     if (failure.cause() == Cause::kLost) const Destination unused(output, {}, options.force);
     throw;
   }
-  Destination destination(output, reader->members(), options.force);
+  Reader& reader = *archive.reader;
+  Destination destination(output, reader.members(), options.force);
   if (options.reserve_standard_output && destination.is_standard_output()) {
     throw Failure(Cause::kRefused, "--json and the object cannot share standard output");
   }
   Report report;
-  report.loss = options.salvage ? salvage_stream(*reader, destination.file(), report.lost, observer)
-                                : decode_stream(*reader, destination.file(), observer);
+  report.loss = options.salvage ? salvage_stream(reader, destination.file(), report.lost, observer)
+                                : decode_stream(reader, destination.file(), observer);
   if (options.salvage || !report.loss) destination.finish();
-  complete(report, *reader);
+  complete(report, archive);
   return report;
 }
 
-Report verify(const fs::path& folder, Observer& observer) {
-  const std::unique_ptr<Reader> reader = open_archive(folder, observer).reader;
+Report verify(const Folders& folders, Observer& observer) {
+  const Opened archive = open_archive(folders, observer);
   Report report;
-  report.loss = check_stream(*reader, observer);
-  complete(report, *reader);
+  report.loss = check_stream(*archive.reader, observer);
+  complete(report, archive);
   return report;
 }
 
-Repair repair(const fs::path& folder, const RepairOptions& options, Observer& observer) {
-  settle_folder(folder, observer);
-  const auto [reader, snapshot] = open_archive(folder, observer);
-  Update update(folder, mode_of(reader->members()), snapshot, observer);
-  Repair result = repair_files(*reader, update, options, observer);
-  complete(result.report, *reader);
+Repair repair(const Folders& folders, const RepairOptions& options, Observer& observer) {
+  for (const fs::path& folder : folders) settle_folder(folder, observer);
+  const Opened archive = open_archive(folders, observer, options.force);
+  Updates updates(archive.places, archive.homes, mode_of(archive.reader->members()), observer);
+  Repair result = repair_files(*archive.reader, updates, options, observer);
+  complete(result.report, archive);
   return result;
 }
 

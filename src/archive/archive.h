@@ -13,9 +13,12 @@
 // Keeps an object as fragment files: see docs/archive-format.md.
 //
 // A call prints nothing, and takes memory for one segment at a time. It throws Failure, or
-// std::bad_alloc, if it has no result. A folder then holds all that it did, or the whole new
-// archive. A pipe or a device keeps what it was given, all of which is correct.
+// std::bad_alloc, if it has no result. Each folder then holds all that it did, or all its new
+// files. A pipe or a device keeps what it was given, all of which is correct.
 namespace blrc::archive {
+
+// One, or one for each disk. To read, they may come in any order, and some may be absent.
+using Folders = std::vector<std::filesystem::path>;
 
 // Hears what a long call is doing. This one ignores it.
 class Observer {
@@ -46,7 +49,7 @@ struct Problem {
 struct Other {
   enum Kind { kFragment, kForeign, kUnrelated };
 
-  std::string name;
+  std::string name;  // its path, if there are several folders
   Kind kind;
   int index = 0;  // that a kFragment holds
 };
@@ -64,9 +67,17 @@ struct Rename {
   std::string to;
 };
 
+// One of the folders that were given.
+struct Share {
+  std::filesystem::path folder;
+  IndexSet fragments;  // that belong in it
+  std::string error;   // why it could not be listed
+};
+
 // What a call found, as far as it read.
 struct Report {
   Summary summary;
+  std::vector<Share> shares;
   std::map<int, Problem> problems;  // by the index in the file's name
   std::vector<Other> others;
   IndexSet read;  // the fragments whose payloads were read
@@ -81,13 +92,15 @@ struct Repair {
   IndexSet repaired;      // now whole, whether rebuilt or renamed
   IndexSet spared;        // left alone for want of `force`
   IndexSet failed;        // not determined by the other files
+  IndexSet homeless;      // their folder is gone, and no empty one was given for them
   std::vector<Rename> renamed;
   std::vector<std::string> removed;  // misnamed and damaged, and now rebuilt under the right name
 };
 
 struct EncodeOptions {
-  uint64_t segment_size = 0;  // 0 for the default
-  bool force = false;         // replace an archive that is there
+  uint64_t segment_size = 0;      // 0 for the default
+  bool force = false;             // replace an archive that is there
+  std::vector<IndexSet> zones{};  // for several folders, the fragments of each
 };
 
 struct DecodeOptions {
@@ -102,16 +115,18 @@ struct RepairOptions {
 };
 
 // An `input` or `output` of "-" is the standard stream.
-Summary encode(const std::string& input, const std::filesystem::path& folder, const Code& code,
+Summary encode(const std::string& input, const Folders& folders, const Code& code,
                const EncodeOptions& options, Observer& observer);
 // With Report::loss, there is no output file, unless it is a salvage.
-Report decode(const std::filesystem::path& folder, const std::string& output,
-              const DecodeOptions& options, Observer& observer);
-// Reads every byte, and writes nothing.
-Report verify(const std::filesystem::path& folder, Observer& observer);
-// Rebuilds what it can, even if data is lost, and destroys nothing that could still be needed.
-Repair repair(const std::filesystem::path& folder, const RepairOptions& options,
+Report decode(const Folders& folders, const std::string& output, const DecodeOptions& options,
               Observer& observer);
+// Reads every byte, and writes nothing.
+Report verify(const Folders& folders, Observer& observer);
+// Rebuilds what it can, even if data is lost, and destroys nothing that could still be needed.
+Repair repair(const Folders& folders, const RepairOptions& options, Observer& observer);
+
+// The sets of them that are on one file system, and so will probably fail together.
+std::vector<Folders> sharing_file_systems(const Folders& folders);
 
 // "007.frag".
 std::string file_name(int index);

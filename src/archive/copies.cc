@@ -107,7 +107,9 @@ std::vector<std::vector<Copy>> find_copies(const Members& members, const Survey&
   }
   for (std::vector<Copy>& list : copies) {
     std::ranges::stable_sort(list, {}, [](const Copy& copy) {
-      return std::pair(!copy.member->holds.contains(copy.index), copy.member->named != copy.index);
+      const Member& member = *copy.member;
+      return std::pair(!member.holds.contains(copy.index),
+                       member.named != copy.index || member.is_away);
     });
   }
   return copies;

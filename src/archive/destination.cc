@@ -12,7 +12,7 @@ void refuse_fragment_file(const std::string& name, const struct stat& status,
                           const Members& source) {
   for (const Member& member : source) {
     if (member.file && same_file(status, member.status)) {
-      throw Failure(Cause::kRefused, name + " is the archive's own " + some_names({member.name}));
+      throw Failure(Cause::kRefused, name + " is the archive's own " + some_names({member.label}));
     }
   }
 }

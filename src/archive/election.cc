@@ -36,7 +36,7 @@ Failure two_archives(const Party& a, const Party& b) {
   const auto list = [](const Party& party) {
     std::vector<std::string> names;
     names.reserve(party.files.size());
-    for (const Member* member : party.files) names.push_back(member->name);
+    for (const Member* member : party.files) names.push_back(member->label);
     return "(" + some_names(names) + ")";
   };
   return {Cause::kLost, "the files are of two archives, " + list(a) + " and " + list(b) +
@@ -217,7 +217,7 @@ class Election {
     });
     if (example != members_.end()) {
       example->open();
-      return {Cause::kLost, "no file begins as an archive's does (" + some_names({example->name}) +
+      return {Cause::kLost, "no file begins as an archive's does (" + some_names({example->label}) +
                                 ": " + probe(*example, 0).cause + ")"};
     }
     example = std::ranges::find_if(members_, is_named);
@@ -225,7 +225,7 @@ class Election {
       return {Cause::kLost, "there are no fragment files, such as 000.frag"};
     }
     return {Cause::kSystem,
-            "cannot open any fragment file (" + example->name + ": " + example->error + ")"};
+            "cannot open any fragment file (" + example->label + ": " + example->error + ")"};
   }
 
   Members& members_;

@@ -10,6 +10,7 @@
 
 #include "archive/failure.h"
 #include "archive/format.h"
+#include "archive/spread.h"
 
 namespace blrc::archive {
 namespace {
@@ -29,8 +30,8 @@ Entries list_directory(const fs::path& directory, Members* others = nullptr) {
   for (fs::directory_iterator it(directory, error), end; !error && it != end; it.increment(error)) {
     const std::string name = it->path().filename();
     Member member{name, it->path(), file_index(name)};
-    if (!member.named &&
-        (others == nullptr || name == kPending || name.starts_with(kTemporaryPrefix))) {
+    if (!member.named && (others == nullptr || name == kPending || name == kSpreadName ||
+                          name.starts_with(kTemporaryPrefix))) {
       continue;
     }
     // An entry that cannot be examined cannot be opened either, and is reported then.
@@ -102,8 +103,10 @@ void finish_pending(const fs::path& directory) {
   remove_name(directory / kPending);
 }
 
+}  // namespace
+
 // A hidden directory, removed with its files unless it has been renamed.
-class Staging {
+class Update::Staging {
  public:
   explicit Staging(const fs::path& parent) : path_(temporary_path(parent)) {
     if (mkdir(path_.c_str(), 0777) != 0) throw system_failure("create a directory in", parent);
@@ -122,9 +125,10 @@ class Staging {
     if (file.descriptor() < 0) throw system_failure("create", path_of(index));
   }
 
+  void sync() const { sync_directory(path_); }
+
   // It can replace nothing but an empty directory.
   void rename_to(const fs::path& target) const {
-    sync_directory(path_);
     if (rename(path_.c_str(), target.c_str()) == 0) return;
     if (errno != ENOTEMPTY && errno != EEXIST) throw system_failure("create", target);
     throw Failure(Cause::kExists, "another process created " + target.string() + " meanwhile");
@@ -133,8 +137,6 @@ class Staging {
  private:
   fs::path path_;
 };
-
-}  // namespace
 
 Folder list_folder(const fs::path& directory, Observer& observer) {
   Folder folder{lock(directory, LOCK_SH, observer), {}, {}};
@@ -153,6 +155,8 @@ Update::Update(fs::path directory, mode_t mode, std::optional<Snapshot> expected
       mode_(mode),
       expected_(std::move(expected)),
       observer_(observer) {}
+
+Update::~Update() = default;
 
 Outputs Update::stage(const IndexSet& indexes) {
   if (exists_) {
@@ -208,29 +212,55 @@ std::string Update::move_to_free_name(const std::string& from, const std::string
   }
 }
 
-std::vector<Rename> Update::commit(const Change& change) {
+void Update::sync(const Change& change) {
   for (int index : change.files) files_.at(index).file().sync();
+  if (change.record.empty()) return;
+  const File& file =
+      record_
+          .emplace(exists_ ? directory_ : directory_of(directory_), directory_ / kSpreadName, mode_)
+          .file();
+  file.print(change.record);
+  file.sync();
+}
 
-  std::optional<File> locked;
-  IndexSet obsolete;
-  if (exists_) {
-    locked = lock(directory_, LOCK_EX, observer_);
-    IndexSet touched = change.alone ? IndexSet::below(kMaxFragments) : change.files;
-    for (const auto& [index, member] : change.renames) touched.insert(index);
-    for (const auto& [index, inode] : check_directory(touched)) {
-      if (change.alone && !change.files.contains(index)) obsolete.insert(index);
-    }
-    check_members(change);
+void Update::lock_and_check(const Change& change) {
+  if (!exists_) return;
+  lock_ = lock(directory_, LOCK_EX, observer_);
+  IndexSet touched = change.alone ? IndexSet::below(kMaxFragments) : change.files;
+  for (const auto& [index, member] : change.renames) touched.insert(index);
+  for (const auto& [index, inode] : check_directory(touched)) {
+    if (change.alone && !change.files.contains(index)) obsolete_.insert(index);
   }
+  check_members(change);
+}
 
-  const SignalDelay delay;
+void Update::prepare(const Change& change) {
   if (exists_) finish_pending(directory_);
-  const Staging staging(exists_ ? directory_ : directory_of(directory_));
-  for (int index : change.files) files_.at(index).publish(staging.path_of(index), false);
-  for (int index : obsolete) staging.add_removal(index);
+  staging_ = std::make_unique<Staging>(exists_ ? directory_ : directory_of(directory_));
+  for (int index : change.files) files_.at(index).publish(staging_->path_of(index), false);
+  for (int index : obsolete_) staging_->add_removal(index);
+  staging_->sync();
+}
+
+// A record names its archive, so one that outlasts it by a crash misleads nobody.
+void Update::replace_record(const Change& change) {
+  const fs::path path = directory_ / kSpreadName;
+  if (record_) {
+    record_->publish(path, true);
+  } else if (change.alone && is_taken(path)) {
+    remove_name(path);
+  } else {
+    return;
+  }
+  sync_directory(directory_);
+}
+
+std::vector<Rename> Update::apply(const Change& change) {
   if (!exists_) {
-    staging.rename_to(directory_);
+    staging_->rename_to(directory_);
+    has_changed_ = true;
     sync_directory(directory_of(directory_));
+    replace_record(change);
     return {};
   }
 
@@ -248,12 +278,14 @@ std::vector<Rename> Update::commit(const Change& change) {
   }
   if (!renamed.empty()) sync_directory(directory_);
 
-  staging.rename_to(directory_ / kPending);
+  staging_->rename_to(directory_ / kPending);
+  has_changed_ = true;
   finish_pending(directory_);
   for (const auto& [index, name] : sources)
     replace(directory_ / name, directory_ / file_name(index));
   for (const Member* member : change.removals) remove_name(directory_ / member->name);
   if (!sources.empty() || !change.removals.empty()) sync_directory(directory_);
+  replace_record(change);
   return renamed;
 }
 

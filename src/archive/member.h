@@ -19,6 +19,10 @@ struct Member {
   struct stat entry {};        // of the name itself
   struct stat status {};       // of what the name leads to
 
+  int folder = 0;
+  std::string label{};   // for messages: its name, or its path if there are several folders
+  bool is_away = false;  // its name's fragment belongs in another folder
+
   std::optional<File> file{};
   std::string error{};  // why it cannot be opened
 

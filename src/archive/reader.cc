@@ -60,7 +60,7 @@ std::map<int, Problem> Reader::problems() const {
       problems[index] = {Problem::kMissing, {}};
     } else {
       problems[index] = {Problem::kMissing,
-                         "found as " + some_names({copies_[index][0].member->name})};
+                         "found as " + some_names({copies_[index][0].member->label})};
     }
   }
   return problems;

@@ -29,7 +29,7 @@ class Reader {
   const Copy* own_copy(int index) const;
   // Whether its name is that of one of this archive's files.
   bool has_fragment_name(const Member& member) const {
-    return member.named && *member.named < code().n();
+    return member.named && *member.named < code().n() && !member.is_away;
   }
 
   // By the index in a file's name, as far as the files have been read.

@@ -17,17 +17,19 @@ IndexSet files_with(const Reader& reader, std::initializer_list<Problem::Kind> k
 // Whether it is a symbolic link to another fragment file's name, which repair may give away.
 bool is_alias(const Member& link, const Members& members) {
   return S_ISLNK(link.entry.st_mode) && std::ranges::any_of(members, [&](const Member& other) {
-           return other.named && &other != &link && same_file(other.status, link.status);
+           return other.named && !other.is_away && &other != &link &&
+                  same_file(other.status, link.status);
          });
 }
 
 class Repairer {
  public:
-  Repairer(Reader& reader, Update& update, Observer& observer)
-      : reader_(reader), update_(update), observer_(observer) {}
+  Repairer(Reader& reader, Updates& updates, Observer& observer)
+      : reader_(reader), updates_(updates), observer_(observer) {}
 
   Repair run(const RepairOptions& options) {
     std::optional<std::string>& loss = result_.report.loss;
+    result_.homeless = updates_.homes().in(kNoHome);
     result_.scrubbed = options.scrub || !needs_only_local_repairs();
     if (result_.scrubbed) loss = check_stream(reader_, observer_);
     if (!options.force) {
@@ -48,8 +50,8 @@ class Repairer {
     Change change{rebuilt_};
     for (const auto& [member, index] : moves_) change.renames[index] = member;
     dispose_of_replaced(change);
-    if (!change.files.empty() || !change.renames.empty()) result_.renamed = update_.commit(change);
-    for (const Member* member : change.removals) result_.removed.push_back(member->name);
+    result_.renamed = updates_.commit(change);
+    for (const Member* member : change.removals) result_.removed.push_back(member->label);
     return result_;
   }
 
@@ -61,8 +63,10 @@ class Repairer {
       const Member* own = reader_.member_named(index);
       if (own != nullptr && is_alias(*own, reader_.members())) files.insert(index);
     }
-    return files;
+    return files - result_.homeless;
   }
+
+  int home_of(int index) const { return updates_.homes().folder_of[index]; }
 
   // Whether files are gone, each from a group that is otherwise there, and nothing else shows.
   bool needs_only_local_repairs() const {
@@ -83,8 +87,9 @@ class Repairer {
     for (const Copy& copy : reader_.copies(index)) {
       const Member& member = *copy.member;
       const bool fits = if_intact ? !copy.problem : holds_nothing_else(copy);
-      if (&member != own && fits && !moves_.contains(&member) &&
-          !(member.named && result_.spared.contains(*member.named)) &&
+      if (&member != own && fits && !moves_.contains(&member) && member.folder == home_of(index) &&
+          !(reader_.has_fragment_name(member) &&
+            result_.spared.contains(member.named.value_or(0))) &&
           !is_alias(member, reader_.members())) {
         return &copy;
       }
@@ -108,21 +113,25 @@ class Repairer {
   void rebuild() {
     IndexSet tried = result_.spared | result_.repaired;
     for (IndexSet next; !(next = faulty() - tried).empty(); tried |= next) {
-      rebuilt_ |= rebuild_stream(reader_, update_.stage(next), observer_);
+      rebuilt_ |= rebuild_stream(reader_, updates_.stage(next), observer_);
     }
     result_.repaired |= rebuilt_;
   }
 
   // A file may be destroyed only if whatever it could add is whole under its own name afterwards.
   void dispose_of_replaced(Change& change) const {
-    const IndexSet whole = reader_.code().all() - result_.spared - result_.failed;
+    const IndexSet whole =
+        reader_.code().all() - result_.spared - result_.failed - result_.homeless;
     const bool is_safe = result_.scrubbed && !result_.report.loss && reader_.code().decodes(whole);
     for (int index : result_.repaired) {
       const Member* own = reader_.member_named(index);
       if (own != nullptr && !moves_.contains(own)) {
         const Copy* copy = reader_.own_copy(index);
         const bool is_known = copy != nullptr && (own->size() == 0 || holds_nothing_else(*copy));
-        if (!whole.includes(own->holds) || !(is_safe || is_known)) change.set_aside.push_back(own);
+        // Another folder may commit later than this one, or fail to.
+        const IndexSet whole_here = whole & updates_.homes().in(own->folder);
+        if (!whole_here.includes(own->holds) || !(is_safe || is_known))
+          change.set_aside.push_back(own);
       }
       // The new file takes the place of a damaged one under another name, too.
       const Copy* old = is_safe && rebuilt_.contains(index) ? stand_in(index, false) : nullptr;
@@ -133,7 +142,7 @@ class Repairer {
   }
 
   Reader& reader_;
-  Update& update_;
+  Updates& updates_;
   Observer& observer_;
   Repair result_;
   IndexSet rebuilt_;
@@ -142,9 +151,9 @@ class Repairer {
 
 }  // namespace
 
-Repair repair_files(Reader& reader, Update& update, const RepairOptions& options,
+Repair repair_files(Reader& reader, Updates& updates, const RepairOptions& options,
                     Observer& observer) {
-  return Repairer(reader, update, observer).run(options);
+  return Repairer(reader, updates, observer).run(options);
 }
 
 }  // namespace blrc::archive

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <nlohmann/json.hpp>
 
@@ -5,6 +6,7 @@
 #include "cli/commands.h"
 #include "cli/progress.h"
 #include "cli/report.h"
+#include "cli/zones.h"
 #include "code/select.h"
 
 namespace blrc::cli {
@@ -15,6 +17,7 @@ using archive::file_names;
 using archive::Other;
 using archive::Problem;
 using archive::Report;
+using archive::Share;
 using archive::some_names;
 using archive::Summary;
 using Lines = std::vector<std::string>;
@@ -39,13 +42,52 @@ std::string join(const Lines& lines) {
   return text;
 }
 
-Lines describe(const std::map<int, Problem>& problems) {
+const Share* share_with(const Report& report, int index) {
+  const auto share = std::ranges::find_if(
+      report.shares, [&](const Share& s) { return s.fragments.contains(index); });
+  return share == report.shares.end() ? nullptr : &*share;
+}
+
+Lines describe_problems(const Report& report) {
   Lines lines;
-  for (const auto& [index, problem] : problems) {
-    lines.push_back(file_name(index) + ": " + kKindNames.at(problem.kind) +
+  for (const Share& share : report.shares) {
+    if (!share.error.empty()) lines.push_back(share.error);
+  }
+  for (const auto& [index, problem] : report.problems) {
+    const Share* share = share_with(report, index);
+    const std::string name = share == nullptr || report.shares.size() == 1
+                                 ? file_name(index)
+                                 : (share->folder / file_name(index)).string();
+    lines.push_back(name + ": " + kKindNames.at(problem.kind) +
                     (problem.detail.empty() ? "" : " (" + problem.detail + ")"));
   }
   return lines;
+}
+
+// For several folders that all hold what belongs in them.
+Layout layout_of(const Report& report) {
+  std::vector<IndexSet> zones(report.shares.size());
+  std::ranges::transform(report.shares, zones.begin(), &Share::fragments);
+  return judge_layout(select_code(report.summary.shape), zones);
+}
+
+// Refuses a code that would not survive the loss of one.
+Layout new_layout(const Code& code, size_t folders) {
+  if (folders > static_cast<size_t>(code.n())) {
+    throw Failure(Cause::kRefused, code.shape().name() + " has too few fragments for " +
+                                       std::to_string(folders) + " directories");
+  }
+  const std::vector<int> capacities(folders, kMaxFragments);
+  Layout layout = find_layout(code, even_sizes(code.n(), capacities));
+  if (layout.zones_survived > 0) return layout;
+  throw Failure(Cause::kRefused, explain_no_layout(code.shape(), capacities, "directory"));
+}
+
+void warn_of_shared_disks(const archive::Folders& folders) {
+  for (const archive::Folders& shared : archive::sharing_file_systems(folders)) {
+    warn("warning: " + some_names({shared.begin(), shared.end()}) +
+         " are on the same file system, and would be lost together");
+  }
 }
 
 // One line for each kind, since a folder may hold thousands.
@@ -82,7 +124,7 @@ std::string describe(const archive::Range& range) {
 
 std::string describe(const archive::Repair& repair) {
   const Report& report = repair.report;
-  Lines lines = describe(report.problems);
+  Lines lines = describe_problems(report);
   for (const auto& [from, to] : repair.renamed) {
     lines.push_back("renamed " + some_names({from}) + " to " + to);
   }
@@ -117,8 +159,19 @@ Json to_json(const IndexSet& files) {
   return json;
 }
 
+Json to_json(const std::vector<Share>& shares) {
+  Json json = Json::array();
+  for (const auto& [folder, fragments, error] : shares) {
+    json.push_back({{"path", folder.string()},
+                    {"files", to_json(fragments)},
+                    {"error", error.empty() ? Json() : Json(error)}});
+  }
+  return json;
+}
+
 Json to_json(const Report& report) {
   Json json = to_json(report.summary);
+  if (report.shares.size() > 1) json["directories"] = to_json(report.shares);
   json["problems"] = Json::array();
   for (const auto& [index, problem] : report.problems) {
     json["problems"].push_back({{"file", file_name(index)},
@@ -140,20 +193,33 @@ Json to_json(const Report& report) {
 }  // namespace
 
 Exit run_encode(const Options& options) {
+  const Code code = select_code(options.shape);
+  const bool spreads = options.folders.size() > 1;
+  const Layout layout = spreads ? new_layout(code, options.folders.size()) : Layout{};
   const Summary summary =
-      with_progress(archive::encode, options.file, options.directory, select_code(options.shape),
-                    archive::EncodeOptions{options.segment_size, options.force});
-  if (options.json) {
-    print_json(to_json(summary));
-  } else {
-    print_text("encoded " + describe(summary) + "\n");
+      with_progress(archive::encode, options.file, options.folders, code,
+                    archive::EncodeOptions{options.segment_size, options.force, layout.zones});
+  warn_of_shared_disks(options.folders);
+  if (!options.json) {
+    print_text("encoded " + describe(summary) + "\n" +
+               (spreads ? describe_survival(layout, "directory") + "\n" : ""));
+    return Exit::kSuccess;
   }
+  Json json = to_json(summary);
+  if (spreads) {
+    std::vector<Share> shares;
+    for (const IndexSet& zone : layout.zones)
+      shares.push_back({options.folders[shares.size()], zone, {}});
+    json["directories"] = to_json(shares);
+    json["zones_survived"] = layout.zones_survived;
+  }
+  print_json(json);
   return Exit::kSuccess;
 }
 
 Exit run_decode(const Options& options) {
   const Report report =
-      with_progress(archive::decode, options.directory, options.file,
+      with_progress(archive::decode, options.folders, options.file,
                     archive::DecodeOptions{.force = options.force,
                                            .salvage = options.salvage,
                                            .reserve_standard_output = options.json});
@@ -165,7 +231,7 @@ Exit run_decode(const Options& options) {
     }
     print_json(json);
   } else {
-    for (const std::string& line : describe(report.problems)) warn(line);
+    for (const std::string& line : describe_problems(report)) warn(line);
     for (const std::string& line : describe_others(report)) warn(line);
     for (const archive::Range& range : report.lost) warn(describe(range));
   }
@@ -175,16 +241,22 @@ Exit run_decode(const Options& options) {
 }
 
 Exit run_verify(const Options& options) {
-  const Report report = with_progress(archive::verify, options.directory);
+  const Report report = with_progress(archive::verify, options.folders);
   const bool intact = !report.loss && report.problems.empty();
+  const std::optional<Layout> layout =
+      intact && report.shares.size() > 1 ? std::optional(layout_of(report)) : std::nullopt;
+  warn_of_shared_disks(options.folders);
   if (options.json) {
     Json json = to_json(report);
     json["status"] = report.loss ? "lost" : intact ? "intact" : "damaged";
+    if (layout) json["zones_survived"] = layout->zones_survived;
     print_json(json);
   } else if (intact) {
-    print_text("intact: " + describe(report.summary) + "\n" + join(describe_others(report)));
+    print_text("intact: " + describe(report.summary) + "\n" +
+               (layout ? describe_survival(*layout, "directory") + "\n" : "") +
+               join(describe_problems(report)) + join(describe_others(report)));
   } else {
-    print_text(join(describe(report.problems)) + join(describe_others(report)) +
+    print_text(join(describe_problems(report)) + join(describe_others(report)) +
                (report.loss ? "" : "damaged, but nothing is lost: run blrc repair --scrub\n"));
   }
   if (report.loss) throw Failure(Cause::kLost, *report.loss);
@@ -193,8 +265,9 @@ Exit run_verify(const Options& options) {
 
 Exit run_repair(const Options& options) {
   const archive::Repair repair = with_progress(
-      archive::repair, options.directory, archive::RepairOptions{options.scrub, options.force});
+      archive::repair, options.folders, archive::RepairOptions{options.scrub, options.force});
   const Report& report = repair.report;
+  warn_of_shared_disks(options.folders);
   if (options.json) {
     Json json = to_json(report);
     json["repaired"] = to_json(repair.repaired);
@@ -217,7 +290,10 @@ Exit run_repair(const Options& options) {
     throw Failure(Cause::kExists, "kept " + file_names(repair.spared) +
                                       ", which may hold other data; --force replaces such files");
   }
-  return Exit::kSuccess;
+  if (repair.homeless.empty()) return Exit::kSuccess;
+  warn(file_names(repair.homeless) +
+       " belong on a disk that is gone; add an empty directory for each such disk");
+  return Exit::kDamaged;
 }
 
 }  // namespace blrc::cli

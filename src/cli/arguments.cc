@@ -1,8 +1,10 @@
 #include "cli/arguments.h"
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <array>
 #include <memory>
+#include <utility>
 
 #include "cli/commands.h"
 #include "cli/report.h"
@@ -13,6 +15,7 @@
 namespace blrc::cli {
 namespace {
 
+using Words = std::vector<std::string>;
 using Command = Exit (*)(const Options&);
 
 constexpr int kDefaultData = 10;
@@ -22,6 +25,7 @@ constexpr const char* kFooter = R"(Examples:
   blrc choose --like 10+5
   blrc codes --max-overhead 2 --min-losses 5
   blrc show 10+10
+  blrc layout 10+10 --zones 3
   blrc encode 10+10 photos.tar photos.blrc
   blrc verify photos.blrc
   blrc repair photos.blrc
@@ -29,7 +33,7 @@ constexpr const char* kFooter = R"(Examples:
 
 Exit status:
   0  success
-  1  verify found damage, and nothing is lost
+  1  there is damage left, and nothing is lost
   2  bad arguments, or no such code
   3  data is lost, or the directory holds no one archive
   4  something is in the way; see --force
@@ -111,24 +115,38 @@ CLI::Option* add_code(CLI::App& app, Shape& shape) {
   return app.add_option_function<std::string>("K+M", store, "Short for -k K -m M")->type_name("");
 }
 
-std::string check_directory(const std::string& text) {
-  if (text == "-") return "an archive is a directory, not a stream; write ./- for one named -";
-  return text.empty() ? "it is empty" : "";
-}
-
 void add_name(CLI::App& app, const char* name, std::string& value, const char* description) {
   const auto check = [](const std::string& text) { return text.empty() ? "it is empty" : ""; };
   app.add_option(name, value, description)->type_name(name[0] == '-' ? "NAME" : "")->check(check);
 }
 
-void add_path(CLI::App& app, const char* name, std::string& path, const char* description) {
-  add_name(app, name, path, description);
-  app.get_option(name)->required();
+// The words that are not options. CLI11 cannot tell a list's end from the word after it.
+std::shared_ptr<Words> add_operands(CLI::App& app, const char* usage, const char* description) {
+  auto words = std::make_shared<Words>();
+  const auto check = [](const std::string& text) { return text.empty() ? "one is empty" : ""; };
+  app.add_option(usage, *words, description)->type_name("")->check(check)->required();
+  return words;
 }
 
-void add_directory(CLI::App& app, Options& options) {
-  add_path(app, "DIR", options.directory, "The directory of fragment files");
-  app.get_option("DIR")->check(check_directory);
+void set_folders(Words::const_iterator first, Words::const_iterator last, Options& options) {
+  if (first >= last) throw CLI::ValidationError("FILE and DIR are required");
+  if (std::find(first, last, "-") != last) {
+    throw CLI::ValidationError(
+        "DIR", "an archive is a directory, not a stream; write ./- for one named -");
+  }
+  options.folders.assign(first, last);
+}
+
+void add_folders(CLI::App& app, Options& options) {
+  const auto words =
+      add_operands(app, "DIR", "The directory of fragment files, or one for each disk");
+  app.callback([&options, words] { set_folders(words->begin(), words->end(), options); });
+}
+
+void add_zones(CLI::App& app, Options& options, const char* description) {
+  add_typed(app, "--zones", "Z", options.limits.zones, read_zones,
+            "a number of zones up to 256, or the most fragments for each, as in 8,8,4",
+            description);
 }
 
 void add_fragment_counts(CLI::App& app, Shape& shape) {
@@ -152,6 +170,7 @@ void define_choose(CLI::App& app, Options& options) {
   add_typed(app, "--like", "K+M", options.like, read_reed_solomon, "a code such as 10+5",
             "Store no more and survive no less than this Reed-Solomon code");
   add_limits(app, options.limits);
+  add_zones(app, options, "Survive the loss of one of Z zones");
   add_disks(app, options.disks);
   app.footer(
       "Without --max-length, it is 64.\n\nExamples:\n  blrc choose --like 10+5\n"
@@ -187,12 +206,23 @@ void define_show(CLI::App& app, Options& options) {
   app.footer(footer);
 }
 
+void define_layout(CLI::App& app, Options& options) {
+  add_shape(app, options.shape);
+  add_code(app, options.shape);
+  add_zones(app, options, "How many zones, or the most fragments for each: 8,8,4");
+  app.get_option("--zones")->required();
+  app.add_flag("--repair-first", options.repair_first,
+               "Put reads across zones before all but surviving one zone");
+  app.callback([&options] {
+    if (options.shape.k == 0) throw CLI::ValidationError("layout needs K+M, or -k and -m");
+  });
+  app.footer(
+      "Examples:\n  blrc layout 10+10 --zones 3\n  blrc layout 10+10 --zones 5 --repair-first");
+}
+
 void define_encode(CLI::App& app, Options& options) {
-  // CLI11 fills them in order, so the callback sorts them out.
-  const auto words = std::make_shared<std::array<std::string, 3>>();
-  add_name(app, "K+M", words->at(0), "Short for -k K -m M; may be left out");
-  add_name(app, "FILE", words->at(1), "What to encode; - is standard input");
-  add_name(app, "DIR", words->at(2), "The directory of fragment files");
+  const auto words =
+      add_operands(app, "OPERANDS", "[K+M] FILE DIR...: a FILE of - is standard input");
   add_shape(app, options.shape);
   const auto read_segment_size = [](const std::string& text) {
     const std::optional<uint64_t> size = read_size(text);
@@ -205,23 +235,26 @@ void define_encode(CLI::App& app, Options& options) {
   app.add_flag("-f,--force", options.force, "Replace an archive that is in DIR");
   app.callback([&app, &options, words] {
     Shape& shape = options.shape;
-    const auto& [first, second, third] = *words;
-    if (second.empty()) throw CLI::ValidationError("FILE and DIR are required");
-    if (!third.empty()) set_code(app, first, shape);
-    options.file = third.empty() ? first : second;
-    options.directory = third.empty() ? second : third;
-    const std::string objection = check_directory(options.directory);
-    if (!objection.empty()) throw CLI::ValidationError("DIR", objection);
+    // With two words, the first is a file whatever it looks like.
+    const bool has_code = words->size() > 2 && read_code(words->front());
+    if (has_code) set_code(app, words->front(), shape);
+    const auto file = words->begin() + (has_code ? 1 : 0);
+    options.file = *file;
+    set_folders(file + 1, words->end(), options);
     if (shape.k == 0) shape = {kDefaultData, kDefaultParity, shape.d, shape.groups};
   });
   app.footer(
-      "Without a code, it is 10+10.\n\nExamples:\n"
-      "  blrc encode 7+9 photos.tar photos.blrc\n  tar c photos | blrc encode - photos.blrc");
+      "Without a code, it is 10+10. Give one DIR for each disk to spread the files.\n\nExamples:\n"
+      "  blrc encode 7+9 photos.tar photos.blrc\n  tar c photos | blrc encode - photos.blrc\n"
+      "  blrc encode photos.tar /disk1/photos /disk2/photos /disk3/photos");
 }
 
 void define_decode(CLI::App& app, Options& options) {
-  add_directory(app, options);
-  add_path(app, "FILE", options.file, "What to write; - is standard output");
+  const auto words = add_operands(app, "OPERANDS", "DIR... FILE: a FILE of - is standard output");
+  app.callback([&options, words] {
+    options.file = words->back();
+    set_folders(words->begin(), words->end() - 1, options);
+  });
   app.add_flag("-f,--force", options.force, "Replace FILE");
   app.add_flag("--salvage", options.salvage, "Write zeros for what is lost, and exit with 3");
   app.footer(
@@ -229,7 +262,7 @@ void define_decode(CLI::App& app, Options& options) {
 }
 
 void define_repair(CLI::App& app, Options& options) {
-  add_directory(app, options);
+  add_folders(app, options);
   app.add_flag("--scrub", options.scrub, "Check every file, even if a local repair would do");
   app.add_flag("-f,--force", options.force, "Also replace files that may hold other data");
   app.footer(
@@ -238,7 +271,7 @@ void define_repair(CLI::App& app, Options& options) {
 }
 
 void define_verify(CLI::App& app, Options& options) {
-  add_directory(app, options);
+  add_folders(app, options);
   app.footer(
       "Exits with 0 if the archive is intact, 1 if it is damaged, and 3 if data is lost."
       "\n\nExample:\n  blrc verify photos.blrc");
@@ -255,6 +288,7 @@ constexpr Subcommand kSubcommands[] = {
     {"choose", "Suggest codes for your limits, beside Reed-Solomon", define_choose, run_choose},
     {"codes", "List the codes of up to 32 fragments, or more", define_codes, run_codes},
     {"show", "Describe one code, beside Reed-Solomon", define_show, run_show},
+    {"layout", "Say which fragments to keep in which zone", define_layout, run_layout},
     {"encode", "Write a file as a directory of fragment files", define_encode, run_encode},
     {"decode", "Restore the file", define_decode, run_decode},
     {"repair", "Rebuild missing and damaged fragment files", define_repair, run_repair},
@@ -266,6 +300,21 @@ std::function<Exit()> printing(const std::string& text) {
     print_text(text);
     return Exit::kSuccess;
   };
+}
+
+// In the reverse order that CLI11 wants. In a list of operands it would split "[a,b]", and stop at
+// "--", so paths that need either are spelled with "./" instead.
+Words words_of(int argc, const char* const* argv) {
+  Words words;
+  bool only_operands = false;
+  for (int i = 1; i < argc; ++i) {
+    const std::string word = argv[i];
+    if (word == "--" && !std::exchange(only_operands, true)) continue;
+    const bool has_sign = word.size() > 1 && (word[0] == '-' || word[0] == '+');
+    words.push_back(word.starts_with('[') || (only_operands && has_sign) ? "./" + word : word);
+  }
+  std::ranges::reverse(words);
+  return words;
 }
 
 std::function<Exit()> help_for(const std::string& topic) {
@@ -298,7 +347,7 @@ std::function<Exit()> parse_arguments(int argc, const char* const* argv) {
   add_name(*app.add_subcommand("help", "Describe a command"), "COMMAND", topic, "Which one");
 
   try {
-    app.parse(argc, argv);
+    app.parse(words_of(argc, argv));
   } catch (const CLI::CallForVersion& version) {
     return printing(std::string(version.what()) + "\n");
   } catch (const CLI::CallForHelp&) {

@@ -37,6 +37,7 @@ std::string ceph_profile(const Shape& shape) {
 }
 
 std::string advice(const Limits& limits) {
+  if (limits.zones.size() == 1) return "no code survives the loss of the only zone; relax --zones";
   const Limits nearest = analysis::nearest_limits(limits);
   std::string text;
   const auto offer = [&](const char* flag, double value, int places) {

@@ -6,6 +6,7 @@
 
 #include "analysis/choose.h"
 #include "analysis/durability.h"
+#include "archive/archive.h"
 #include "cli/exit.h"
 #include "code/code.h"
 
@@ -18,8 +19,9 @@ struct Options {
   bool force = false;
   bool scrub = false;
   bool salvage = false;
+  bool repair_first = false;
   std::string file;
-  std::string directory;
+  archive::Folders folders;
   Shape shape;
   uint64_t segment_size = 0;
 
@@ -34,6 +36,7 @@ struct Options {
 Exit run_choose(const Options& options);
 Exit run_codes(const Options& options);
 Exit run_show(const Options& options);
+Exit run_layout(const Options& options);
 
 Exit run_encode(const Options& options);
 Exit run_decode(const Options& options);

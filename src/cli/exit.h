@@ -10,7 +10,7 @@ using archive::Failure;
 // The command's exit status. Scripts rely on the numbers.
 enum class Exit {
   kSuccess = 0,
-  kDamaged = 1,  // verify found damage, and repair can undo all of it
+  kDamaged = 1,  // there is damage left, and repair can undo all of it
   kUsage = 2,
   kLost = 3,
   kExists = 4,

@@ -110,6 +110,22 @@ std::optional<double> read_hours(std::string_view text) {
   return std::nullopt;
 }
 
+std::optional<std::vector<int>> read_zones(std::string_view text) {
+  std::vector<int> numbers;
+  for (size_t start = 0; start <= text.size();) {
+    const size_t end = std::min(text.find(',', start), text.size());
+    numbers.push_back(read_count(text.substr(start, end - start)).value_or(0));
+    if (numbers.back() < 1 || numbers.size() > kMaxFragments) return std::nullopt;
+    start = end + 1;
+  }
+  if (numbers.size() == 1) {
+    if (numbers[0] > kMaxFragments) return std::nullopt;
+    return std::vector<int>(numbers[0], kMaxFragments);
+  }
+  for (int& number : numbers) number = std::min(number, kMaxFragments);
+  return numbers;
+}
+
 std::optional<Shape> read_code(std::string_view text) {
   const size_t plus = text.find('+');
   if (plus == std::string::npos) return std::nullopt;

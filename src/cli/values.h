@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "code/code.h"
 
@@ -26,6 +27,9 @@ std::optional<double> read_share(std::string_view text);
 
 // Hours: "12", "12h", "1.5d".
 std::optional<double> read_hours(std::string_view text);
+
+// Each zone's room for fragments: "3" is three zones that take any number, and "8,8,4" names it.
+std::optional<std::vector<int>> read_zones(std::string_view text);
 
 // "10+10", as a shape's k and m.
 std::optional<Shape> read_code(std::string_view text);

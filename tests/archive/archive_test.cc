@@ -27,7 +27,7 @@ class ArchiveTest : public ::testing::Test {
  protected:
   Tree encoded(const Bytes& bytes, size_t segment_size = kSegment) {
     write_file(scratch / "in", bytes);
-    encode(scratch / "in", scratch / "new", code, {segment_size, true}, observer);
+    encode(scratch / "in", {scratch / "new"}, code, {segment_size, true}, observer);
     return read_tree(scratch / "new");
   }
 
@@ -50,11 +50,11 @@ class ArchiveTest : public ::testing::Test {
   Report decoded(const DecodeOptions& options = {}) {
     write_tree(folder, files);
     std::filesystem::remove(output);
-    return decode(folder, output, options, observer);
+    return decode({folder}, output, options, observer);
   }
   Repair repaired(const RepairOptions& options = {}) {
     write_tree(folder, files);
-    Repair result = repair(folder, options, observer);
+    Repair result = repair({folder}, options, observer);
     files = read_tree(folder);
     return result;
   }
@@ -249,7 +249,7 @@ TEST_F(ArchiveTest, LinkToAMisnamedFileSurvivesItsRenaming) {
   rename("003.frag", "005.frag");
   write_tree(folder, files);
   std::filesystem::create_symlink("005.frag", folder / "003.frag");
-  repair(folder, {}, observer);
+  repair({folder}, {}, observer);
   EXPECT_EQ(read_tree(folder), original);
 }
 
@@ -264,7 +264,7 @@ TEST_F(ArchiveTest, RepairRenamesNothingThatWasReplacedMeanwhile) {
   meddler.file = folder / "stray";
   rename("003.frag", "stray");
   write_tree(folder, files);
-  EXPECT_THROW(repair(folder, {}, meddler), Failure);
+  EXPECT_THROW(repair({folder}, {}, meddler), Failure);
   EXPECT_FALSE(std::filesystem::exists(folder / "003.frag"));
 }
 
@@ -325,7 +325,7 @@ TEST_F(ArchiveTest, ObserverHearsEachPassToItsEnd) {
   } log;
   flip("000.frag", 1);
   write_tree(folder, files);
-  repair(folder, {}, log);
+  repair({folder}, {}, log);
   EXPECT_THAT(log.finished, ElementsAre(Observer::Pass::kChecking, Observer::Pass::kRepairing));
 }
 

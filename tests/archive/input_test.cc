@@ -26,7 +26,7 @@ class InputTest : public ::testing::Test, protected Observer {
   std::string encode_while(std::function<void()> change) {
     change_ = std::move(change);
     try {
-      encode(input, folder, select_code({4, 4}), {1000, true}, *this);
+      encode(input, {folder}, select_code({4, 4}), {1000, true}, *this);
     } catch (const Failure& failure) {
       return failure.what();
     }
@@ -97,7 +97,7 @@ TEST_F(InputTest, ANewNameOrModeIsNoChange) {
             }),
             "");
   Observer quiet;
-  decode(folder, scratch / "out", {}, quiet);
+  decode({folder}, scratch / "out", {}, quiet);
   EXPECT_EQ(read_file(scratch / "out"), object);
 }
 

@@ -17,12 +17,18 @@ cli_test = {
 # These cannot hold under a sanitizer.
 memory_tests = meson.current_source_dir() / 'test_memory.py'
 write_tests = meson.current_source_dir() / 'test_writes.py'
-# These would take minutes under one, and tests/analysis covers their code there.
+# These would take minutes under one, and the unit tests cover their searches there.
 choose_tests = meson.current_source_dir() / 'test_choose.py'
+layout_tests = meson.current_source_dir() / 'test_layout.py'
+
+plain_tests = [memory_tests, write_tests, choose_tests, layout_tests]
+without_plain_tests = []
+foreach file : plain_tests
+  without_plain_tests += ['--ignore', file]
+endforeach
 
 test('cli', python_program, suite: ['system', 'sanitize'], kwargs: cli_test,
-  args: pytest + ['--junitxml', reports / 'cli.junit.xml', meson.current_source_dir(),
-                  '--ignore', memory_tests, '--ignore', write_tests, '--ignore', choose_tests])
+  args: pytest + ['--junitxml', reports / 'cli.junit.xml', meson.current_source_dir()]
+        + without_plain_tests)
 test('cli-plain', python_program, suite: 'system', kwargs: cli_test,
-  args: pytest + ['--junitxml', reports / 'cli-plain.junit.xml', memory_tests, write_tests,
-                  choose_tests])
+  args: pytest + ['--junitxml', reports / 'cli-plain.junit.xml'] + plain_tests)

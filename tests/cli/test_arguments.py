@@ -8,7 +8,7 @@ import pytest
 
 from harness import SYSTEM, USAGE, report, run
 
-COMMANDS = ["choose", "codes", "show", "encode", "decode", "repair", "verify"]
+COMMANDS = ["choose", "codes", "show", "layout", "encode", "decode", "repair", "verify"]
 ROOT = pathlib.Path(__file__).parents[2]
 
 
@@ -22,7 +22,7 @@ def test_help_has_an_example(command):
     assert f"\n  blrc {command} " in run("--help").stdout.decode()
 
 
-@pytest.mark.parametrize("command", ["choose", "codes", "show"])
+@pytest.mark.parametrize("command", ["choose", "codes", "show", "layout"])
 def test_examples_in_help_print_something(command):
     examples = re.findall(r"^  blrc (.*)", run(command, "--help").stdout.decode(), re.MULTILINE)
     assert examples
@@ -42,7 +42,15 @@ def test_manual_has_every_option(page):
     ("frobnicate", "frobnicate"),
     ("verify", "DIR"),
     ("verify ''", "empty"),
-    ("verify a b", "not expected"),
+    ("decode a", "required"),
+    ("encode - a a", "twice"),
+    ("encode - a ./a/", "twice"),
+    ("encode 4+4 - 1 2 3 4 5 6 7 8 9", "too few fragments"),
+    ("layout 10+10", "--zones"),
+    ("layout --zones 3", "K+M"),
+    ("layout 10+10 --zones 0", "'0'"),
+    ("layout 10+10 --zones 8,,4", "'8,,4'"),
+    ("layout 10+10 --zones 8,8,3", "room for 19 of the 20"),
     ("show", "-k and -m"),
     ("show -k 10", "-m"),
     ("show -k 0 -m 4", "'0'"),
@@ -64,7 +72,6 @@ def test_manual_has_every_option(page):
     ("choose --repair-bandwidth 500", "'500'"),
     ("choose --repair-delay 3w", "'3w'"),
     ("show 10+10 -k 7 -m 9", "either"),
-    ("encode 10-10 - a", "'10-10'"),
     ("encode -", "DIR"),
     ("help frobnicate", "frobnicate"),
     ("encode - -", "./-"),

@@ -93,10 +93,13 @@ def test_more_than_k_files_of_low_rank_do_not(archive):
     archive.assert_lost("do not determine")
 
 
-@pytest.mark.parametrize("path", ["a b", "ünï", os.fsdecode(b"\xff"), "-x", "slash/", "show"])
+@pytest.mark.parametrize("path", ["a b", "ünï", os.fsdecode(b"\xff"), "-x", "slash/", "show",
+                                  "[a,b]"])
 def test_any_directory_name_works(path):
     run("encode", "--", "-", path, input=b"data")
     assert run("decode", "--", path, "-").stdout == b"data"
+    run("encode", "-f", "4+4", "-", "--", path, input=b"new")
+    assert len(os.listdir(path)) == 8
 
 
 def test_other_files_in_the_directory_are_left_alone():

@@ -204,10 +204,10 @@ void read_back(const Code& code, const Archive& ours, const Archive& theirs, con
   const bool must_decode =
       copy.forged.empty() && copy.touched.size() < code.shape().d && !copy.borrows;
   try {
-    const Report salvage = decode(folder, output, {.force = true, .salvage = true}, observer);
+    const Report salvage = decode({folder}, output, {.force = true, .salvage = true}, observer);
     const Bytes salvaged = read_file(output);
-    const Report verdict = verify(folder, observer);
-    const bool lost = decode(folder, output, {.force = true}, observer).loss.has_value();
+    const Report verdict = verify({folder}, observer);
+    const bool lost = decode({folder}, output, {.force = true}, observer).loss.has_value();
     require(lost == verdict.loss.has_value() && lost == salvage.loss.has_value(),
             "decode, salvage and verify agree");
     require(read_file(output) == salvaged, "decode writes the same bytes, or none");
@@ -218,7 +218,7 @@ void read_back(const Code& code, const Archive& ours, const Archive& theirs, con
     }
 
     const Archive& truth = elected(folder) == theirs.identity ? theirs : ours;
-    const Repair result = repair(folder, {.scrub = true, .force = force}, observer);
+    const Repair result = repair({folder}, {.scrub = true, .force = force}, observer);
     if (!copy.forged.empty()) return;
     check_salvage(salvage, salvaged, truth);
     for (int index : code.all()) {
@@ -227,7 +227,7 @@ void read_back(const Code& code, const Archive& ours, const Archive& theirs, con
       require(lost || intact != verdict.problems.contains(index), "verify names the changed files");
     }
     check_repair(result, tree, read_tree(folder), truth);
-    if (must_decode) require(!verify(folder, observer).loss, "repair loses nothing");
+    if (must_decode) require(!verify({folder}, observer).loss, "repair loses nothing");
   } catch (const Failure&) {
     require(!must_decode, "d - 1 losses leave the archive recognisable");
   }
