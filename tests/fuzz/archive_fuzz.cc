@@ -1,5 +1,5 @@
-// Encodes an object, damages, renames and copies the fragment files as the input says, and reads
-// them back.
+// Encodes an object, damages, renames, copies and spreads the fragment files as the input says, and
+// reads them back.
 #include <fuzzer/FuzzedDataProvider.h>
 
 #include <algorithm>
@@ -10,7 +10,8 @@
 #include <vector>
 
 #include "archive/archive.h"
-#include "archive/folder.h"
+#include "archive/folders.h"
+#include "archive/spread.h"
 #include "code/select.h"
 #include "fragment/codec.h"
 #include "support/scratch.h"
@@ -162,10 +163,48 @@ std::set<std::pair<size_t, size_t>> intact_fragments(const Tree& tree, const Arc
   return found;
 }
 
-Identity elected(const std::filesystem::path& path) {
+// How the files are put in folders.
+struct Disks {
+  int count;
+  bool has_record;
+  uint32_t moves;  // which files are on the next disk instead of their own
+};
+
+// Returns the folders, in an order that is not that of the record.
+Folders write_disks(const Scratch& scratch, const Tree& tree, const Disks& disks,
+                    const Identity& identity) {
+  std::vector<Tree> trees(disks.count);
+  int number = 0;
+  for (const auto& [name, bytes] : tree) {
+    const int own = file_index(name).value_or(number);
+    trees[(own + (disks.moves >> number++ % 32 & 1)) % disks.count][name] = bytes;
+  }
+  Spread spread{std::vector<Spread::Share>(disks.count)};
+  for (int index = 0; index < identity.shape.n(); ++index) {
+    spread.shares[index % disks.count].fragments.insert(index);
+  }
+  const std::string record = spread.text(identity);
+  if (disks.has_record) trees[0][kSpreadName] = {record.begin(), record.end()};
+  Folders folders;
+  for (int disk = disks.count - 1; disk >= 0; --disk) {
+    write_tree(folders.emplace_back(scratch / std::to_string(disk)), trees[disk]);
+  }
+  return folders;
+}
+
+// By path.
+Tree read_disks(const Folders& folders) {
+  Tree all;
+  for (const std::filesystem::path& folder : folders) {
+    for (const auto& [name, bytes] : read_tree(folder)) all[folder / name] = bytes;
+  }
+  return all;
+}
+
+Identity elected(const Folders& folders) {
   Observer observer;
-  Folder folder = list_folder(path, observer);
-  return survey(folder.members).identity;
+  Listing listing = list_folders(folders, observer);
+  return survey(listing.members).identity;
 }
 
 void check_salvage(const Report& report, const Bytes& output, const Archive& truth) {
@@ -182,8 +221,10 @@ void check_salvage(const Report& report, const Bytes& output, const Archive& tru
 
 void check_repair(const Repair& result, const Tree& before, const Tree& after,
                   const Archive& truth) {
-  for (int index : result.repaired) {
-    require(after.at(file_name(index)) == truth.files[index], "repair is exact");
+  for (const Share& share : result.report.shares) {
+    for (int index : result.repaired& share.fragments) {
+      require(after.at(share.folder / file_name(index)) == truth.files[index], "repair is exact");
+    }
   }
   if (result.report.loss) {
     require(std::ranges::includes(intact_fragments(after, truth), intact_fragments(before, truth)),
@@ -194,20 +235,19 @@ void check_repair(const Repair& result, const Tree& before, const Tree& after,
 }
 
 void read_back(const Code& code, const Archive& ours, const Archive& theirs, const Damaged& copy,
-               const Tree& tree, bool force) {
+               const Tree& tree, const Disks& disks, bool force) {
   static const Scratch scratch;
-  const std::filesystem::path folder = scratch / "archive";
   const std::filesystem::path output = scratch / "object";
-  write_tree(folder, tree);
+  const Folders folders = write_disks(scratch, tree, disks, ours.identity);
   Observer observer;
   // With more than this, another archive or a forged end could win the vote.
   const bool must_decode =
       copy.forged.empty() && copy.touched.size() < code.shape().d && !copy.borrows;
   try {
-    const Report salvage = decode({folder}, output, {.force = true, .salvage = true}, observer);
+    const Report salvage = decode(folders, output, {.force = true, .salvage = true}, observer);
     const Bytes salvaged = read_file(output);
-    const Report verdict = verify({folder}, observer);
-    const bool lost = decode({folder}, output, {.force = true}, observer).loss.has_value();
+    const Report verdict = verify(folders, observer);
+    const bool lost = decode(folders, output, {.force = true}, observer).loss.has_value();
     require(lost == verdict.loss.has_value() && lost == salvage.loss.has_value(),
             "decode, salvage and verify agree");
     require(read_file(output) == salvaged, "decode writes the same bytes, or none");
@@ -217,17 +257,17 @@ void read_back(const Code& code, const Archive& ours, const Archive& theirs, con
               "fewer than k forged files never give wrong bytes");
     }
 
-    const Archive& truth = elected(folder) == theirs.identity ? theirs : ours;
-    const Repair result = repair({folder}, {.scrub = true, .force = force}, observer);
+    const Archive& truth = elected(folders) == theirs.identity ? theirs : ours;
+    const Repair result = repair(folders, {.scrub = true, .force = force}, observer);
     if (!copy.forged.empty()) return;
     check_salvage(salvage, salvaged, truth);
-    for (int index : code.all()) {
+    for (int index : disks.count == 1 ? code.all() : IndexSet{}) {
       const auto file = tree.find(file_name(index));
       const bool intact = file != tree.end() && file->second == truth.files[index];
       require(lost || intact != verdict.problems.contains(index), "verify names the changed files");
     }
-    check_repair(result, tree, read_tree(folder), truth);
-    if (must_decode) require(!verify({folder}, observer).loss, "repair loses nothing");
+    check_repair(result, tree, read_disks(folders), truth);
+    if (!lost) require(!verify(folders, observer).loss, "repair loses nothing");
   } catch (const Failure&) {
     require(!must_decode, "d - 1 losses leave the archive recognisable");
   }
@@ -249,11 +289,13 @@ void fuzz(FuzzedDataProvider& input) {
   }
   const bool copies = input.ConsumeBool();
   const bool force = input.ConsumeBool();
+  const Disks disks{input.ConsumeIntegralInRange(1, 3), input.ConsumeBool(),
+                    input.ConsumeIntegral<uint32_t>()};
   Damaged copy{ours.files, {}, {}};
   while (input.remaining_bytes() > 0) damage(input, ours, theirs, copy);
   // Once names move, even a few foreign files may have more of the right ones than ours do.
   if (namings.empty()) copy.borrows = false;
-  read_back(code, ours, theirs, copy, name_files(copy.files, namings, copies), force);
+  read_back(code, ours, theirs, copy, name_files(copy.files, namings, copies), disks, force);
 }
 
 }  // namespace
