@@ -14,28 +14,8 @@ namespace {
 
 // Outputs of this many bytes would only push each other out of the caches.
 constexpr size_t kStreamingFrom = size_t{16} << 20;
-// Coding and checksumming take turns on tiles of this size, so that memory is read once.
-constexpr size_t kCrcTile = 16384;
-
-// One kernel run over a stripe's payloads.
-struct Work {
-  const Kernel& kernel;
-  const uint8_t* const* in;
-  uint8_t* const* out;
-  Stores stores;
-
-  void run(size_t begin, size_t end) const { kernel.run(in, out, begin, end, stores); }
-
-  // Also extends crcs[i] over buffers[i], for each i in `summed`.
-  void run_with_crcs(size_t begin, size_t end, const IndexSet& summed,
-                     const uint8_t* const* buffers, uint32_t* crcs) const {
-    for (size_t from = begin; from < end; from += kCrcTile) {
-      const size_t to = std::min(from + kCrcTile, end);
-      run(from, to);
-      for (int i : summed) crcs[i] = extend_crc(crcs[i], buffers[i] + from, to - from);
-    }
-  }
-};
+// A padded slice up to this size is copied whole, which costs less than a second run of the kernel.
+constexpr size_t kSmallSlice = size_t{48} << 10;
 
 Stores stores_for(size_t bytes_written) {
   return bytes_written >= kStreamingFrom ? Stores::kStreaming : Stores::kCached;
@@ -72,16 +52,15 @@ void Codec::encode(std::span<const uint8_t> object, uint8_t* const* fragments,
   for (int i = 0; i < k; ++i) in[i] = object.data() + std::min(i * size, object.size());
   if (checksummed) std::fill_n(crcs, k, 0);
 
-  const Work work{coder_.copying_encoder(), in, out, stores_for(n * size)};
   const auto run = [&](size_t begin, size_t end) {
-    if (checksummed) return work.run_with_crcs(begin, end, code().data(), in, crcs);
-    work.run(begin, end);
+    coder_.copying_encoder().run(in, out, begin, end, stores_for(n * size),
+                                 checksummed ? Summed::kReads : Summed::kNothing, crcs);
   };
 
   // Up to `whole`, every slice lies within the object. Past it, those that need padding are copied
   // to their fragments first, and coded from there.
   const size_t last_slice = object.size() - std::min((k - 1) * size, object.size());
-  const size_t whole = last_slice - last_slice % kPayloadUnit;
+  const size_t whole = size <= kSmallSlice ? 0 : last_slice - last_slice % kPayloadUnit;
   run(0, whole);
   if (whole != size) {
     for (int i = k - 1; i >= 0 && (i + 1) * size > object.size(); --i) {
@@ -131,15 +110,14 @@ Outcome Codec::decode(const Fragments& fragments, bool verify,
   for (int i = 0; i < k; ++i) out[i] = object + i * size;
 
   for (;; kernel = find_kernel()) {
-    const Work work{*kernel, stripe.payloads(), out, stores_for(k * size)};
     const IndexSet& reads = kernel->plan().reads;
     if (!stripe.verified()) {
-      work.run(0, size);
+      kernel->run(stripe.payloads(), out, 0, size, stores_for(k * size));
       break;
     }
     uint32_t crcs[kMaxFragments];
     for (int i : reads) crcs[i] = 0;
-    work.run_with_crcs(0, size, reads, stripe.payloads(), crcs);
+    kernel->run(stripe.payloads(), out, 0, size, stores_for(k * size), Summed::kReads, crcs);
     IndexSet suspects;  // damaged, or sealed with the legacy CRC
     for (int i : reads) {
       if (crcs[i] != stripe.crcs()[i]) suspects.insert(i);
@@ -184,8 +162,7 @@ Outcome Codec::rebuild(Stripe& stripe, int index, uint8_t* fragment) const {
     std::memset(fragment, 0, kHeaderSize);
     uint32_t crcs[kMaxFragments];
     crcs[index] = 0;
-    Work{*kernel, stripe.payloads(), out, Stores::kCached}.run_with_crcs(0, size, {index}, out,
-                                                                         crcs);
+    kernel->run(stripe.payloads(), out, 0, size, Stores::kCached, Summed::kOutput, crcs);
     header.payload_crc = crcs[index];
     // One checksum of the result verifies all its sources. Only a mismatch makes us look at each.
     const IndexSet& reads = kernel->plan().reads;

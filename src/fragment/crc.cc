@@ -1,6 +1,5 @@
 #include "fragment/crc.h"
 
-#include <isa-l/crc.h>
 #include <zlib.h>
 
 #include <cstdlib>
@@ -25,10 +24,6 @@ CrcKind crc_kind_to_write() {
   const char* const value = std::getenv("LIBERASURECODE_WRITE_LEGACY_CRC");
   const bool legacy = value != nullptr && *value != '\0' && std::string_view(value) != "0";
   return legacy ? CrcKind::kLegacy : CrcKind::kStandard;
-}
-
-uint32_t extend_crc(uint32_t crc, const uint8_t* bytes, size_t size) {
-  return crc32_gzip_refl(crc, bytes, size);
 }
 
 uint32_t crc_of(CrcKind kind, const uint8_t* bytes, size_t size) {

@@ -1,4 +1,4 @@
-fragment_needs = [plan_dep, kernel_dep, isal_dep, zlib_dep, threads_dep]
+fragment_needs = [plan_dep, kernel_dep, zlib_dep, threads_dep]
 fragment_lib = static_library('blrc-fragment',
   'codec.cc', 'coder.cc', 'crc.cc', 'header.cc', 'stripe.cc',
   dependencies: fragment_needs, kwargs: internal)

@@ -1,107 +1,96 @@
 #include "kernel/kernel.h"
 
 #include <algorithm>
-#include <cstring>
-#include <span>
 #include <utility>
 
 namespace blrc {
 namespace {
 
-// Below this, aligning the stores costs more than it saves.
+// Below these, aligning the stores and folding the CRCs cost more than they save.
 constexpr size_t kWorthAligning = 2048;
-// Several passes take turns on tiles of this size, so that the later ones find the sources cached.
-constexpr size_t kTile = 2048;
+constexpr size_t kWorthFolding = 512;
+// Where CRCs are not folded, they take turns with the coding, so that memory is still read once.
+constexpr size_t kCrcTile = 16384;
 
 size_t misalignment(const uint8_t* pointer) {
   return reinterpret_cast<uintptr_t>(pointer) % kCacheLine;
 }
 
-Pass make_pass(std::span<const Plan::Sum> sums, const IndexSet& copies) {
-  Pass pass;
-  IndexSet reads = copies;
-  for (const Plan::Sum& sum : sums) {
-    pass.targets.push_back(sum.target);
-    reads |= sum.terms;
-  }
-  pass.sources.reserve(reads.size());
-  for (int index : reads) {
-    Pass::Source source{static_cast<uint16_t>(index), 0, copies.contains(index)};
-    for (size_t j = 0; j < sums.size(); ++j) source.sums |= sums[j].terms.contains(index) << j;
-    pass.sources.push_back(source);
-  }
-  return pass;
-}
-
-IndexSet terms_of(const Plan& plan) {
-  IndexSet terms;
-  for (const Plan::Sum& sum : plan.sums) terms |= sum.terms;
-  return terms;
-}
-
-std::vector<Pass> split_into_passes(const Plan& plan) {
-  std::vector<Pass> passes;
-  std::span<const Plan::Sum> rest = plan.sums;
-  IndexSet copies = plan.copies() & terms_of(plan);
-  while (!rest.empty()) {
-    const size_t passes_left = (rest.size() + Pass::kMaxSums - 1) / Pass::kMaxSums;
-    const size_t share = rest.size() / passes_left;
-    passes.push_back(make_pass(rest.first(share), std::exchange(copies, {})));
-    rest = rest.subspan(share);
-  }
-  return passes;
+IndexSet plain_copies(const Plan& plan) {
+  IndexSet copies = plan.copies();
+  for (const Plan::Sum& sum : plan.sums) copies = copies - sum.terms;
+  return copies;
 }
 
 }  // namespace
 
 Kernel::Kernel(Plan plan)
     : plan_(std::move(plan)),
-      passes_(split_into_passes(plan_)),
-      plain_copies_(make_pass({}, plan_.copies() - terms_of(plan_))),
+      program_(compile(plan_, Outputs::kReadable)),
+      plain_copies_(plain_copies(plan_)),
       unrolled_(plan_),
-      first_output_(plan_.writes.first()) {}
+      first_output_(plan_.writes.first()) {
+  if (plan_.sums.size() > 1) streaming_program_ = compile(plan_, Outputs::kWriteOnly);
+}
 
+// Payloads start 80 bytes into a fragment. The first and last lines are done whole and overlap the
+// aligned middle, which is quicker than doing their odd bytes.
 void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
                  Stores stores) const {
   if (begin == end || plan_.writes.empty()) return;
-  if (end - begin < kWorthAligning) return run_range({in, out, begin, end}, false);
-
-  // Payloads start 80 bytes into a fragment. The first and last lines are done whole and overlap
-  // the aligned middle, which is quicker than doing their odd bytes.
-  const size_t from = begin + (kCacheLine - misalignment(out[first_output_] + begin)) % kCacheLine;
-  const size_t to = end - misalignment(out[first_output_] + end);
-  if (from != begin) run_range({in, out, begin, begin + kCacheLine}, false);
-  run_range({in, out, from, to}, stores == Stores::kStreaming && outputs_equally_aligned(out));
-  if (to != end) run_range({in, out, end - kCacheLine, end}, false);
+  if (end - begin < kWorthAligning) return run_columns({in, out, begin, end});
+  const Columns middle = aligned_middle({in, out, begin, end}, stores);
+  if (middle.begin != begin) run_columns({in, out, begin, begin + kCacheLine});
+  run_columns(middle);
+  if (middle.end != end) run_columns({in, out, end - kCacheLine, end});
 }
 
-// One buffer at a time is quicker than any interleaving, but memcpy cannot be told to stream.
-void Kernel::run_plain_copies(const Columns& columns, bool streaming) const {
-  if (plain_copies_.sources.empty()) return;
-  if (streaming) return run_pass(plain_copies_, columns, true);
-  const auto [in, out, begin, end] = columns;
-  for (const Pass::Source& source : plain_copies_.sources) {
-    const int i = source.index;
-    if (in[i] != out[i]) std::memcpy(out[i] + begin, in[i] + begin, end - begin);
+void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
+                 Stores stores, Summed summed, uint32_t* crcs) const {
+  if (summed == Summed::kNothing) return run(in, out, begin, end, stores);
+  const IndexSet& indexes = summed == Summed::kReads ? plan_.reads : plan_.writes;
+  const uint8_t* const* const buffers = summed == Summed::kReads ? in : out;
+  if (summed == Summed::kOutput) stores = Stores::kCached;  // it is read back
+  if (end - begin < kWorthFolding || plan_.writes.empty() || !can_fold()) {
+    for (size_t from = begin; from < end; from += kCrcTile) {
+      const size_t to = std::min(from + kCrcTile, end);
+      run(in, out, from, to, stores);
+      for (int i : indexes) crcs[i] = extend_crc(crcs[i], buffers[i] + from, to - from);
+    }
+    return;
   }
+
+  // A fold starts from a line that is already there.
+  Columns middle{in, out, begin + kCacheLine, end - (end - begin) % kCacheLine};
+  if (end - begin >= kWorthAligning) middle = aligned_middle({in, out, middle.begin, end}, stores);
+  Fold folds[kMaxFragments];
+  middle.summed = summed;
+  middle.folds = folds;
+
+  run_columns({in, out, begin, begin + (middle.begin - begin > kCacheLine ? 2 : 1) * kCacheLine});
+  for (int i : indexes) folds[i].start(crcs[i], buffers[i] + begin, middle.begin - begin);
+  run_columns(middle);
+  if (middle.end != end) run_columns({in, out, end - kCacheLine, end});
+  for (int i : indexes) crcs[i] = folds[i].finish(buffers[i] + middle.end, end - middle.end);
 }
 
-void Kernel::run_range(const Columns& columns, bool streaming) const {
-  run_plain_copies(columns, streaming);
-  if (passes_.empty()) return;
-  const auto [in, out, begin, end] = columns;
-  if (!streaming && (end - begin) % kCacheLine == 0 && unrolled_.run(columns)) return;
-  const size_t tile = passes_.size() == 1 ? end - begin : kTile;
-  for (size_t from = begin; from < end; from += tile) {
-    const Columns part{in, out, from, std::min(from + tile, end)};
-    for (const Pass& pass : passes_) run_pass(pass, part, streaming);
-  }
+Columns Kernel::aligned_middle(const Columns& all, Stores stores) const {
+  const uint8_t* const first = all.out[first_output_];
+  Columns middle = all;
+  middle.begin += (kCacheLine - misalignment(first + all.begin)) % kCacheLine;
+  middle.end -= misalignment(first + all.end);
+  middle.streaming = stores == Stores::kStreaming &&
+                     std::all_of(plan_.writes.begin(), plan_.writes.end(), [&](int index) {
+                       return misalignment(all.out[index]) == misalignment(first);
+                     });
+  return middle;
 }
 
-bool Kernel::outputs_equally_aligned(uint8_t* const* out) const {
-  return std::all_of(plan_.writes.begin(), plan_.writes.end(), [&](int index) {
-    return misalignment(out[index]) == misalignment(out[first_output_]);
-  });
+void Kernel::run_columns(const Columns& columns) const {
+  // One buffer at a time is quicker than any interleaving.
+  for (int index : plain_copies_) run_copy(index, columns);
+  if (plan_.sums.empty() || unrolled_.run(columns)) return;
+  run_program(columns.streaming && streaming_program_ ? *streaming_program_ : program_, columns);
 }
 
 }  // namespace blrc

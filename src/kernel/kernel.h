@@ -2,9 +2,10 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <vector>
+#include <optional>
 
 #include "kernel/pass.h"
+#include "kernel/program.h"
 #include "kernel/unrolled.h"
 #include "plan/plan.h"
 
@@ -29,14 +30,18 @@ class Kernel {
   void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
            Stores stores = Stores::kCached) const;
 
+  // Also extends crcs[i] over those bytes, for each buffer i that `summed` names.
+  void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end, Stores stores,
+           Summed summed, uint32_t* crcs) const;
+
  private:
-  void run_range(const Columns& columns, bool streaming) const;
-  void run_plain_copies(const Columns& columns, bool streaming) const;
-  bool outputs_equally_aligned(uint8_t* const* out) const;
+  Columns aligned_middle(const Columns& all, Stores stores) const;
+  void run_columns(const Columns& columns) const;
 
   Plan plan_;
-  std::vector<Pass> passes_;
-  Pass plain_copies_;  // of the sources that no sum reads
+  Program program_;
+  std::optional<Program> streaming_program_;  // unless `program_` will do
+  IndexSet plain_copies_;                     // the sources that no sum reads
   Unrolled unrolled_;
   int first_output_;
 };

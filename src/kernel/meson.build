@@ -5,6 +5,9 @@ unrolled_sources = custom_target('unrolled encoders',
   output: ['unrolled_encoders.inc', 'unrolled_encodings.inc'],
   command: [write_unrolled, '@OUTPUT@'])
 
-kernel_lib = static_library('blrc-kernel', 'kernel.cc', 'pass.cc', 'unrolled.cc', unrolled_sources,
-  dependencies: [code_dep, highway_dep], kwargs: internal)
-kernel_dep = declare_dependency(link_with: kernel_lib, dependencies: [code_dep, highway_dep])
+kernel_needs = [code_dep, highway_dep, isal_dep]
+kernel_lib = static_library('blrc-kernel',
+  'fold.cc', 'kernel.cc', 'pass.cc', 'program.cc', 'unrolled.cc', unrolled_sources,
+  dependencies: kernel_needs, gnu_symbol_visibility: 'inlineshidden', pic: true,
+  override_options: cpp20 + ['unity=off'])  # Highway's files include themselves
+kernel_dep = declare_dependency(link_with: kernel_lib, dependencies: kernel_needs)

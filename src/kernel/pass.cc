@@ -1,6 +1,9 @@
 #include "kernel/pass.h"
 
+#include <sys/auxv.h>
+
 #include <algorithm>
+#include <cstring>
 #include <iterator>
 #include <utility>
 
@@ -13,142 +16,248 @@
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
-// The sums stay in registers only if every loop over them is unrolled.
-#ifndef BLRC_UNROLL
-#define BLRC_UNROLL _Pragma("GCC unroll 16")
-#endif
+#include "kernel/fold-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
 using Bytes = hn::ScalableTag<uint8_t>;
 constexpr size_t kVector = hn::MaxLanes(Bytes());
-constexpr size_t kRegisters = (HWY_TARGET == HWY_AVX3 || HWY_ARCH_ARM_A64) ? 32 : 16;
 
-// Vectors of each buffer in one step: the more, the less each branch on the plan costs.
-constexpr size_t step_width(size_t sums) { return 4 * (sums + 1) <= kRegisters ? 4 : 2; }
+// Wide enough to pay for a step's branches, and narrow enough that sixty fragments, their sources
+// and the next column all fit in the first-level cache.
+constexpr size_t kColumn = kVector >= 32 ? 3 * kCacheLine : 2 * kCacheLine;
 
-template <bool kStreaming, size_t kWidth, class D>
-HWY_INLINE void store(D d, const hn::Vec<D>* vectors, uint8_t* to) {
-  BLRC_UNROLL
-  for (size_t w = 0; w < kWidth; ++w) {
-    if constexpr (kStreaming) {
-      hn::Stream(vectors[w], d, to + w * hn::Lanes(d));
-    } else {
-      hn::StoreU(vectors[w], d, to + w * hn::Lanes(d));
+// kSize bytes in registers.
+template <size_t kSize>
+struct Block {
+  using Tag = hn::CappedTag<uint8_t, std::min(kSize, kVector)>;
+  static constexpr size_t kLanes = hn::MaxLanes(Tag());
+  static constexpr size_t kCount = kSize / kLanes;
+
+  HWY_INLINE void clear() {
+    BLRC_UNROLL
+    for (size_t v = 0; v < kCount; ++v) vectors[v] = hn::Zero(Tag());
+  }
+
+  HWY_INLINE void add(const uint8_t* from) {
+    BLRC_UNROLL
+    for (size_t v = 0; v < kCount; ++v) {
+      vectors[v] = hn::Xor(vectors[v], hn::LoadU(Tag(), from + v * kLanes));
     }
+  }
+
+  template <bool kStreaming>
+  HWY_INLINE void add_and_copy(const uint8_t* from, uint8_t* to) {
+    Block term;
+    term.clear();
+    term.add(from);
+    term.template store<kStreaming>(to);
+    BLRC_UNROLL
+    for (size_t v = 0; v < kCount; ++v) vectors[v] = hn::Xor(vectors[v], term.vectors[v]);
+  }
+
+  template <bool kStreaming>
+  HWY_INLINE void store(uint8_t* to) const {
+    BLRC_UNROLL
+    for (size_t v = 0; v < kCount; ++v) {
+      if constexpr (kStreaming) {
+        hn::Stream(vectors[v], Tag(), to + v * kLanes);
+      } else {
+        hn::StoreU(vectors[v], Tag(), to + v * kLanes);
+      }
+    }
+  }
+
+  hn::Vec<Tag> vectors[kCount];
+};
+
+// A step's first sight of a source. The CPU's own prefetcher loses track of so many streams.
+template <size_t kSize, Summed kSummed>
+HWY_INLINE void fetch(const uint8_t* from, size_t ahead, Fold* folds, int index) {
+  BLRC_UNROLL
+  for (size_t line = 0; line < kSize; line += kCacheLine) hwy::Prefetch(from + ahead + line);
+  if constexpr (kSummed == Summed::kReads) advance<kSize / kCacheLine>(folds[index], from);
+}
+
+// Does whole columns of kSize bytes from `begin`, and returns where they end.
+template <size_t kSize, bool kStreaming, Summed kSummed>
+size_t run_columns(const Program& program, const Columns& columns, size_t begin) {
+  // Byte stores may alias anything, so whatever is not local would be loaded again after each.
+  const uint8_t* const* const in = columns.in;
+  uint8_t* const* const out = columns.out;
+  Fold* const folds = columns.folds;
+  const Program::Step* const first = program.steps.data();
+  const Program::Step* const last = first + program.steps.size();
+  const uint16_t* const terms = program.terms.data();
+  const size_t ahead = program.has_late_steps ? kColumn : 2 * kColumn;
+
+  const size_t end = columns.end - (columns.end - begin) % kSize;
+  if (begin == end) return end;
+  const size_t stop = program.has_late_steps ? end + kSize : end;
+  for (size_t column = begin; column < stop; column += kSize) {
+    const uint16_t* term = terms;
+    for (const Program::Step* next = first; next != last; ++next) {
+      const Program::Step step = *next;
+      if (column == (step.late ? begin : end)) {
+        term += step.terms();
+        continue;
+      }
+      const size_t at = step.late ? column - kSize : column;
+      Block<kSize> sum;
+      sum.clear();
+      for (const uint16_t* const others = term + step.copied; term != others; ++term) {
+        const uint8_t* const from = in[*term] + at;
+        uint8_t* const to = out[*term] + at;
+        fetch<kSize, kSummed>(from, ahead, folds, *term);
+        sum.template add_and_copy<kStreaming>(from, to);
+      }
+      for (const uint16_t* const others = term + step.fetched; term != others; ++term) {
+        const uint8_t* const from = in[*term] + at;
+        sum.add(from);
+        fetch<kSize, kSummed>(from, ahead, folds, *term);
+      }
+      for (const uint16_t* const others = term + step.inputs; term != others; ++term) {
+        sum.add(in[*term] + at);
+      }
+      for (const uint16_t* const others = term + step.outputs; term != others; ++term) {
+        sum.add(out[*term] + at);
+      }
+      uint8_t* const to = out[step.target] + at;
+      sum.template store<kStreaming>(to);
+      if constexpr (kSummed == Summed::kOutput) advance<kSize / kCacheLine>(folds[step.target], to);
+    }
+  }
+  return end;
+}
+
+// Returns where the whole lines end.
+template <Summed kSummed>
+size_t run_lines(const Program& program, const Columns& columns) {
+  size_t at = columns.begin;
+  if (kSummed != Summed::kOutput && columns.streaming) {
+    at = run_columns<kColumn, kSummed != Summed::kOutput, kSummed>(program, columns, at);
+    hwy::FlushStream();
+  } else {
+    at = run_columns<kColumn, false, kSummed>(program, columns, at);
+  }
+  return at == columns.end ? at : run_columns<kCacheLine, false, kSummed>(program, columns, at);
+}
+
+// One loss. With a load instruction for each source, the CPU sees their strides and fetches ahead.
+template <size_t kTerms, size_t kSize, Summed kSummed>
+HWY_INLINE size_t sum_columns(const Program& program, const Columns& columns, size_t at) {
+  const Program::Step step = program.steps[0];
+  const uint8_t* terms[kTerms];
+  uint8_t* copies[kTerms];
+  Fold folds[kTerms];
+  Fold output{};
+  for (size_t i = 0; i < kTerms; ++i) {
+    terms[i] = columns.in[program.terms[i]];
+    copies[i] = i < step.copied ? columns.out[program.terms[i]] : nullptr;
+    if constexpr (kSummed == Summed::kReads) folds[i] = columns.folds[program.terms[i]];
+  }
+  if constexpr (kSummed == Summed::kOutput) output = columns.folds[step.target];
+  uint8_t* const out = columns.out[step.target];
+  for (const size_t end = columns.end; end - at >= kSize; at += kSize) {
+    Block<kSize> sum;
+    sum.clear();
+    BLRC_UNROLL
+    for (size_t i = 0; i < kTerms; ++i) {
+      if constexpr (kSummed == Summed::kReads) advance<kSize / kCacheLine>(folds[i], terms[i] + at);
+      if (kSummed != Summed::kOutput && copies[i] != nullptr) {
+        sum.template add_and_copy<false>(terms[i] + at, copies[i] + at);
+      } else {
+        sum.add(terms[i] + at);
+      }
+    }
+    sum.template store<false>(out + at);
+    if constexpr (kSummed == Summed::kOutput) advance<kSize / kCacheLine>(output, out + at);
+  }
+  for (size_t i = 0; kSummed == Summed::kReads && i < kTerms; ++i) {
+    columns.folds[program.terms[i]] = folds[i];
+  }
+  if constexpr (kSummed == Summed::kOutput) columns.folds[step.target] = output;
+  return at;
+}
+
+// Returns where it stopped, which may be a line short.
+template <size_t kTerms>
+size_t run_one_sum(const Program& program, const Columns& columns) {
+  const size_t at = columns.begin;
+  if constexpr (kFolds) {
+    // A fold takes longer to finish than a line does to arrive, so a lone one takes two at a time.
+    if (columns.summed == Summed::kOutput) {
+      return sum_columns<kTerms, 2 * kCacheLine, Summed::kOutput>(program, columns, at);
+    }
+    if (columns.summed == Summed::kReads) {
+      return sum_columns<kTerms, kCacheLine, Summed::kReads>(program, columns, at);
+    }
+  }
+  return sum_columns<kTerms, kVector, Summed::kNothing>(program, columns, at);
+}
+
+template <size_t... kCounts>
+HWY_INLINE size_t try_one_sum(const Program& program, const Columns& columns,
+                              std::index_sequence<kCounts...>) {
+  static constexpr size_t (*kByTerms[])(const Program&,
+                                        const Columns&) = {run_one_sum<kCounts + 1>...};
+  const bool fits = program.steps.size() == 1 && program.terms.size() <= std::size(kByTerms) &&
+                    !columns.streaming;
+  return fits ? kByTerms[program.terms.size() - 1](program, columns) : columns.begin;
+}
+
+void run_program_on_target(const Program& program, const Columns& all) {
+  Columns columns = all;
+  columns.begin = try_one_sum(program, all, std::make_index_sequence<13>());
+  if (columns.begin == columns.end) return;
+  if constexpr (kFolds) {
+    if (columns.summed == Summed::kReads) return void(run_lines<Summed::kReads>(program, columns));
+    if (columns.summed == Summed::kOutput)
+      return void(run_lines<Summed::kOutput>(program, columns));
+  }
+  const size_t at = run_lines<Summed::kNothing>(program, columns);
+  if (at == all.end) return;
+  if (all.end - all.begin >= kCacheLine) {
+    // Outputs are no inputs, so the last line may overlap what is done.
+    run_columns<kCacheLine, false, Summed::kNothing>(program, all, all.end - kCacheLine);
+  } else {
+    run_columns<1, false, Summed::kNothing>(program, all, at);
   }
 }
 
-// Does whole steps from `at`, and returns where they end.
-template <size_t kSums, size_t kWidth, bool kStreaming, class D>
-HWY_INLINE size_t run_steps(D d, const Pass& pass, const Columns& columns, size_t at) {
-  // Byte stores may alias anything, so whatever is not local would be loaded again after each.
-  const auto [in, out, begin, end] = columns;
-  const Pass::Source* const first = pass.sources.data();
-  const Pass::Source* const last = first + pass.sources.size();
-  const uint16_t* const targets = pass.targets.data();
-  const size_t lanes = hn::Lanes(d);
-
-  for (; end - at >= kWidth * lanes; at += kWidth * lanes) {
-    hn::Vec<D> sums[kSums + 1][kWidth];  // one spare, as an array cannot be empty
-    BLRC_UNROLL
-    for (size_t j = 0; j != kSums; ++j) {
-      BLRC_UNROLL
-      for (size_t w = 0; w < kWidth; ++w) sums[j][w] = hn::Zero(d);
-    }
-    for (const Pass::Source* source = first; source != last; ++source) {
-      const uint8_t* const from = in[source->index] + at;
-      const unsigned member = source->sums;
-      hn::Vec<D> term[kWidth];
-      BLRC_UNROLL
-      for (size_t w = 0; w < kWidth; ++w) term[w] = hn::LoadU(d, from + w * lanes);
-      BLRC_UNROLL
-      for (size_t line = 0; line < kWidth * lanes; line += kCacheLine) {
-        hwy::Prefetch(from + line + kPrefetchDistance);
-      }
-      if (source->copied) store<kStreaming, kWidth>(d, term, out[source->index] + at);
-      BLRC_UNROLL
-      for (size_t j = 0; j != kSums; ++j) {
-        // Every step takes the same branches, so they are predicted, and cheaper than masking.
-        if ((member >> j & 1) == 0) continue;
-        BLRC_UNROLL
-        for (size_t w = 0; w < kWidth; ++w) sums[j][w] = hn::Xor(sums[j][w], term[w]);
-      }
-    }
-    BLRC_UNROLL
-    for (size_t j = 0; j != kSums; ++j) store<kStreaming, kWidth>(d, sums[j], out[targets[j]] + at);
+template <size_t kSize, bool kStreaming, bool kSummed>
+HWY_INLINE size_t copy_columns(const uint8_t* from, uint8_t* to, size_t at, size_t end,
+                               Fold& fold) {
+  for (; end - at >= kSize; at += kSize) {
+    Block<kSize> block;
+    block.clear();
+    block.add(from + at);
+    if constexpr (kSummed) advance<kSize / kCacheLine>(fold, from + at);
+    block.template store<kStreaming>(to + at);
   }
   return at;
 }
 
-template <size_t kSums>
-void run_with_sums(const Pass& pass, const Columns& columns, bool streaming) {
-  constexpr size_t kWidth = step_width(kSums);
-  const Bytes d;
-  size_t at = columns.begin;
-  // A streaming store that leaves a line half written goes to memory twice.
-  if constexpr (kWidth * kVector % kCacheLine == 0) {
-    if (streaming) {
-      at = run_steps<kSums, kWidth, true>(d, pass, columns, at);
-      hwy::FlushStream();
-    }
-  }
-  at = run_steps<kSums, kWidth, false>(d, pass, columns, at);
-  at = run_steps<kSums, 1, false>(d, pass, columns, at);
-  if (at == columns.end) return;
-
-  if (columns.end - columns.begin >= kVector) {
-    // Outputs are no inputs, so the last vector may overlap what is done.
-    run_steps<kSums, 1, false>(d, pass, columns, columns.end - kVector);
-  } else {
-    run_steps<kSums, 1, false>(hn::CappedTag<uint8_t, 1>(), pass, columns, at);
-  }
+template <bool kStreaming, bool kSummed>
+void copy_lines(int index, const Columns& columns) {
+  const uint8_t* const from = columns.in[index];
+  uint8_t* const to = columns.out[index];
+  Fold fold = kSummed ? columns.folds[index] : Fold{};
+  size_t at =
+      copy_columns<kColumn, kStreaming, kSummed>(from, to, columns.begin, columns.end, fold);
+  copy_columns<kCacheLine, kStreaming, kSummed>(from, to, at, columns.end, fold);
+  if (kSummed) columns.folds[index] = fold;
+  if (kStreaming) hwy::FlushStream();
 }
 
-// One loss. With a load instruction for each source, the CPU sees their strides and fetches ahead.
-template <size_t kTerms>
-void run_one_sum(const Pass& pass, const Columns& columns) {
-  const uint8_t* terms[kTerms];
-  uint8_t* copies[kTerms];
-  for (size_t i = 0; i < kTerms; ++i) {
-    const Pass::Source& source = pass.sources[i];
-    terms[i] = columns.in[source.index];
-    copies[i] = source.copied ? columns.out[source.index] : nullptr;
-  }
-  uint8_t* const out = columns.out[pass.targets[0]];
-  const Bytes d;
-  for (size_t at = columns.begin, end = columns.end; at < end; at += kVector) {
-    hn::Vec<Bytes> sum = hn::Zero(d);
-    BLRC_UNROLL
-    for (size_t i = 0; i < kTerms; ++i) {
-      const hn::Vec<Bytes> term = hn::LoadU(d, terms[i] + at);
-      if (copies[i] != nullptr) hn::StoreU(term, d, copies[i] + at);
-      sum = hn::Xor(sum, term);
-    }
-    hn::StoreU(sum, d, out + at);
-  }
+void run_copy_on_target(int index, const Columns& columns) {
+  if (columns.summed == Summed::kNothing) return copy_lines<true, false>(index, columns);
+  (columns.streaming ? copy_lines<true, true> : copy_lines<false, true>)(index, columns);
 }
 
-template <size_t... kCounts>
-HWY_INLINE void run_any(const Pass& pass, const Columns& columns, bool streaming,
-                        std::index_sequence<kCounts...>) {
-  static constexpr void (*kByTerms[])(const Pass&, const Columns&) = {run_one_sum<kCounts + 1>...};
-  static constexpr void (*kBySums[])(const Pass&, const Columns&,
-                                     bool) = {run_with_sums<kCounts>...};
-  if (pass.targets.size() == 1 && pass.sources.size() <= std::size(kByTerms) && !streaming &&
-      (columns.end - columns.begin) % kVector == 0) {
-    return kByTerms[pass.sources.size() - 1](pass, columns);
-  }
-  kBySums[pass.targets.size()](pass, columns, streaming);
-}
-
-void run_pass_on_target(const Pass& pass, const Columns& columns, bool streaming) {
-  run_any(pass, columns, streaming, std::make_index_sequence<Pass::kMaxSums + 1>());
-}
+bool target_folds() { return kFolds; }
 
 }  // namespace
 }  // namespace blrc::HWY_NAMESPACE
@@ -157,10 +266,30 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace blrc {
 
-HWY_EXPORT(run_pass_on_target);
+HWY_EXPORT(run_program_on_target);
+HWY_EXPORT(run_copy_on_target);
+HWY_EXPORT(target_folds);
 
-void run_pass(const Pass& pass, const Columns& columns, bool streaming) {
-  HWY_DYNAMIC_DISPATCH(run_pass_on_target)(pass, columns, streaming);
+bool can_fold() {
+#ifdef __aarch64__
+  // Highway 1.0 runs its NEON target even where the CPU lacks this instruction.
+  static const bool multiplies = (getauxval(AT_HWCAP) & HWCAP_PMULL) != 0;
+  if (!multiplies) return false;
+#endif
+  return HWY_DYNAMIC_DISPATCH(target_folds)();
+}
+
+void run_program(const Program& program, const Columns& columns) {
+  HWY_DYNAMIC_DISPATCH(run_program_on_target)(program, columns);
+}
+
+void run_copy(int index, const Columns& columns) {
+  if (columns.streaming || columns.summed != Summed::kNothing) {
+    return HWY_DYNAMIC_DISPATCH(run_copy_on_target)(index, columns);
+  }
+  if (columns.in[index] == columns.out[index]) return;
+  std::memcpy(columns.out[index] + columns.begin, columns.in[index] + columns.begin,
+              columns.end - columns.begin);
 }
 
 }  // namespace blrc

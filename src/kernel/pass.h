@@ -2,26 +2,18 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
+#include "kernel/fold.h"
+#include "kernel/program.h"
+
+// The loops over bytes.
 namespace blrc {
 
-inline constexpr size_t kCacheLine = 64;
-// How far ahead each source is asked for. The CPU's own prefetcher loses track of so many streams.
-inline constexpr size_t kPrefetchDistance = 512;
-
-// As much of a plan as fits in registers: each source is loaded once, copied if it is wanted, and
-// added to the sums that hold it.
-struct Pass {
-  static constexpr size_t kMaxSums = 12;
-
-  struct Source {
-    uint16_t index;
-    uint16_t sums;  // bit j: a term of targets[j]
-    bool copied;
-  };
-  std::vector<Source> sources;
-  std::vector<uint16_t> targets;
+// How a pass treats its buffers, besides coding them.
+enum class Summed {
+  kNothing,
+  kReads,   // it takes the CRC of each source
+  kOutput,  // it takes the CRC of the plan's only output
 };
 
 // Bytes [begin, end) of the buffers, which are indexed by fragment.
@@ -30,9 +22,19 @@ struct Columns {
   uint8_t* const* out;
   size_t begin;
   size_t end;
+  // Each of these needs whole cache lines; `streaming` needs them to be those of every output.
+  bool streaming = false;
+  Summed summed = Summed::kNothing;
+  Fold* folds = nullptr;  // by fragment
 };
 
-// With `streaming`, `columns` must be whole cache lines of every output.
-void run_pass(const Pass& pass, const Columns& columns, bool streaming);
+// Whether this CPU has what `summed` needs.
+bool can_fold();
+
+// With `streaming`, `program` must be for write-only outputs.
+void run_program(const Program& program, const Columns& columns);
+
+// Copies one source to its output.
+void run_copy(int index, const Columns& columns);
 
 }  // namespace blrc

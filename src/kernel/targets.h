@@ -1,7 +1,13 @@
 #pragma once
 
-// Include before Highway's other headers. Sums are kept in arrays of vectors, which SVE's and RVV's
-// sizeless types do not allow. SSSE3 has nothing for XOR that the baseline lacks.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
+// Include before Highway's other headers.
+
+// The first target that multiplies whole vectors without carries.
+#define HWY_WANT_AVX3_DL 1
+
+// Better targets have lower bits. Those beyond AVX3_DL and NEON, like SSSE3, add nothing for XOR or
+// CRC, and the sizeless vectors of SVE and RVV cannot be kept in arrays.
+#define HWY_DISABLED_TARGETS \
+  ((HWY_AVX3_DL - 1) | (HWY_NEON - (2LL << HWY_HIGHEST_TARGET_BIT_X86)) | HWY_RVV | HWY_SSSE3)
 
 #include <hwy/targets.h>

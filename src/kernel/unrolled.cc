@@ -12,18 +12,22 @@
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
+#include "kernel/fold-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 namespace {
 
 // Older targets make do with the general kernel, which keeps the library small.
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_NEON
-
-namespace hn = hwy::HWY_NAMESPACE;
+#if HWY_TARGET == HWY_AVX3_DL || HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || \
+    HWY_TARGET == HWY_NEON
 
 using Bytes = hn::ScalableTag<uint8_t>;
 using Vector = hn::Vec<Bytes>;
 constexpr size_t kVector = hn::MaxLanes(Bytes());
+
+// The CPU's own prefetcher loses track of so many streams.
+constexpr size_t kPrefetchDistance = 512;
 
 HWY_INLINE Vector load(const uint8_t* from) {
   hwy::Prefetch(from + kPrefetchDistance);
@@ -31,14 +35,29 @@ HWY_INLINE Vector load(const uint8_t* from) {
 }
 HWY_INLINE void store(Vector vector, uint8_t* to) { hn::StoreU(vector, Bytes(), to); }
 
+// An encoder goes a vector at a time, and a fold a line at a time.
+#if HWY_TARGET == HWY_AVX3_DL
+constexpr bool kEncodersFold = true;
+HWY_INLINE void fold(Vector line, Fold& so_far) {
+  const auto words = fold_onto<1>(hn::Load(Words(), so_far.words), hn::BitCast(Words(), line));
+  hn::Store(words, Words(), so_far.words);
+}
+#else
+constexpr bool kEncodersFold = false;
+HWY_INLINE void fold(Vector /*vector*/, Fold& /*so_far*/) {}
+#endif
+
 using Encoder = void (*)(const uint8_t* const* in, uint8_t* const* out, size_t at, size_t end,
-                         bool copies);
+                         bool copies, Fold* folds);
 
 // kEncoders.
 #include "unrolled_encoders.inc"
 
 bool run_on_target(int number, const Columns& columns, bool copies) {
-  kEncoders[number](columns.in, columns.out, columns.begin, columns.end, copies);
+  const bool folds = columns.summed == Summed::kReads && copies && kEncodersFold;
+  if (columns.summed != Summed::kNothing && !folds) return false;
+  kEncoders[number](columns.in, columns.out, columns.begin, columns.end, copies,
+                    folds ? columns.folds : nullptr);
   return true;
 }
 
@@ -88,7 +107,8 @@ Unrolled::Unrolled(const Plan& plan) : copies_(!plan.copies().empty()) {
 }
 
 bool Unrolled::run(const Columns& columns) const {
-  return number_ >= 0 && HWY_DYNAMIC_DISPATCH(run_on_target)(number_, columns, copies_);
+  return number_ >= 0 && !columns.streaming && (columns.end - columns.begin) % kCacheLine == 0 &&
+         HWY_DYNAMIC_DISPATCH(run_on_target)(number_, columns, copies_);
 }
 
 }  // namespace blrc

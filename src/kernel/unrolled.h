@@ -12,8 +12,7 @@ class Unrolled {
   // Empty unless `plan` is exactly one of them, with all of its reads copied or none.
   explicit Unrolled(const Plan& plan);
 
-  // `columns` must be whole cache lines. False, with nothing done, if it is empty or was not
-  // compiled for this CPU.
+  // False, with nothing done, if it is empty, or was not compiled for this CPU and such columns.
   bool run(const Columns& columns) const;
 
  private:

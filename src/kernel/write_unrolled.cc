@@ -24,14 +24,17 @@ bool worth_unrolling(const CatalogueEntry& entry) {
 void write_encoder(const Code& code, std::ostream& text) {
   text << "// " << code.shape().name() << "\n"
        << "void encode_" << code.k() << "_" << code.m()
-       << "(const uint8_t* const* in, uint8_t* const* out, size_t at, size_t end, bool copies) {\n"
+       << "(const uint8_t* const* in, uint8_t* const* out, size_t at, size_t end, bool copies,\n"
+       << "    Fold* folds) {\n"
        << "    for (; at < end; at += kVector) {\n";
   for (int i : code.data())
     text << "      const Vector v" << i << " = load(in[" << i << "] + at);\n";
   const auto store = [&](int i) { text << "      store(v" << i << ", out[" << i << "] + at);\n"; };
   text << "      if (copies) {\n";
   for (int i : code.data()) store(i);
-  text << "      }\n";
+  text << "        if (folds != nullptr) {\n";
+  for (int i : code.data()) text << "          fold(v" << i << ", folds[" << i << "]);\n";
+  text << "        }\n      }\n";
   for (const Schedule::Step& step : schedule_encoding(code).steps) {
     text << "      const Vector v" << step.target;
     const char* separator = " = v";

@@ -1,8 +1,10 @@
 #include "kernel/kernel.h"
 
 #include <gtest/gtest.h>
+#include <isa-l/crc.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -13,6 +15,7 @@
 #include <vector>
 
 #include "code/catalogue.h"
+#include "code/select.h"
 #include "kernel/targets.h"
 #include "plan/planner.h"
 #include "support/bytes.h"
@@ -46,9 +49,11 @@ class Fenced {
 enum class Place { kAtEnd, kAtStart, kOdd, kEquallyOdd };
 
 // Runs a plan over fenced buffers, and compares all that is near them with a plain loop's result.
+// Compares the CRCs that `summed` asks for with those of zlib and of ISA-L.
 class Bench {
  public:
-  Bench(const Plan& plan, size_t max_size) : kernel_(plan) {
+  Bench(const Plan& plan, size_t max_size, Summed summed = Summed::kNothing)
+      : kernel_(plan), summed_(summed) {
     for (int i : plan.reads) {
       const Fenced& memory = inputs_.emplace_back(max_size + 2 * kCacheLine);
       const Bytes noise = random_bytes(memory.end() - memory.begin(), i + 1);
@@ -69,7 +74,9 @@ class Bench {
       std::fill(memory->begin(), memory->end(), kUntouched);
       out[i] = locate(*memory++, size, place, 5 * i + 2);
     }
-    kernel_.run(in.data(), out.data(), begin, size, stores);
+    std::vector<uint32_t> crcs(kMaxFragments);
+    for (int i = 0; i < kMaxFragments; ++i) crcs[i] = crc_before(i);
+    kernel_.run(in.data(), out.data(), begin, size, stores, summed_, crcs.data());
 
     memory = outputs_.begin();
     for (int i : plan.writes) {
@@ -84,11 +91,24 @@ class Bench {
         return ::testing::AssertionFailure() << "output " << i << " at size " << size;
       }
     }
+    for (int i = 0; i < kMaxFragments; ++i) {
+      const uint8_t* const bytes = summed_ == Summed::kReads ? in[i] : out[i];
+      const bool right = summed_ == Summed::kNothing || bytes == nullptr
+                             ? crcs[i] == crc_before(i)
+                             : extends(crcs[i], crc_before(i), bytes + begin, size - begin);
+      if (!right) return ::testing::AssertionFailure() << "CRC " << i << " at size " << size;
+    }
     return ::testing::AssertionSuccess();
   }
 
  private:
   static constexpr uint8_t kUntouched = 0xa5;
+
+  static uint32_t crc_before(int index) { return index * 0x9e3779b9U; }
+
+  static bool extends(uint32_t crc, uint32_t before, const uint8_t* bytes, size_t size) {
+    return crc == crc32_z(before, bytes, size) && crc == crc32_gzip_refl(before, bytes, size);
+  }
 
   static uint8_t* locate(const Fenced& memory, size_t size, Place place, size_t salt) {
     if (place == Place::kAtEnd) return memory.end() - size;
@@ -104,6 +124,7 @@ class Bench {
   }
 
   Kernel kernel_;
+  Summed summed_;
   std::deque<Fenced> inputs_;
   std::deque<Fenced> outputs_;
 };
@@ -174,7 +195,7 @@ TEST_P(KernelTest, LeavesTheBytesBeforeItsRange) {
   }
 }
 
-TEST_P(KernelTest, EveryNumberOfSumsAndSeveralPasses) {
+TEST_P(KernelTest, EveryNumberOfSums) {
   for (int sums = 1; sums <= 40; ++sums) {
     Bench bench(random_plan(1 + sums % 11, sums, sums % 2), 4500);
     for (size_t size : {1, 63, 700, 4499}) {
@@ -186,22 +207,74 @@ TEST_P(KernelTest, EveryNumberOfSumsAndSeveralPasses) {
 TEST_P(KernelTest, OneSumOfEveryNumberOfTerms) {
   for (int terms = 1; terms <= 20; ++terms) {
     for (int copies : {0, terms / 2, terms}) {
-      Bench bench(random_plan(terms, 1, copies), 2500);
-      for (size_t size : {64, 2500}) ASSERT_TRUE(bench.matches(size, Place::kAtEnd)) << terms;
+      for (Summed summed : {Summed::kNothing, Summed::kReads, Summed::kOutput}) {
+        if (summed == Summed::kOutput && copies > 0) continue;
+        Bench bench(random_plan(terms, 1, copies), 2564, summed);
+        for (size_t size : {64, 2500, 2564}) {
+          ASSERT_TRUE(bench.matches(size, Place::kAtEnd)) << terms;
+        }
+      }
     }
   }
 }
 
 TEST_P(KernelTest, TheMostFragments) {
   EXPECT_TRUE(Bench(random_plan(200, 56, 200), 300).matches(300, Place::kAtEnd));
+  EXPECT_TRUE(Bench(random_plan(200, 56, 200), 900, Summed::kReads).matches(900, Place::kAtEnd));
+}
+
+// Around the lengths from which CRCs are folded and stores are aligned, and past a tile.
+void expect_right_crcs(const Plan& plan, Summed summed) {
+  Bench bench(plan, 2400, summed);
+  for (auto [from, to] : {std::pair{0, 2}, {510, 770}, {2040, 2310}}) {
+    for (int size = from; size < to; ++size) {
+      ASSERT_TRUE(bench.matches(size, Place::kAtEnd));
+      ASSERT_TRUE(bench.matches(size, Place::kEquallyOdd, Stores::kStreaming));
+    }
+  }
+  for (size_t begin : {1, 64, 100, 1888, 2399}) {
+    ASSERT_TRUE(bench.matches(2400, Place::kOdd, Stores::kCached, begin));
+  }
+  ASSERT_TRUE(Bench(plan, 40000, summed).matches(40000, Place::kAtStart));
+}
+
+TEST_P(KernelTest, TakesTheCrcOfEachSource) {
+  for (const Plan& plan : typical_plans()) expect_right_crcs(plan, Summed::kReads);
+}
+
+TEST_P(KernelTest, TakesTheCrcOfTheOutput) {
+  for (const Plan& plan : {random_plan(3, 1, 0), random_plan(22, 1, 0), random_plan(1, 0, 1)}) {
+    expect_right_crcs(plan, Summed::kOutput);
+  }
+}
+
+TEST_P(KernelTest, WideCodesWithStepsThatRunLate) {
+  int late = 0;
+  for (const Shape& shape : {Shape{28, 14, 6, 7}, {40, 20, 6, 12}, {45, 15, 6, 6}}) {
+    const Code code = select_code(shape);
+    const Plan decoding = *make_plan(code, code.all() - IndexSet::below(5), code.data());
+    for (const Plan& plan : {encoding(code, true), encoding(code, false), decoding}) {
+      late += compile(plan, Outputs::kReadable).has_late_steps;
+      for (Summed summed : {Summed::kNothing, Summed::kReads}) {
+        Bench bench(plan, 2500, summed);
+        for (size_t size : {1, 64, 128, 192, 256, 383, 384, 512, 705, 2048, 2112, 2500}) {
+          ASSERT_TRUE(bench.matches(size, Place::kAtEnd));
+          ASSERT_TRUE(bench.matches(size, Place::kEquallyOdd, Stores::kStreaming));
+        }
+      }
+    }
+  }
+  EXPECT_GT(late, 0);
 }
 
 TEST_P(KernelTest, EveryDefaultEncoder) {
   for (const CatalogueEntry& entry : catalogue()) {
     if (!entry.is_default) continue;
     for (bool copies : {false, true}) {
-      Bench bench(encoding(*find_in_catalogue(entry.shape), copies), 192);
-      ASSERT_TRUE(bench.matches(192, Place::kAtEnd)) << entry.shape.name();
+      const size_t size = copies ? 512 : 192;
+      Bench bench(encoding(*find_in_catalogue(entry.shape), copies), size,
+                  copies ? Summed::kReads : Summed::kNothing);
+      ASSERT_TRUE(bench.matches(size, Place::kAtEnd)) << entry.shape.name();
     }
   }
 }
@@ -223,7 +296,8 @@ INSTANTIATE_TEST_SUITE_P(Target, KernelTest,
 TEST(Dispatch, ChoosesAVectorTarget) {
   const std::string best = hwy::TargetName(hwy::SupportedAndGeneratedTargets().front());
   if (const char* const expected = std::getenv("BLRC_EXPECTED_TARGET")) {
-    EXPECT_EQ(best, expected);
+    EXPECT_NE(("," + std::string(expected) + ",").find("," + best + ","), std::string::npos)
+        << best;
   } else {
     EXPECT_NE(best, hwy::TargetName(HWY_SCALAR));
   }
