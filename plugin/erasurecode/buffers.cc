@@ -9,7 +9,7 @@
 #include <span>
 #include <utility>
 
-#include "kernel/pass.h"
+#include "kernel/fold.h"
 
 namespace blrc {
 namespace {
@@ -44,25 +44,25 @@ char* allocate_fragment(size_t size) {
   return made_ready(error == 0 ? block : nullptr, size);
 }
 
-std::span<char*> entries(char** array, int count) {
+std::span<char*> buffers_of(char** array, int count) {
   return {array, array == nullptr ? 0 : static_cast<size_t>(count)};
 }
 
 size_t bytes_held(char** array, int count) {
   size_t bytes = 0;
-  for (char* buffer : entries(array, count)) bytes += malloc_usable_size(buffer);
+  for (char* buffer : buffers_of(array, count)) bytes += malloc_usable_size(buffer);
   return bytes;
 }
 
-void provide(char**& array, int count, size_t size) {
+// With a shelf, tries that before malloc.
+void provide(char**& array, int count, size_t size, const Shelf* shelf) {
   if (array == nullptr) array = static_cast<char**>(std::calloc(count, sizeof(char*)));
   if (array == nullptr) throw std::bad_alloc();
-  for (char*& buffer : entries(array, count)) {
-    // A caller may keep its fragments for long, so a much larger buffer does not do.
-    const size_t room = malloc_usable_size(buffer);
-    if (room >= size && room / 2 <= size) continue;
+  for (char*& buffer : buffers_of(array, count)) {
+    if (fits(buffer, size)) continue;
     std::free(std::exchange(buffer, nullptr));
-    buffer = allocate_fragment(size);
+    if (shelf != nullptr) buffer = shelf->take(size);
+    if (buffer == nullptr) buffer = allocate_fragment(size);
   }
 }
 
@@ -77,10 +77,12 @@ StripePool::~StripePool() {
 }
 
 StripeBuffers StripePool::take(size_t fragment_size) {
+  // Blocks may be twice the size that is asked for, and it is by theirs that a stripe is shelved.
+  const bool large = 2 * fragment_size * (k_ + m_) > kMaxSpareBytes;
   StripeBuffers stripe = exchange({});
   try {
-    provide(stripe.data, k_, fragment_size);
-    provide(stripe.parity, m_, fragment_size);
+    provide(stripe.data, k_, fragment_size, large ? &shelf_ : nullptr);
+    provide(stripe.parity, m_, fragment_size, large ? &shelf_ : nullptr);
   } catch (const std::bad_alloc&) {
     release(stripe);
     throw;
@@ -89,8 +91,12 @@ StripeBuffers StripePool::take(size_t fragment_size) {
 }
 
 void StripePool::give_back(const StripeBuffers& stripe) {
-  const bool keep = bytes_held(stripe.data, k_) + bytes_held(stripe.parity, m_) <= kMaxSpareBytes;
-  release(keep ? exchange(stripe) : stripe);
+  if (bytes_held(stripe.data, k_) + bytes_held(stripe.parity, m_) <= kMaxSpareBytes) {
+    return release(exchange(stripe));
+  }
+  for (char*& buffer : buffers_of(stripe.parity, m_)) shelf_.put(std::exchange(buffer, nullptr));
+  for (char*& buffer : buffers_of(stripe.data, k_)) shelf_.put(std::exchange(buffer, nullptr));
+  release(stripe);
 }
 
 StripeBuffers StripePool::exchange(const StripeBuffers& stripe) {
@@ -100,8 +106,8 @@ StripeBuffers StripePool::exchange(const StripeBuffers& stripe) {
 }
 
 void StripePool::release(const StripeBuffers& stripe) const {
-  for (char* buffer : entries(stripe.data, k_)) std::free(buffer);
-  for (char* buffer : entries(stripe.parity, m_)) std::free(buffer);
+  for (char* buffer : buffers_of(stripe.data, k_)) std::free(buffer);
+  for (char* buffer : buffers_of(stripe.parity, m_)) std::free(buffer);
   std::free(stripe.data);
   std::free(stripe.parity);
 }

@@ -9,6 +9,7 @@
 #include "stock.h"
 
 #include <erasurecode_backend.h>  // last, for its macros
+#undef str
 
 namespace {
 

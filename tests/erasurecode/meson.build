@@ -18,9 +18,9 @@ test('erasurecode_threads',
     dependencies: [backend_test_dep, gtest_dep, dependency('dl')], override_options: cpp20),
   suite: ['unit', 'threads'], kwargs: gtest)
 
-# Not under the sanitizers, whose allocators may hang in a forked child by themselves.
-test('erasurecode_fork',
-  executable('fork_test', 'fork_test.cc',
+# Not under the sanitizers, whose allocators keep other books, and may hang in a forked child.
+test('erasurecode_process',
+  executable('process_test', 'fork_test.cc', 'memory_test.cc',
     dependencies: [backend_test_dep, gtest_dep, dependency('dl')], override_options: cpp20),
   suite: 'system', kwargs: gtest)
 
