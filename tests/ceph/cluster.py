@@ -10,7 +10,9 @@ import uuid
 
 import rados
 
-RELEASE = int(os.environ["BLRC_CEPH_RELEASE"])
+# "ceph version 16.2.15 ..."
+RELEASE = int(subprocess.check_output(
+    ["ceph-conf", "--conf", "/dev/null", "--version"], text=True).split()[2].partition(".")[0])
 NOWHERE = 2**31 - 1  # the OSD of a chunk that has none
 PATIENCE = 240  # seconds, for a machine that is busy with other work
 
@@ -79,6 +81,14 @@ osd_class_update_on_start = false
 admin_socket =
 rados_mon_op_timeout = {patience}
 """
+
+
+def link_plugins(folder, ours, stock):
+    """Puts our plugin beside Ceph's own, as after installation. Returns `folder`."""
+    for library in [ours.resolve(), *stock.glob("libec_*.so")]:
+        if not (folder / library.name).exists():  # an installed blrc must not replace ours
+            (folder / library.name).symlink_to(library)
+    return folder
 
 
 class Cluster:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 pytest.register_assert_rewrite("pools")
-from cluster import RELEASE, Cluster  # noqa: E402
+from cluster import RELEASE, Cluster, link_plugins  # noqa: E402
 from pools import MIN_SIZE, SETTINGS, create_pool, fill  # noqa: E402
 
 
@@ -26,13 +26,8 @@ def our_command():
 
 @pytest.fixture(scope="session")
 def plugins(tmp_path_factory):
-    """A folder with our plugin beside Ceph's own, as after installation."""
-    folder = tmp_path_factory.mktemp("plugins")
-    for library in [Path(os.environ["BLRC_CEPH_PLUGIN"]).resolve(),
-                    *Path(os.environ["BLRC_CEPH_STOCK_PLUGINS"]).glob("libec_*.so")]:
-        if not (folder / library.name).exists():  # an installed blrc must not replace ours
-            (folder / library.name).symlink_to(library)
-    return folder
+    return link_plugins(tmp_path_factory.mktemp("plugins"), Path(os.environ["BLRC_CEPH_PLUGIN"]),
+                        Path(os.environ["BLRC_CEPH_STOCK_PLUGINS"]))
 
 
 class Tool:

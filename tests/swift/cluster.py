@@ -64,13 +64,20 @@ ec_object_segment_size = {policy.segment_size}
 
 
 class Cluster:
-    """One server of each kind, and a further proxy for each entry of `extra_proxies`."""
+    """One server of each kind, and a further proxy for each entry of `extra_proxies`.
 
-    def __init__(self, home, environment, policies, extra_proxies=None):
+    Unless `probed`, the servers run at full speed: they play no faults and record no GETs.
+    With a `ring_command`, that arranges every policy's ring before they start.
+    """
+
+    def __init__(self, home, environment, policies, extra_proxies=None, probed=True,
+                 ring_command=None):
         self.home = Path(home)
         self.policies = policies
         self._environment = environment
         self._proxies = {"proxy": {}, **(extra_proxies or {})}
+        self._probed = probed
+        self._ring_command = ring_command
         self._servers = {}
         self._devices = max((policy.devices for policy in policies), key=len)
 
@@ -104,6 +111,8 @@ class Cluster:
                 rings[self._named("object", policy)] = (
                     policy.n * policy.copies, len(policy.devices), policy.zones)
             self._run("rings", rings)
+            if self._ring_command:
+                self._arrange()
             self._placement = json.loads((self.home / "placement.json").read_text())
             for role, listener in listeners.items():
                 listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -115,6 +124,12 @@ class Cluster:
             reply = self.request("PUT", policy.name, headers={"X-Storage-Policy": policy.name})
             assert reply.status == 201, self.logs()
 
+    def _arrange(self):
+        for policy in self.policies:
+            subprocess.run([self._ring_command, "arrange", self.builder(policy)],
+                           env=self._environment, check=True, stdout=subprocess.DEVNULL)
+        self.notice_rings()
+
     def _configure(self):
         (self.home / "ports.json").write_text(json.dumps(self.ports))
         (self.home / "swift.conf").write_text(swift_conf(self.policies))
@@ -122,6 +137,7 @@ class Cluster:
         timeouts = {name: PATIENCE for name in (
             "conn_timeout", "node_timeout", "client_timeout", "container_update_timeout",
             "post_quorum_timeout")}
+        filters = FILTERS if self._probed else {}
         for role, port in self.ports.items():
             kind = role.partition("-")[0]
             settings = {
@@ -131,11 +147,11 @@ class Cluster:
                 "disable_fallocate": True, "log_requests": False, "account_autocreate": True,
                 "error_suppression_interval": 0, "replication_concurrency_per_device": 0,
                 "files_per_second": 0, "zero_byte_files_per_second": 0, "commit_window": 0,
-                "quarantine_threshold": 1, "quarantine_age": 0,
+                "quarantine_threshold": 1, "quarantine_age": 0, "probed": self._probed,
                 **timeouts, **self._proxies.get(role, {})}
             (self.home / f"{role}.conf").write_text("\n".join([
                 "[DEFAULT]", *(f"{name} = {value}" for name, value in settings.items()),
-                "[pipeline:main]", f"pipeline = {FILTERS.get(kind, '')} {kind}-server",
+                "[pipeline:main]", f"pipeline = {filters.get(kind, '')} {kind}-server",
                 f"[app:{kind}-server]", f"use = egg:swift#{kind}",
                 "[filter:tap]", "paste.filter_factory = tap:filter_factory",
                 "[filter:slo]", "use = egg:swift#slo",
@@ -163,6 +179,9 @@ class Cluster:
         """Makes locate() follow rings that have changed, as the servers do by themselves."""
         self._run("rings", {})
         self._placement = json.loads((self.home / "placement.json").read_text())
+
+    def pid(self, role):
+        return self._servers[role].pid
 
     def logs(self):
         return "".join(f"--- {log.name}\n{log.read_text()[-3000:]}"
@@ -240,7 +259,7 @@ class Cluster:
 
     def _sockets(self, role):
         links = set()
-        for descriptor in Path(f"/proc/{self._servers[role].pid}/fd").iterdir():
+        for descriptor in Path(f"/proc/{self.pid(role)}/fd").iterdir():
             with contextlib.suppress(FileNotFoundError):
                 links.add(os.readlink(descriptor))
         return {link for link in links if link.startswith("socket:")}

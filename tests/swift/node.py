@@ -90,7 +90,7 @@ def serve(home, role, descriptor):
     path = str(home / f"{role}.conf")
     kind = role.partition("-")[0]
     conf = wsgi.appconfig(path, name=f"{kind}-server")
-    if kind == "proxy":
+    if kind == "proxy" and utils.config_true_value(conf["probed"]):
         reload_rings_at_once()
         gc.disable()  # a socket that only the collector would close is a leak
     # The thread pool starts now, so that its sockets are among those of an idle server.

@@ -1,0 +1,173 @@
+"""Measures Ceph: in_ceph.py BUILD_DIR. Prints each sample as a line of JSON."""
+
+import contextlib
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import meter
+from cluster import Cluster, Pool, link_plugins
+from figures import KIB, MIB
+from meter import Cost
+from pools import CHUNK, create_pool
+
+# The only pair whose OSDs fit a small machine. All three store 2.0x and survive five losses.
+OURS = "blrc 10+10"
+# The profile, and the chunks that hold data.
+RIVALS = {"RS 5+5": ("plugin=isa technique=cauchy k=5 m=5", range(5)),
+          "lrc 10+5 l=3": ("plugin=lrc k=10 m=5 l=3", [i for i in range(20) if i % 4 < 2])}
+RACKS, OSDS_IN_A_RACK = 3, 8  # a spare in each
+RACK_OF = {osd: f"rack{osd // OSDS_IN_A_RACK}" for osd in range(RACKS * OSDS_IN_A_RACK)}
+OBJECTS_IN_A_ROUND = {16 * MIB: 6, 4 * KIB: 60}
+ROUNDS = 5
+
+
+class Contender:
+    """A pool of one placement group. Moving one of its chunks leaves the other pools alone."""
+
+    def __init__(self, name, pool, data_chunks):
+        self.name, self.pool, self.cluster = name, pool, pool.cluster
+        self.objects = {}
+        self._data_chunks = data_chunks
+        size = pool.get("size")
+        run = -(-size // RACKS)
+        self._place([i // run * OSDS_IN_A_RACK + i % run for i in range(size)])
+        pool.wait_until("clean")
+
+    def _place(self, osds):
+        self.cluster.mon("osd pg-upmap", pgid=self.pool.pgs[0], id=list(map(str, osds)))
+        self._osds = osds
+
+    @contextlib.contextmanager
+    def _metered(self, amount):
+        for osd in self.cluster.running_osds():
+            self.cluster.tell(osd, "cache drop")
+        cost = Cost(amount)
+        daemons = [daemon.pid for daemon in self.cluster.daemons.values()]
+        with meter.cpu_of(daemons, cost), meter.seconds_of(cost):
+            yield cost
+
+    def put(self, contents):
+        with self._metered(len(contents)) as cost:
+            for data in contents:
+                name = f"object{len(self.objects)}"
+                self.pool.io.write_full(name, data)
+                self.objects[name] = data
+        return cost
+
+    def get(self, count):
+        wanted = dict(list(self.objects.items())[-count:])
+        with self._metered(count) as cost:
+            found = {name: self.pool.io.read(name, len(data)) for name, data in wanted.items()}
+        if found != wanted:
+            sys.exit(f"{self.name}: an object did not read back")
+        return cost
+
+    def lose(self, number):
+        """Kills the OSD of a data chunk, but never the primary's. Returns the chunk."""
+        chunk = meter.spread([each for each in self._data_chunks if each != 0], number, ROUNDS)
+        self.cluster.kill([self._osds[chunk]])
+        self.pool.wait_until("active")
+        return chunk
+
+    def _disk_reads(self):
+        return {osd: meter.io_bytes([self.cluster.daemons[f"osd.{osd}"].pid], "read_bytes")
+                for osd in self.cluster.running_osds()}
+
+    def _recovered(self):
+        answer = self.cluster.wait(lambda: self.pool.query(self.pool.pgs[0]))
+        return answer["info"]["stats"]["stat_sum"]["num_objects_recovered"]
+
+    def rebuild(self, chunk):
+        """Gives a lost chunk to the empty spare in its rack."""
+        spare = next(osd for osd, rack in RACK_OF.items()
+                     if rack == RACK_OF[self._osds[chunk]] and osd not in self._osds)
+        self.cluster.mon("osd set", key="norecover")
+        self._place([*self._osds[:chunk], spare, *self._osds[chunk + 1:]])
+        self.pool.wait_until("backfilling", "recovering")
+        stripe = len(self._data_chunks) * CHUNK
+        size = sum(-(-len(data) // stripe) * CHUNK for data in self.objects.values())
+        goal, before = self._recovered() + len(self.objects), self._disk_reads()
+        with self._metered(size) as cost:
+            self.cluster.mon("osd unset", key="norecover")
+            while self._recovered() < goal:
+                time.sleep(0.1)
+        reads = {osd: size - before[osd] for osd, size in self._disk_reads().items()}
+        primary = self._osds[0]
+        cost.read = sum(reads.values())
+        cost.across = meter.across_zones(
+            [*((osd, primary, size) for osd, size in reads.items()), (primary, spare, size)],
+            RACK_OF)
+        return cost
+
+    def empty(self):
+        for name in self.objects:
+            self.pool.io.remove_object(name)
+        self.objects.clear()
+
+
+def samples(contenders, size):
+    """Yields (contender, job, cost)."""
+    count = OBJECTS_IN_A_ROUND[size]
+    contents = [random.Random(number).randbytes(size) for number in range(count * ROUNDS)]
+    for number, contender in meter.in_turns(contenders, ROUNDS):
+        yield contender, "PUT", contender.put(contents[number * count:][:count])
+        yield contender, "GET", contender.get(count)
+    for number, contender in meter.in_turns(contenders, ROUNDS):
+        chunk = contender.lose(number)
+        yield contender, "degraded GET", contender.get(count)
+        yield contender, "rebuild", contender.rebuild(chunk)
+        contender.cluster.revive()
+        for each in contenders:
+            each.pool.wait_until("clean")
+    for contender in contenders:
+        contender.get(len(contender.objects))  # by now, through rebuilt chunks
+        contender.empty()
+
+
+def create_contenders(cluster):
+    cluster.mon("osd set-require-min-compat-client", version="luminous")  # for pg-upmap
+    # Neither throttles recovery.
+    cluster.mon("config set", who="osd", name="osd_op_queue", value="wpq")
+    cluster.mon("config set", who="osd", name="osd_delete_sleep_hdd", value="0")
+    cluster.add_osds(len(RACK_OF))
+    for rack in dict.fromkeys(RACK_OF.values()):
+        cluster.mon("osd crush add-bucket", name=rack, type="rack", args=["root=default"])
+    for osd, rack in RACK_OF.items():
+        cluster.mon("osd crush add", id=osd, weight=1.0, args=[f"rack={rack}"])
+
+    domain = "crush-failure-domain=osd"
+    pool = create_pool(cluster, "blrc", ["k=10", "m=10", f"zones={RACKS}", domain], 1)
+    order = cluster.mon("osd erasure-code-profile get", name="blrc")["order"].split(":")
+    contenders = [Contender(OURS, pool, [i for i, held in enumerate(order) if int(held) < 10])]
+    for name, (profile, data_chunks) in RIVALS.items():
+        short = name.split()[0]
+        cluster.mon("osd erasure-code-profile set", name=short, profile=[*profile.split(), domain])
+        cluster.mon("osd pool create", pool=short, pg_num=1, pool_type="erasure",
+                    erasure_code_profile=short)
+        contenders.append(Contender(name, Pool(cluster, short), data_chunks))
+    return contenders
+
+
+def main(build):
+    stock = subprocess.check_output(["ceph-conf", "--conf", "/dev/null", "--no-mon-config",
+                                     "--show-config-value", "erasure_code_dir"], text=True).strip()
+    os.environ["PATH"] = f"{build}/src/cli:{os.environ['PATH']}"
+    with tempfile.TemporaryDirectory(prefix="ceph") as scratch:
+        plugins = link_plugins(Path(scratch), Path(build, "plugin/ceph/libec_blrc.so"), Path(stock))
+        cluster = Cluster(Path(scratch), plugins)
+        try:
+            cluster.start()
+            contenders = create_contenders(cluster)
+            for size in OBJECTS_IN_A_ROUND:
+                meter.print_samples(OURS, size, samples(contenders, size))
+        finally:
+            cluster.stop()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,169 @@
+"""Measures Swift: in_swift.py BUILD_DIR. Prints each sample as a line of JSON."""
+
+import contextlib
+import dataclasses
+import itertools
+import json
+import random
+import socket
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import meter
+import stage
+from cluster import Cluster, Policy
+from figures import KIB, MIB
+from meter import Cost
+from stored import Stored
+
+ZONES = 3
+# Each pair has the same storage, and survives the same number of losses.
+PAIRS = [(("binary_lrc", 10, 10), ("isa_l_rs_cauchy", 5, 5)),
+         (("binary_lrc", 16, 8), ("isa_l_rs_cauchy", 6, 3)),
+         (("binary_lrc_d6_l12", 40, 20), ("isa_l_rs_cauchy", 10, 5))]
+OBJECTS_IN_A_ROUND = {16 * MIB: 3, 4 * KIB: 6}
+ROUNDS = 7
+REBUILDS = 9
+
+
+class Contender:
+    """A cluster of one policy. Its objects share a partition, as a real partition holds many."""
+
+    def __init__(self, stack, home, environment, code, devices, ring_command=None):
+        ec_type, k, m = code
+        self.name = f"{'blrc' if ring_command else 'RS'} {k}+{m}"
+        self.policy = Policy("bench", ec_type, k, m, segment_size=MIB, zones=ZONES,
+                             handoffs=devices - k - m)
+        self.zones = {device: zone for zone in range(ZONES) for device in self.policy.zone(zone)}
+        self.cluster = stack.enter_context(
+            Cluster(home, environment, [self.policy], probed=False, ring_command=ring_command))
+        self._servers = [self.cluster.pid(role) for role in self.cluster.ports]
+        self._start_rebuilder(stack, environment)
+        if self._hear()["adapter"] and not ring_command:
+            sys.exit("Remove the installed blrc_swift first: Reed-Solomon must run without it.")
+        self.objects = []
+        self._first = Stored(self.cluster, self.policy)
+        self._partition = self._first.folder.parts[1]
+        named = (Stored(self.cluster, self.policy, f"object-{i}") for i in itertools.count())
+        self._unused = (obj for obj in named if obj.folder.parts[1] == self._partition)
+
+    def _start_rebuilder(self, stack, environment):
+        ours, theirs = socket.socketpair()
+        with ours, theirs, open(self.cluster.home / "reconstructor.log", "a") as log:
+            process = stack.enter_context(subprocess.Popen(
+                [sys.executable, "-B", Path(__file__).with_name("rebuilder.py"), self.cluster.home,
+                 str(theirs.fileno())], env=environment, pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log))
+            stack.callback(process.kill)
+            self._rebuilder = stack.enter_context(ours.makefile("rw"))
+
+    def _hear(self):
+        return json.loads(self._rebuilder.readline() or self._fail("the reconstructor has died"))
+
+    def _fail(self, why):
+        sys.exit(f"{self.name}: {why}\n{self.cluster.logs()}")
+
+    @contextlib.contextmanager
+    def _metered(self, amount):
+        cost = Cost(amount)
+        with meter.cpu_of(self._servers, cost):
+            yield cost
+            self.cluster.wait_until_idle()
+
+    def put(self, contents):
+        with self._metered(len(contents)) as cost:
+            for data, obj in zip(contents, self._unused):
+                with meter.seconds_of(cost):
+                    status = self.cluster.request("PUT", obj.path, data).status
+                if status != 201:
+                    self._fail(f"a PUT gave {status}")
+                obj.data = data
+                self.objects.append(obj)
+        return cost
+
+    def get(self, objects):
+        with self._metered(len(objects)) as cost:
+            for obj in objects:
+                with meter.seconds_of(cost):
+                    reply = obj.get()
+                if (reply.status, reply.body) != (200, obj.data):
+                    self._fail(f"{obj.path} did not read back")
+        return cost
+
+    def degraded_get(self, objects, number):
+        with self._first.without([meter.spread(range(self.policy.k), number, ROUNDS)]):
+            return self.get(objects)
+
+    def _archives(self, device):
+        return {file: file.read_bytes() for obj in self.objects for file in obj.files(device)}
+
+    def rebuild(self, number):
+        """Wipes a device. Each of its three partners in turn is the first to notice."""
+        n, primaries = self.policy.n, self._first.primaries
+        lost = meter.spread(range(n), number, REBUILDS)
+        target, partner = primaries[lost], primaries[(lost - (1, -1, n // 2)[number % 3]) % n]
+        archives = self._archives(target)
+        self.cluster.wipe([target])
+        server = [self.cluster.pid("object")]
+        read_before = meter.io_bytes(server, "rchar")
+        with self._metered(sum(map(len, archives.values()))) as cost:
+            print(json.dumps({"devices": partner, "partitions": self._partition}),
+                  file=self._rebuilder, flush=True)
+            answer = self._hear()
+        if len(archives) != len(self.objects) or self._archives(target) != archives:
+            self._fail(f"the archives of fragment {lost} were not rebuilt as they had been")
+        transfers = [(source, partner, size) for source, size in answer["received"].items()]
+        return dataclasses.replace(
+            cost, seconds=answer["seconds"], cpu=cost.cpu + answer["cpu"],
+            read=meter.io_bytes(server, "rchar") - read_before,
+            across=meter.across_zones([*transfers, (partner, target, cost.amount)], self.zones))
+
+    def hash_suffixes(self):
+        """A pass with nothing to mend, since a cluster has long had its hashes when a disk dies."""
+        print(json.dumps({"partitions": self._partition}), file=self._rebuilder, flush=True)
+        self._hear()
+
+    def empty(self):
+        self.cluster.wipe()
+        self.objects.clear()
+
+
+def samples(contenders, size):
+    """Yields (contender, job, cost)."""
+    count = OBJECTS_IN_A_ROUND[size]
+    contents = [random.Random(number).randbytes(size) for number in range(count * ROUNDS)]
+    for number, contender in meter.in_turns(contenders, ROUNDS):
+        yield contender, "PUT", contender.put(contents[number * count:][:count])
+        newest = contender.objects[-count:]
+        yield contender, "GET", contender.get(newest)
+        yield contender, "degraded GET", contender.degraded_get(newest, number)
+    for contender in contenders:
+        contender.hash_suffixes()
+    for number, contender in meter.in_turns(contenders, REBUILDS):
+        yield contender, "rebuild", contender.rebuild(number)
+    for contender in contenders:
+        contender.empty()
+
+
+def measure_pair(scratch, ours, rival, environment, ring_command):
+    devices = ZONES * (-(-(ours[1] + ours[2]) // ZONES) + 1)  # a spare in each zone
+    plain = {name: value for name, value in environment.items() if name != "PYTHONUSERBASE"}
+    with contextlib.ExitStack() as stack:
+        home = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=scratch)))
+        contenders = [Contender(stack, home / "ours", environment, ours, devices, ring_command),
+                      Contender(stack, home / "rival", plain, rival, devices)]
+        for size in OBJECTS_IN_A_ROUND:
+            meter.print_samples(contenders[0].name, size, samples(contenders, size))
+
+
+def main(build):
+    with tempfile.TemporaryDirectory(prefix="blrc-swift-") as scratch:
+        site_dir, environment = stage.install(build, scratch)
+        for ours, rival in PAIRS:
+            measure_pair(scratch, ours, rival, environment, stage.ring_command(site_dir))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,62 @@
+"""./run bench cluster: measures real clusters, and writes cluster.json and cluster.md."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import figures
+import tables
+from figures import size_name
+
+HERE = Path(__file__).resolve().parent
+HOSTS = ("swift", "ceph")
+
+
+def measure(host: str, build: Path) -> list[tables.Sample]:
+    """In a process of its own, since each host's tests have a module called cluster."""
+    environment = {name: value for name, value in os.environ.items()
+                   if not name.startswith("CEPH_")}
+    environment["PYTHONPATH"] = f"{HERE.parents[1] / host}:{HERE.parent}"
+    environment["BLRC_CEPH_POOL"] = str(HERE.parents[2] / "plugin/ceph/blrc_ceph_pool.py")
+    samples, shown = [], set()
+    with subprocess.Popen([sys.executable, "-B", HERE / f"in_{host}.py", build.resolve()],
+                          env=environment, stdout=subprocess.PIPE) as process:
+        for sample in map(json.loads, process.stdout):
+            samples.append(sample)
+            if (step := f"{sample['ours']}, {size_name(sample['size'])} objects") not in shown:
+                shown.add(step)
+                print(f"{host.title()}: {step}", flush=True)
+    if process.returncode != 0:
+        sys.exit(f"The benchmark failed in {host.title()}.")
+    return samples
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./run bench cluster")
+    parser.add_argument("build", type=Path, help=argparse.SUPPRESS)
+    parser.add_argument("out", type=Path, help=argparse.SUPPRESS)
+    parser.add_argument("host", nargs="?", choices=HOSTS, help="by default, both")
+    parser.add_argument("--publish", action="store_true", help="rewrite docs/performance.md")
+    options = parser.parse_args()
+
+    start = time.monotonic()
+    options.out.mkdir(parents=True, exist_ok=True)
+    results, sections = {}, {}
+    for host in [options.host] if options.host else HOSTS:
+        results[host] = measure(host, options.build)
+        sections |= tables.sections(host, results[host])
+        (options.out / "cluster.json").write_text(json.dumps(results, indent=1) + "\n")
+        (options.out / "cluster.md").write_text(figures.document(sections))
+    if options.publish:
+        figures.publish(sections)
+    print(f"\n{figures.document(sections)}\nRebuilds are for each GiB rebuilt. Requests are "
+          "milliseconds / CPU milliseconds, and that CPU over blrc's.")
+    print(f"Took {time.monotonic() - start:.0f} s. Every sample is in {options.out}/cluster.json.")
+
+
+if __name__ == "__main__":
+    main()
