@@ -1,47 +1,61 @@
 """./run bench: runs every benchmark program, and writes results.json, tables.md and chart.svg."""
 
 import argparse
+import copy
 import json
 import os
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 import time
 from pathlib import Path
 from typing import Any
 
+import figures
 import report
-from report import KIB, MIB
+from figures import KIB, MIB
+from report import OPEN_PAIR, OURS, RIVAL, Cell
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
-# Rounds for each size: as many as keep the whole run under five minutes.
-ROUNDS = {4 * KIB: 5, 64 * KIB: 5, MIB: 5, 64 * MIB: 3}
-HEADLINE = "^.20,10,6;3./.*/hot/"
-HEADLINE_ROUNDS = 21
-MALLOCS = ("default", "no faults")
+ONE_THREAD = "/hot/.*threads:1"
+# The runs of the matrix: size, malloc, rounds, and which cells.
+MATRIX = [*((size, malloc, 5, ".") for size in (4 * KIB, 64 * KIB, MIB)
+            for malloc in ("default", "no faults")), (64 * MIB, "default", 3, ONE_THREAD)]
+HEADLINE_ROUNDS = 11
+LARGE_SIZES = [4 * MIB, 8 * MIB, 16 * MIB, 32 * MIB]
 
 
 def google_benchmark(*command: Any) -> Any:
     return json.loads(subprocess.check_output([*map(str, command), "--benchmark_format=json"]))
 
 
-def cell_of(run: dict[str, Any], size: int, malloc: str) -> report.Cell:
-    code, job, cache = run["name"].split("/")[:3]
+def cell_of(run: dict[str, Any], size: int, malloc: str) -> Cell:
+    pair, job, cache = run["name"].split("/")[:3]
     names = [key.removesuffix(":m") for key in run if key.endswith(":m")]
+    facts = {"k": "k", "m": "m", "losses": "losses", "fragments_given": "given",
+             "fragment_bytes": "length"}
     return {
-        "code": code, "job": job, "size": size, "cache": cache, "threads": run["threads"],
+        "pair": pair, "job": job, "size": size, "cache": cache, "threads": run["threads"],
         "malloc": malloc, "copy_microseconds": run["copy"],
-        "codecs": {name: {"microseconds": run[name], "m": int(run[name + ":m"]),
-                          "losses": int(run[name + ":losses"]),
-                          "fragments_given": int(run[name + ":given"]),
-                          "fragment_bytes": int(run[name + ":length"])} for name in names}}
+        "codecs": {name: {"microseconds": run[name],
+                          **{fact: int(run[f"{name}:{key}"]) for fact, key in facts.items()}}
+                   for name in names}}
 
 
-def quietest(passes: list[list[report.Cell]]) -> list[report.Cell]:
-    """Each cell from the pass where ISA-L was fastest: a busy neighbour slows it more than us."""
-    return [min(cells, key=lambda cell: report.time_of(cell, report.RIVAL))
-            for cells in zip(*passes)]
+def medians(passes: list[list[Cell]]) -> list[Cell]:
+    merged = copy.deepcopy(passes[0])
+    for cell, *runs in zip(merged, *passes, strict=True):
+        cell["copy_microseconds"] = statistics.median(run["copy_microseconds"] for run in runs)
+        for name, codec in cell["codecs"].items():
+            codec["microseconds"] = statistics.median(report.time_of(run, name) for run in runs)
+    return merged
+
+
+def cpu_name() -> str:
+    text = Path("/proc/cpuinfo").read_text()
+    found = re.search(r"family\s*: (\d+)\nmodel\s*: (\d+)\nmodel name\s*: (.*)", text)
+    return f"{found[3]} (family {found[1]}, model {found[2]})" if found else os.uname().machine
 
 
 class Runner:
@@ -50,17 +64,26 @@ class Runner:
         self.context: dict[str, Any] = {}
 
     # A process for each size, since malloc's thresholds rise with the largest block freed.
-    def matrix(self, size: int, malloc: str, rounds: int, only: str = ".",
-               target: str = "best") -> list[report.Cell]:
-        print(f"{report.size_name(size)}, malloc: {malloc}, {rounds} rounds", flush=True)
+    def matrix(self, size: int, malloc: str, rounds: int, only: str, target: str = "best",
+               contenders: str = "") -> list[Cell]:
         found = google_benchmark(self.build / "tests/bench/matrix", size, rounds, target,
-                                 malloc.replace(" ", "-"), f"--benchmark_filter={only}")
+                                 malloc.replace(" ", "-"), contenders, f"--benchmark_filter={only}")
         self.context = self.context or found["context"]
         return [cell_of(run, size, malloc) for run in found["benchmarks"]]
 
-    def headline(self, target: str) -> list[report.Cell]:
-        return [cell for size in (4 * KIB, MIB)
-                for cell in self.matrix(size, "no faults", HEADLINE_ROUNDS, HEADLINE, target)]
+    # Page faults would slow ISA-L, which frees its buffers, and not blrc.
+    def headline(self, target: str = "best") -> list[Cell]:
+        return self.matrix(MIB, "no faults", HEADLINE_ROUNDS, ONE_THREAD, target)
+
+    def large(self) -> list[Cell]:
+        cells, only = [], f"^{OPEN_PAIR.replace('+', '.')}/encode{ONE_THREAD}"
+        for size in LARGE_SIZES:
+            [ours], [rival], [shared] = (
+                self.matrix(size, "default", 3, only, contenders=names)
+                for names in (OURS, RIVAL, f"{OURS},{RIVAL}"))
+            cells += [{**ours, "process": "own", "codecs": ours["codecs"] | rival["codecs"]},
+                      {**shared, "process": "shared"}]
+        return cells
 
     def host(self, *command: Any) -> Any:
         path = self.out / "host.json"
@@ -69,27 +92,22 @@ class Runner:
         path.unlink()
         return found
 
-    def measure(self, headline_only: bool) -> dict[str, Any]:
-        best, avx2, matrix = [], [], []
-        # A pass over the headline for each size, so that the passes lie far apart.
-        for size, rounds in ROUNDS.items():
-            if not headline_only:
-                matrix += [cell for malloc in MALLOCS for cell in self.matrix(size, malloc, rounds)]
-            best.append(self.headline("best"))
-            limitable = self.context["target"] == "AVX3" and self.context["isal_can_avx2"] == "1"
-            if limitable and not headline_only:
-                avx2.append(self.headline("avx2"))
-        results: dict[str, Any] = {"headline": quietest(best)}
-        model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    def measure_headline(self, passes: int) -> dict[str, Any]:
+        results: dict[str, Any] = {"headline": medians([self.headline() for _ in range(passes)])}
         results["machine"] = {
-            "cpu": model[1] if model else os.uname().machine, "cores": self.context["num_cpus"],
+            "cpu": cpu_name(), "cores": self.context["num_cpus"],
             **{key: self.context[key] for key in ("target", "isal", "liberasurecode")}}
-        if headline_only:
-            return results
-        if avx2:
-            results["headline_avx2"] = quietest(avx2)
-        results["matrix"] = matrix
-        print("large objects, Swift and Ceph", flush=True)
+        return results
+
+    def measure_the_rest(self, passes: int) -> dict[str, Any]:
+        results: dict[str, Any] = {"matrix": []}
+        if self.context["target"].startswith("AVX3") and self.context["isal_can_avx2"] == "1":
+            results["headline_avx2"] = medians([self.headline("avx2") for _ in range(passes)])
+        for size, malloc, rounds, only in MATRIX:
+            print(f"{figures.size_name(size)}, malloc: {malloc}", flush=True)
+            results["matrix"] += self.matrix(size, malloc, rounds, only)
+        print("large objects, pyeclib and Ceph's plugins", flush=True)
+        results["large"] = medians([self.large() for _ in range(passes)])
         results["scaling"] = google_benchmark(self.build / "tests/bench/scaling")["benchmarks"]
         results["swift"] = self.host(sys.executable, "-B",
                                      Path(__file__).with_name("swift_driver.py"), self.build)
@@ -97,21 +115,11 @@ class Runner:
         return results
 
 
-def publish(sections: dict[str, str], chart: Path) -> None:
-    page = DOCS / "performance.md"
-    text = page.read_text()
-    for name, body in sections.items():
-        before, opening, rest = text.partition(f"<!-- {name} -->\n")
-        if opening:
-            text = before + opening + body + rest[rest.index("<!-- end -->"):]
-    page.write_text(text)
-    shutil.copy(chart, DOCS / "performance.svg")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench")
     parser.add_argument("build", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("out", type=Path, help=argparse.SUPPRESS)
+    parser.add_argument("--passes", type=int, default=5, help=argparse.SUPPRESS)
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--publish", action="store_true", help="rewrite docs/performance.md")
     choice.add_argument("--headline", action="store_true", help="only the headline cells")
@@ -119,15 +127,20 @@ def main() -> None:
 
     start = time.monotonic()
     options.out.mkdir(parents=True, exist_ok=True)
-    results = Runner(options.build, options.out).measure(options.headline)
+    runner = Runner(options.build, options.out)
+    results = runner.measure_headline(options.passes)
+    if not options.headline:
+        results |= runner.measure_the_rest(options.passes)
     (options.out / "results.json").write_text(json.dumps(results, indent=1) + "\n")
     sections = report.sections(results)
-    tables = [f"## {name}\n\n{body}" for name, body in sections.items()]
-    (options.out / "tables.md").write_text("\n".join(tables))
+    (options.out / "tables.md").write_text(figures.document(sections))
     report.draw_chart(results["headline"], options.out / "chart.svg")
     if options.publish:
-        publish(sections, options.out / "chart.svg")
-    print("\n" + "\n".join(table for table in tables if not table.startswith("## every cell")))
+        figures.publish(sections)
+        shutil.copy(options.out / "chart.svg", figures.PAGE.with_suffix(".svg"))
+    sections.pop("every cell", None)
+    print(f"\n{figures.document(sections)}\nLeads are with {' / '.join(report.SETTINGS)}. Times "
+          "are µs with CRCs / without / of a copy.")
     print(f"Took {time.monotonic() - start:.0f} s. Every cell is in {options.out}/.")
 
 

@@ -10,6 +10,7 @@
 #include <stdexcept>
 
 #include <erasurecode_backend.h>  // last, for its macros
+#undef str
 
 namespace blrc::bench {
 namespace {
@@ -34,36 +35,46 @@ void hold_isal_to_avx2(int desc) {
 
 }  // namespace
 
-std::vector<Contender> create_contenders(int k, int m, ec_checksum_type_t checksum) {
+std::string Pair::name() const {
+  using std::to_string;
+  return to_string(k) + "+" + to_string(m) + " " + to_string(rival_k) + "+" + to_string(d - 1);
+}
+
+std::vector<Contender> create_contenders(const Pair& pair, const std::string& only) {
   std::vector<Contender> contenders;
-  const auto add = [&](const char* name, int id, int parities, int losses, int hd, int groups = 0) {
+  const int losses = pair.d - 1;
+  const auto add = [&](const std::string& name, int id, int m, int hd, int groups = 0) {
+    if (!only.empty() && ("," + only + ",").find("," + name + ",") == std::string::npos)
+      return false;
+    const bool ours = id == EC_BACKEND_BINARY_LRC;
+    const bool crc = name.ends_with(" crc");
     ec_args args{};
-    args.k = k;
-    args.m = parities;
+    args.k = ours ? pair.k : pair.rival_k;
+    args.m = m;
     args.hd = hd;
-    args.ct = checksum;
-    if (id == EC_BACKEND_JERASURE_RS_CAUCHY && k + parities > 16) args.w = 5;  // 4 is too few
+    args.ct = crc ? CHKSUM_CRC32 : CHKSUM_NONE;
     std::memcpy(&args.priv_args1, &groups, sizeof groups);
     const int desc = liberasurecode_instance_create(static_cast<ec_backend_id_t>(id), &args);
+    if (desc < 0 && ours) throw std::runtime_error(blrc_last_error());
     if (desc < 0) return false;
     if (avx2_only && (id == EC_BACKEND_ISA_L_RS_CAUCHY || id == kIsalLrc)) hold_isal_to_avx2(desc);
-    contenders.push_back({name, desc, k, parities, losses, {}});
+    contenders.push_back(
+        {name, desc, args.k, m, crc, id == EC_BACKEND_FLAT_XOR_HD ? hd - 1 : losses, {}});
     return true;
   };
 
-  if (!add("blrc", EC_BACKEND_BINARY_LRC, m, 0, 0)) throw std::runtime_error(blrc_last_error());
-  blrc_code_info info{};
-  blrc_get_code_info(contenders[0].desc, &info);
-  const int losses = contenders[0].losses = info.d - 1;
-
-  add("isa_l_rs_cauchy", EC_BACKEND_ISA_L_RS_CAUCHY, losses, losses, losses);
-  add("jerasure_rs_vand", EC_BACKEND_JERASURE_RS_VAND, losses, losses, losses);
-  add("jerasure_rs_cauchy", EC_BACKEND_JERASURE_RS_CAUCHY, losses, losses, losses);
-  add("flat_xor_hd", EC_BACKEND_FLAT_XOR_HD, k <= 10 ? 5 : 6, 3, 4);
-  add("liberasurecode_rs_vand", EC_BACKEND_LIBERASURECODE_RS_VAND, losses, losses, losses);
-  if (add("isa_l_rs_lrc", kIsalLrc, losses + kIsalLrcGroups - 1, losses, losses, kIsalLrcGroups)) {
+  for (const std::string suffix : {"", " crc"}) {
+    add("blrc" + suffix, EC_BACKEND_BINARY_LRC, pair.m, pair.d, pair.groups);
+    add("isa_l_rs_cauchy" + suffix, EC_BACKEND_ISA_L_RS_CAUCHY, losses, losses);
+  }
+  if (!pair.every_backend) return contenders;
+  add("jerasure_rs_vand", EC_BACKEND_JERASURE_RS_VAND, losses, losses);
+  add("jerasure_rs_cauchy", EC_BACKEND_JERASURE_RS_CAUCHY, losses, losses);
+  add("flat_xor_hd", EC_BACKEND_FLAT_XOR_HD, 5, 4);
+  add("liberasurecode_rs_vand", EC_BACKEND_LIBERASURECODE_RS_VAND, losses, losses);
+  if (add("isa_l_rs_lrc", kIsalLrc, losses + kIsalLrcGroups - 1, losses, kIsalLrcGroups)) {
     std::vector<int>& group = contenders.back().local_set;
-    group.resize((k + 1) / kIsalLrcGroups);
+    group.resize((pair.rival_k + 1) / kIsalLrcGroups);
     std::iota(group.begin(), group.end(), 1);
     group.back() = contenders.back().n() - kIsalLrcGroups;
   }

@@ -8,12 +8,26 @@
 
 namespace blrc::bench {
 
+// A code of ours, and the Reed-Solomon code beside it, which survives as many losses.
+struct Pair {
+  int k;
+  int m;
+  int d;
+  int groups;
+  int rival_k;
+  bool every_backend = false;  // or only ISA-L
+
+  // "10+10 5+5".
+  std::string name() const;
+};
+
 // A backend with its arguments, as one of the benchmark's columns.
 struct Contender {
   std::string name;
   int desc;
   int k;
   int m;
+  bool crc;
   int losses;  // how many it is sure to survive
   // The least that rebuilds fragment 0, where fragments_needed asks for more. Otherwise empty.
   std::vector<int> local_set;
@@ -21,9 +35,10 @@ struct Contender {
   int n() const { return k + m; }
 };
 
-// blrc with this k and m, then each peer that the host has: with the same k, and the same
-// guaranteed losses or its nearest. Throws if blrc has no such code.
-std::vector<Contender> create_contenders(int k, int m, ec_checksum_type_t checksum);
+// blrc and ISA-L, each without and with CRCs, then any other backends that the host has, with the
+// same guaranteed losses or their nearest. With `only`, just those that it lists, with commas.
+// Throws if blrc has no such code.
+std::vector<Contender> create_contenders(const Pair& pair, const std::string& only = "");
 
 // Holds blrc, and the ISA-L of contenders created later, to AVX2.
 void limit_to_avx2();

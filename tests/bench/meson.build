@@ -1,11 +1,11 @@
-bench_needs = [erasurecode_backend_dep, highway_dep, tests_dep, threads_dep,
+bench_needs = [erasurecode_backend_dep, highway_dep, code_dep, tests_dep, threads_dep,
                dependency('benchmark'), dependency('dl')]
 bench_lib = static_library('bench', 'contender.cc', 'workload.cc',
   dependencies: bench_needs, override_options: cpp20)
 bench_matrix = executable('matrix', 'matrix.cc',
   link_with: bench_lib, dependencies: bench_needs, override_options: cpp20)
 executable('scaling', 'scaling.cc',
-  link_with: bench_lib, dependencies: [bench_needs, code_dep], override_options: cpp20)
+  link_with: bench_lib, dependencies: bench_needs, override_options: cpp20)
 
 # Not for its times: it fails if any contender's call fails or gives wrong bytes.
 test('bench', bench_matrix, args: ['4096', '1', 'best', 'default', '--benchmark_filter=hot'],

@@ -1,33 +1,22 @@
 """Turns the benchmark's results into Markdown tables and a chart."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from figures import lead, number, ratio, size_name, table
+
 Cell = dict[str, Any]
 
-KIB, MIB = 1 << 10, 1 << 20
-OURS, RIVAL, HEADLINE_CODE = "blrc", "isa_l_rs_cauchy", "[20,10,6;3]"
+OURS, RIVAL, CRC = "blrc", "isa_l_rs_cauchy", " crc"
+# The pair that every backend runs. Its Reed-Solomon code stores a quarter less.
+OPEN_PAIR = "10+10 10+5"
 JOBS = {"local_repair": "repair", "global_repair": "repair, group broken", "encode": "encode",
-        "encode_crc": "encode with CRC-32", "decode_0": "decode, 0 lost",
-        "decode_1": "decode, 1 lost", "decode_most": "decode, d-1 lost"}
-
-
-def size_name(size: int) -> str:
-    return f"{size // MIB} MiB" if size >= MIB else f"{size // KIB} KiB"
-
-
-def number(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
-
-
-def ratio(value: float) -> str:
-    return f"{value:.2f}×" if value < 2 else f"{value:.1f}×"
-
-
-def table(heads: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    lines = [heads, ["---"] * len(heads), *rows]
-    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)
+        "decode_0": "decode, 0 lost", "decode_1": "decode, 1 lost",
+        "decode_most": "decode, d-1 lost"}
+MAIN_JOBS = ("local_repair", "encode", "decode_most")
+# The suffixes of our column and of the peer's.
+SETTINGS = {"CRCs on both": (CRC, CRC), "no CRCs": ("", ""), "CRCs on blrc only": (CRC, "")}
 
 
 def select(cells: list[Cell], **wanted: Any) -> list[Cell]:
@@ -38,23 +27,30 @@ def time_of(cell: Cell, name: str = OURS) -> float:
     return float(cell["codecs"][name]["microseconds"])
 
 
-def setting(cell: Cell) -> list[Any]:
-    return [cell["code"], JOBS[cell["job"]], size_name(cell["size"]), cell["cache"],
-            cell["threads"], cell["malloc"]]
+def speed_of(cell: Cell, name: str) -> float:
+    """In GB a second: of the object, or for a repair of the fragment that it rebuilds."""
+    done = cell["codecs"][name]["fragment_bytes"] if "repair" in cell["job"] else cell["size"]
+    return float(done) / time_of(cell, name) / 1000
 
 
-SETTING = ["Code", "Job", "Object", "Cache", "Threads", "malloc"]
+def lead_over(cell: Cell, setting: str, peer: str = RIVAL) -> float:
+    ours, theirs = SETTINGS[setting]
+    return speed_of(cell, OURS + ours) / speed_of(cell, peer + theirs)
 
 
-def best_peer(cell: Cell, equal_guarantee: bool) -> str:
-    losses = cell["codecs"][OURS]["losses"] if equal_guarantee else 0
-    peers = [name for name, codec in cell["codecs"].items()
-             if name != OURS and codec["losses"] >= losses]
-    return min(peers, key=lambda name: time_of(cell, name))
+def by_pair(cells: list[Cell]) -> Iterator[tuple[str, dict[str, Cell]]]:
+    for pair in dict.fromkeys(cell["pair"] for cell in cells):
+        yield pair, {cell["job"]: cell for cell in select(cells, pair=pair)}
 
 
-def lead(cell: Cell, equal_guarantee: bool = True) -> float:
-    return time_of(cell, best_peer(cell, equal_guarantee)) / time_of(cell)
+def equal_storage(cells: list[Cell]) -> list[tuple[str, dict[str, Cell]]]:
+    return [(pair, jobs) for pair, jobs in by_pair(cells) if pair != OPEN_PAIR]
+
+
+def place(cell: Cell) -> str:
+    return (f"{cell['pair'].replace(' ', ' against ')}, {size_name(cell['size'])}, {cell['cache']}"
+            + (", two threads" if cell["threads"] == 2 else "")
+            + (", no faults" if cell["malloc"] != "default" else ""))
 
 
 def machine(facts: dict[str, Any]) -> str:
@@ -65,64 +61,63 @@ def machine(facts: dict[str, Any]) -> str:
 
 def headline(cells: list[Cell]) -> str:
     rows = []
-    for size in (MIB, 4 * KIB):
-        for job, title in JOBS.items():
-            [one], [two] = (select(cells, job=job, size=size, threads=count) for count in (1, 2))
-            rows.append([title, size_name(size), number(time_of(one)), number(time_of(one, RIVAL)),
-                         ratio(time_of(one, RIVAL) / time_of(one)),
-                         number(one["copy_microseconds"]), ratio(2 * time_of(one) / time_of(two))])
-    return table(["Job", "Object", "blrc, µs", "ISA-L, µs", "Speed-up", "Copy, µs",
-                  "blrc on two threads"], rows)
+    for pair, jobs in equal_storage(cells):
+        ours = jobs["encode"]["codecs"][OURS]
+        rows.append([f"{1 + ours['m'] / ours['k']:.3g}×", ours["losses"], *pair.split(),
+                     *(" / ".join(lead(lead_over(jobs[job], setting)) for setting in SETTINGS)
+                       for job in MAIN_JOBS)])
+    return table(["Stores", "Any losses", "blrc", "Reed-Solomon",
+                  *(JOBS[job] for job in MAIN_JOBS)], rows)
+
+
+def times(cells: list[Cell]) -> str:
+    jobs = (*MAIN_JOBS, "decode_0")
+    return table(["Code", *(JOBS[job] for job in jobs)], (
+        [pair.split()[0], *(" / ".join(map(number, (
+            time_of(found[job], OURS + CRC), time_of(found[job]), found[job]["copy_microseconds"])))
+            for job in jobs)] for pair, found in equal_storage(cells)))
 
 
 def peers(cells: list[Cell]) -> str:
-    chosen = {job: select(cells, job=job, size=MIB, threads=1)[0] for job in JOBS}
-    rows = []
-    for name, codec in chosen["local_repair"]["codecs"].items():
-        read = codec["fragments_given"] * codec["fragment_bytes"]
-        rows.append([f"`{name}` 10+{codec['m']}", codec["losses"], f"{1 + codec['m'] / 10:.1f}×",
-                     f"{read / KIB:,.0f}", *(number(time_of(chosen[job], name)) for job in JOBS)])
-    return table(["Backend", "Losses survived", "Storage", "KiB given to a repair",
-                  *JOBS.values()], rows)
+    jobs = dict(by_pair(cells))[OPEN_PAIR]
+    return table(["Backend, µs", "Losses survived", *JOBS.values()], (
+        [f"`{name}` {codec['k']}+{codec['m']}", codec["losses"],
+         *(number(time_of(jobs[job], name)) for job in JOBS)]
+        for name, codec in jobs["encode"]["codecs"].items()))
 
 
-def codes(cells: list[Cell]) -> str:
-    rows = []
-    for code in dict.fromkeys(cell["code"] for cell in cells):
-        repair = select(cells, code=code, job="local_repair", size=MIB)[0]["codecs"]
-        k = int(code.split(",")[1])
-        storage = (f"{1 + repair[name]['m'] / k:.2f}×" for name in (OURS, RIVAL))
-        reads = (f"{repair[name]['fragments_given'] * repair[name]['fragment_bytes'] / KIB:,.0f}"
-                 for name in (OURS, RIVAL))
-        leads = ([lead(cell) for cell in select(cells, code=code, job=job)] for job in JOBS)
-        rows.append([code, " / ".join(storage), " / ".join(reads),
-                     *(f"{min(found):.1f}–{max(found):.1f}" for found in leads)])
-    return table(["Code", "Storage, blrc / RS", "KiB read to repair 1 MiB, blrc / RS",
-                  *JOBS.values()], rows)
-
-
-def sizes(cells: list[Cell]) -> str:
-    ours = select(cells, code=HEADLINE_CODE, threads=1)
-    rows = []
-    for size, cache, malloc in sorted({(c["size"], c["cache"], c["malloc"]) for c in ours}):
-        found = {cell["job"]: f"{number(time_of(cell))} / {number(time_of(cell, RIVAL))}"
-                 for cell in select(ours, size=size, cache=cache, malloc=malloc)}
-        rows.append([size_name(size), cache, malloc, *(found.get(job, "") for job in JOBS)])
-    return table(["Object", "Cache", "malloc", *JOBS.values()], rows)
+def least_lead(cell: Cell, setting: str) -> tuple[float, str]:
+    """Over the fastest peer that survives as many losses, and its name."""
+    codecs, suffix = cell["codecs"], SETTINGS[setting][1]
+    return min((lead_over(cell, setting, name), name) for name in codecs
+               if name != OURS and not name.endswith(CRC) and name + suffix in codecs
+               and codecs[name]["losses"] >= codecs[OURS]["losses"])
 
 
 def losses(cells: list[Cell]) -> str:
     rows = []
-    for cell in cells:
-        if lead(cell, False) < 1:
-            peer = best_peer(cell, lead(cell) < 1)
-            rows.append([*setting(cell), number(time_of(cell)), f"`{peer}`",
-                         number(time_of(cell, peer)), "yes" if lead(cell) < 1 else "no"])
-    lost = sum(lead(cell) < 1 for cell in cells)
-    summary = (f"Of {len(cells)} cells, blrc loses {lost} to a peer with the same guarantee, and "
-               f"{len(rows) - lost} more to one that survives fewer losses.\n")
-    heads = [*SETTING, "blrc, µs", "Peer", "Peer, µs", "Same guarantee"]
-    return summary + ("\n" + table(heads, rows) if rows else "")
+    for setting in SETTINGS:
+        for job, title in JOBS.items():
+            found = sorted((*least_lead(cell, setting), place(cell))
+                           for cell in select(cells, job=job))
+            if lost := [each for each in found if each[0] < 1]:
+                least, peer, where = lost[0]
+                rows.append([setting, title, f"{len(lost)} of {len(found)}", ratio(least),
+                             where + ("" if peer == RIVAL else f", `{peer}`")])
+    if not rows:
+        return f"blrc loses none of the {len(cells)} cells.\n"
+    return table(["Setting", "Job", "Cells lost", "Least lead", "Where"], rows)
+
+
+def large(cells: list[Cell]) -> str:
+    def contest(size: int, process: str) -> str:
+        [cell] = select(cells, size=size, process=process)
+        return (f"{number(time_of(cell) / 1000)} / {number(time_of(cell, RIVAL) / 1000)}, "
+                f"{lead(lead_over(cell, 'no CRCs'))}")
+
+    return table(["Object", "Each in its own process", "Both in one"],
+                 ([size_name(size), contest(size, "own"), contest(size, "shared")]
+                  for size in dict.fromkeys(cell["size"] for cell in cells)))
 
 
 def scaling(runs: list[dict[str, Any]]) -> str:
@@ -135,7 +130,7 @@ def scaling(runs: list[dict[str, Any]]) -> str:
                          f"{run['extra_mebibytes']:.1f}"])
     [slowest] = (run["slowest_microseconds"] for run in runs if "slowest_microseconds" in run)
     return (table(["Job", "Object", "ms", "µs a MiB", "Peak MiB beyond input and result"], rows)
-            + f"\nCreating an instance of the slowest code of the catalogue takes "
+            + f"\nCreating an instance of the slowest code of up to 64 fragments takes "
               f"{number(slowest)} µs.\n")
 
 
@@ -143,29 +138,30 @@ def host(records: list[dict[str, Any]]) -> str:
     names = list(dict.fromkeys(record["codec"] for record in records))
     rows = []
     for job, size in dict.fromkeys((record["job"], record["size"]) for record in records):
-        times = {record["codec"]: record["microseconds"]
+        taken = {record["codec"]: record["microseconds"]
                  for record in select(records, job=job, size=size)}
-        ours = times[names[0]]
+        ours = taken[names[0]]
         rows.append([job, size_name(size), number(ours),
-                     *(f"{number(times[name])} ({ratio(times[name] / ours)})"
+                     *(f"{number(taken[name])} ({ratio(taken[name] / ours)})"
                        for name in names[1:])])
     return table(["Job", "Object", *(f"`{name}`, µs" for name in names)], rows)
 
 
 def every_cell(cells: list[Cell]) -> str:
-    names = list(cells[0]["codecs"])
-    return table([*SETTING, *names, "copy"],
-                 ([*setting(cell), *(number(time_of(cell, name)) for name in names),
-                   number(cell["copy_microseconds"])] for cell in cells))
+    names = list(dict.fromkeys(name for cell in cells for name in cell["codecs"]))
+    return table(["Cell, µs", "Job", *names, "copy"],
+                 ([place(cell), JOBS[cell["job"]],
+                   *(number(time_of(cell, name)) if name in cell["codecs"] else ""
+                     for name in names), number(cell["copy_microseconds"])] for cell in cells))
 
 
 def sections(results: dict[str, Any]) -> dict[str, str]:
     """Each table by name, for the parts that were measured."""
     makers: list[tuple[str, str, Any]] = [
         ("machine", "machine", machine), ("headline", "headline", headline),
-        ("avx2", "headline_avx2", headline), ("peers", "headline", peers),
-        ("codes", "matrix", codes), ("sizes", "matrix", sizes), ("losses", "matrix", losses),
-        ("scaling", "scaling", scaling), ("swift", "swift", host), ("ceph", "ceph", host),
+        ("times", "headline", times), ("avx2", "headline_avx2", headline),
+        ("peers", "headline", peers), ("losses", "matrix", losses), ("large", "large", large),
+        ("scaling", "scaling", scaling), ("pyeclib", "swift", host), ("ceph plugin", "ceph", host),
         ("every cell", "matrix", every_cell)]
     return {name: make(results[part]) for name, part, make in makers if part in results}
 
@@ -175,16 +171,21 @@ def draw_chart(cells: list[Cell], path: Path) -> None:
     from matplotlib.figure import Figure
 
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "blrc", "font.size": 9})
-    figure = Figure(figsize=(9, 2.6), layout="constrained")
-    jobs = ("local_repair", "encode", "decode_most")
-    for axes, job in zip(figure.subplots(1, len(jobs), sharey=True), jobs):
-        [cell] = select(cells, job=job, size=MIB, threads=1)
-        codecs = cell["codecs"]
-        speeds = [MIB / time_of(cell, name) / 1000 for name in codecs]
-        bars = axes.barh([f"{name} 10+{codecs[name]['m']}" for name in codecs], speeds,
-                         color=["#0b62a4" if name == OURS else "#a9b1b8" for name in codecs])
-        axes.bar_label(bars, [number(speed) for speed in speeds], padding=2)
-        axes.set(title=JOBS[job], xlabel="GB of object a second", xlim=(0, 1.2 * max(speeds)),
-                 ylim=(len(codecs) - 0.4, -0.6))
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    pairs = equal_storage(cells)
+    bars = {OURS + CRC: ("blrc with CRCs", "#0b62a4"), RIVAL: ("ISA-L without", "#c5cbd0"),
+            RIVAL + CRC: ("ISA-L with CRCs", "#6f7880")}
+    for axes, job in zip(figure.subplots(1, len(MAIN_JOBS), sharey=True), MAIN_JOBS):
+        for shift, (name, (label, colour)) in enumerate(bars.items(), -1):
+            speeds = [speed_of(jobs[job], name) for _, jobs in pairs]
+            drawn = axes.barh([row + 0.28 * shift for row in range(len(pairs))], speeds, 0.28,
+                              color=colour, label=label if job == "encode" else None)
+            axes.bar_label(drawn, [number(speed) for speed in speeds], padding=2, fontsize=7)
+        axes.set(title=JOBS[job], ylim=(len(pairs) - 0.5, -0.5),
+                 xlabel=f"GB {'rebuilt' if 'repair' in job else 'of object'} a second")
+        axes.set_yticks(range(len(pairs)), [pair.replace(" ", " and RS ") for pair, _ in pairs])
+        axes.margins(x=0.15)
         axes.spines[["top", "right"]].set_visible(False)
+    figure.get_layout_engine().set(rect=(0, 0, 1, 0.92))
+    figure.legend(loc="upper center", ncols=len(bars), frameon=False)
     figure.savefig(path, metadata={"Date": None, "Creator": None})

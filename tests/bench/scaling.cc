@@ -11,7 +11,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "code/catalogue.h"
+#include "code/served.h"
 #include "contender.h"
 #include "heap.h"
 #include "workload.h"
@@ -32,7 +32,7 @@ void large_object(benchmark::State& state, Job job) {
   take_out_page_faults(size);
   const Pages object(size);
   for (size_t i = 0; i < size; ++i) object.data()[i] = static_cast<char>(i * i >> 9);
-  const Contender ours = create_contenders(10, 10, CHKSUM_NONE)[0];
+  const Contender ours = create_contenders({10, 10, 6, 5, 10}, "blrc")[0];
   const Encoded encoded(ours, {object.data(), size});
   Workload workload(encoded, job, {}, false);
 
@@ -71,7 +71,7 @@ double microseconds_to_create(const Shape& shape) {
 void create_instance(benchmark::State& state) {
   for (auto _ : state) {
     double slowest = 0;
-    for (const CatalogueEntry& entry : catalogue()) {
+    for (const CatalogueEntry& entry : codes_up_to(64)) {
       double times[3];
       for (double& time : times) time = microseconds_to_create(entry.shape);
       std::sort(times, times + 3);

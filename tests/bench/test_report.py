@@ -6,35 +6,65 @@ import subprocess
 import sys
 from pathlib import Path
 
+import bench
+import figures
 import report
 
 
-def cell(job, **microseconds):
-    losses = {"blrc": 5, "equal": 5, "weaker": 3}
-    return {"code": "[20,10,6;3]", "job": job, "size": 4096, "cache": "hot", "threads": 1,
-            "malloc": "default",
-            "codecs": {name: {"microseconds": time, "losses": losses[name]}
-                       for name, time in microseconds.items()}}
+def cell(job, ours, ours_crc, rival, rival_crc, **others):
+    """Our fragments are a quarter as long as the peers'."""
+    times = {"blrc": ours, "blrc crc": ours_crc, "isa_l_rs_cauchy": rival,
+             "isa_l_rs_cauchy crc": rival_crc, **others}
+    return {"pair": "40+20 10+5", "job": job, "size": 4096, "cache": "hot", "threads": 1,
+            "malloc": "default", "copy_microseconds": 1,
+            "codecs": {name: {"microseconds": time, "losses": 3 if name == "weaker" else 5,
+                              "fragment_bytes": 100 if "blrc" in name else 400}
+                       for name, time in times.items()}}
 
 
-def test_every_lost_cell_is_listed_with_its_winner():
-    summary, _, _, _, *rows = report.losses([
-        cell("encode", blrc=2, equal=3, weaker=4),
-        cell("decode_0", blrc=2, equal=1.5, weaker=1),
-        cell("decode_1", blrc=2, equal=3, weaker=1)]).splitlines()
-    assert "Of 3 cells, blrc loses 1 to a peer with the same guarantee, and 1 more" in summary
-    assert [row.split(" | ")[1:2] + row.split(" | ")[7:] for row in rows] == [
-        ["decode, 0 lost", "`equal`", "1.50", "yes |"],
-        ["decode, 1 lost", "`weaker`", "1.00", "no |"]]
+def rows_of(table):
+    return [row.strip("| ").split(" | ") for row in table.splitlines()[2:]]
+
+
+def test_a_repair_is_compared_for_equal_bytes_rebuilt():
+    assert report.lead_over(cell("local_repair", 1, 2, 8, 24), "no CRCs") == 2
+    assert report.lead_over(cell("local_repair", 1, 2, 8, 24), "CRCs on both") == 3
+    assert report.lead_over(cell("encode", 1, 2, 8, 24), "CRCs on blrc only") == 4
+
+
+def test_every_loss_to_a_peer_of_equal_strength_is_counted():
+    where = "40+20 against 10+5, 4 KiB, hot"
+    assert rows_of(report.losses([
+        cell("encode", 2, 3, 4, 9, weaker=1),
+        cell("decode_0", 2, 4, 3, 9),
+        cell("decode_0", 2, 2, 3, 9),
+        cell("decode_1", 2, 2, 3, 9, other=1)])) == [
+            ["no CRCs", "decode, 1 lost", "1 of 1", "0.50×", where + ", `other`"],
+            ["CRCs on blrc only", "decode, 0 lost", "1 of 2", "0.75×", where],
+            ["CRCs on blrc only", "decode, 1 lost", "1 of 1", "0.50×", where + ", `other`"]]
+
+
+def test_each_figure_is_the_median_of_the_passes():
+    [merged] = bench.medians([[cell("encode", ours, 1, rival, 1)]
+                              for ours, rival in ((1, 7), (9, 5), (2, 3))])
+    assert (report.time_of(merged), report.time_of(merged, report.RIVAL)) == (2, 5)
+
+
+def test_publishing_replaces_only_the_marked_sections(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("<!-- a -->\nold\n<!-- end -->\ntext\n<!-- b -->\nkept\n<!-- end -->\n")
+    figures.publish({"a": "new\n", "c": "unused\n"}, page)
+    assert page.read_text() == (
+        "<!-- a -->\nnew\n<!-- end -->\ntext\n<!-- b -->\nkept\n<!-- end -->\n")
 
 
 def test_a_run_writes_results_tables_and_a_chart(tmp_path):
     subprocess.run([sys.executable, "-B", Path(__file__).with_name("bench.py"),
-                    os.environ["BLRC_BUILD"], tmp_path, "--headline"], check=True)
+                    os.environ["BLRC_BUILD"], tmp_path, "--headline", "--passes=1"], check=True)
     results = json.loads((tmp_path / "results.json").read_text())
-    [repair] = report.select(results["headline"], job="local_repair", size=report.MIB, threads=1)
+    [repair] = report.select(results["headline"], pair="28+14 10+5", job="local_repair")
     given = {name: codec["fragments_given"] for name, codec in repair["codecs"].items()}
-    assert (given["blrc"], given["isa_l_rs_cauchy"]) == (3, 10)
-    row = f"| repair | 1 MiB | {report.number(report.time_of(repair))} |"
-    assert row in (tmp_path / "tables.md").read_text()
-    assert "isa_l_rs_cauchy 10+5" in (tmp_path / "chart.svg").read_text()
+    assert (given["blrc"], given["isa_l_rs_cauchy"]) == (5, 10)
+    lead = figures.lead(report.lead_over(repair, "CRCs on both"))
+    assert f"| 1.5× | 5 | 28+14 | 10+5 | {lead} / " in (tmp_path / "tables.md").read_text()
+    assert "28+14 and RS 10+5" in (tmp_path / "chart.svg").read_text()

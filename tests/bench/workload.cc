@@ -12,6 +12,7 @@ namespace blrc::bench {
 namespace {
 
 constexpr size_t kHeader = sizeof(fragment_header_t);
+constexpr size_t kMostFragments = 256;
 
 void expect(bool condition, const Encoded& encoded, const char* what) {
   if (!condition) throw std::runtime_error(encoded.contender().name + ": " + what);
@@ -20,7 +21,7 @@ void expect(bool condition, const Encoded& encoded, const char* what) {
 // As malloc would space them.
 size_t spaced(size_t size) { return (size + 31) / 16 * 16; }
 
-bool is_encode(Job job) { return job == Job::kEncode || job == Job::kEncodeCrc; }
+bool is_encode(Job job) { return job == Job::kEncode; }
 bool is_repair(Job job) { return job == Job::kLocalRepair || job == Job::kGlobalRepair; }
 
 std::vector<int> all_from(int first, const Contender& contender) {
@@ -123,7 +124,7 @@ Workload::Workload(const Encoded& encoded, Job job, std::span<char> arena, bool 
 }
 
 void Workload::run(bool check) {
-  char* inputs[EC_MAX_FRAGMENTS];
+  char* inputs[kMostFragments];
   if (arena_.empty()) {
     for (size_t i = 0; i < inputs_.size(); ++i) inputs[i] = const_cast<char*>(inputs_[i].data());
   } else {
@@ -156,8 +157,8 @@ void Workload::decode(char** inputs, bool check) {
   const int desc = encoded_.contender().desc;
   char* object = nullptr;
   uint64_t size = 0;
-  const int status =
-      liberasurecode_decode(desc, inputs, inputs_.size(), encoded_.length(), 0, &object, &size);
+  const int status = liberasurecode_decode(desc, inputs, inputs_.size(), encoded_.length(),
+                                           encoded_.contender().crc, &object, &size);
   expect(status == 0 && size == encoded_.object().size(), encoded_, "decode failed");
   expect(!check || equal(encoded_.object(), object), encoded_, "decode gave wrong bytes");
   liberasurecode_decode_cleanup(desc, object);

@@ -12,17 +12,9 @@
 
 namespace blrc::bench {
 
-enum class Job {
-  kEncode,
-  kEncodeCrc,
-  kDecode0,
-  kDecode1,
-  kDecodeMost,
-  kLocalRepair,
-  kGlobalRepair
-};
-inline constexpr std::array<std::string_view, 7> kJobNames = {
-    "encode", "encode_crc", "decode_0", "decode_1", "decode_most", "local_repair", "global_repair"};
+enum class Job { kEncode, kDecode0, kDecode1, kDecodeMost, kLocalRepair, kGlobalRepair };
+inline constexpr std::array<std::string_view, 6> kJobNames = {
+    "encode", "decode_0", "decode_1", "decode_most", "local_repair", "global_repair"};
 
 // Memory that bypasses malloc, whose thresholds move with what it has seen freed.
 class Pages {
