@@ -37,14 +37,51 @@ sources() {
   find . \( -path ./build -o -path ./.git \) -prune -o -type f \( "$@" \) -printf '%P\n' | sort
 }
 
-tidy() {
-  configure_full >/dev/null && compile full >/dev/null &&
-    sources -name '*.c' -o -name '*.cc' | xargs -n 1 -P "$(nproc)" \
-      clang-tidy --quiet -p build/full --extra-arg=-Wno-unknown-warning-option  # GCC's own
+# Whole targets, as they are compiled. It needs the generated sources of build/full.
+chore_tidy() {
+  sed -n 's/^ *"file": "\(.*\)",*$/\1/p' build/full/compile_commands.json | sort -u |
+    env -C build/full xargs -n 1 -P "$(nproc)" \
+      clang-tidy --quiet -p . --extra-arg=-Wno-unknown-warning-option  # GCC's own
+}
+
+build_full() { configure_full >/dev/null && compile full; }
+
+chore_package() { ./run package; }
+
+# prebuild BUILD MESON_TEST_OPTION...: builds what those tests need. `suites` reports any failure.
+prebuild() {
+  "configure_$1" && meson test -C "build/$1" --logbase prebuild --wrapper true "${@:2}"
+}
+
+chore_sanitized() {
+  prebuild asan --suite unit --suite sanitize
+  prebuild tsan --suite threads
+  prebuild fuzz --suite fuzz
+}
+
+chore_aarch64() { prebuild aarch64 --suite portable; }
+
+# Chores have no time limit, so they can run at the lowest priority, on the cores that the cluster
+# tests leave idle.
+start_chores() {
+  rm -rf build/chores
+  mkdir -p build/chores
+  (
+    renice -n 19 "$BASHPID" >/dev/null
+    for chore; do
+      "chore_$chore" >"build/chores/$chore.log" 2>&1 </dev/null && touch "build/chores/$chore.ok"
+    done
+  ) &
+}
+
+# result_of CHORE
+result_of() {
+  wait
+  cat "build/chores/$1.log"
+  [[ -e build/chores/$1.ok ]]
 }
 
 stage_lint() {
-  check "lint packages" need lint
   local files
   mapfile -t files < <(sources -name '*.c' -o -name '*.cc' -o -name '*.h')
   check clang-format clang-format --dry-run --Werror "${files[@]}"
@@ -54,7 +91,7 @@ stage_lint() {
   check flake8 flake8 "${files[@]}"
   mapfile -t files < <(printf '%s\n' "${files[@]}" | grep -v '^tests/')
   check mypy mypy --strict --ignore-missing-imports --cache-dir build/mypy "${files[@]}"
-  check clang-tidy tidy
+  check clang-tidy result_of tidy
 }
 
 stage_native() {
@@ -63,15 +100,16 @@ stage_native() {
 }
 
 stage_sanitizers() {
+  wait
   suites address asan --suite unit --suite sanitize
   suites threads tsan --suite threads
   suites fuzzers fuzz --suite fuzz
 }
 
 stage_emulated() {
-  need emulate
+  wait
   local pair
-  for pair in Haswell:AVX2 Westmere:SSE4 core2duo:SCALAR; do
+  for pair in Haswell:AVX2 Westmere:SSE4 core2duo:SCALAR,SSE2; do  # SSE2 is newer than Highway 1.0
     BLRC_EXPECTED_TARGET=${pair#*:} \
       suites "${pair%:*}" full --suite portable --wrapper "qemu-x86_64 -cpu ${pair%:*}"
   done
@@ -79,13 +117,12 @@ stage_emulated() {
 }
 
 stage_packages() {
-  check "pip packages" need pip
-  check package ./run package
+  check package result_of package
   BLRC_PACKAGES=$PWD/build/package suites installed full --suite install
 }
 
 stage_installed() {
-  check package ./run package
+  check package result_of package
   BLRC_PACKAGES=$PWD/build/package suites apt full --suite installed
 }
 
@@ -108,20 +145,39 @@ stage_debian13() { elsewhere debian13 native installed; }
 
 stage_sid() { elsewhere sid native installed; }
 
-stage_all() {
-  stage_native
-  stage_sanitizers
-  stage_emulated
-  stage_packages
-}
+# In the order in which they run: those that need no chore come first.
+stages=(native debian13 sid sanitizers emulated packages installed lint)
+declare -A chore_of=([sanitizers]=sanitized [emulated]=aarch64 [packages]=package
+  [installed]=package [lint]=tidy)
+declare -A job_of=([sanitizers]=sanitize [emulated]=emulate [packages]="package pip"
+  [installed]=package [lint]=lint)
 
-for stage in "${@:-all}"; do
-  if ! declare -F "stage_$stage" >/dev/null; then
+asked=" ${*:-all} "
+asked=${asked// all / native sanitizers emulated packages }
+for stage in $asked; do
+  if [[ " ${stages[*]} " != *" $stage "* ]]; then
     echo "There is no stage '$stage'; see ./run help." >&2
     exit 2
   fi
 done
-for stage in "${@:-all}"; do "stage_$stage"; done
+chosen=() chores=() jobs=""
+for stage in "${stages[@]}"; do
+  [[ $asked == *" $stage "* ]] || continue
+  chosen+=("$stage")
+  jobs+=" ${job_of[$stage]:-}"
+  chore=${chore_of[$stage]:-}
+  [[ -z $chore || " ${chores[*]} " == *" $chore "* ]] || chores+=("$chore")
+done
+if ((${#chores[@]} > 0)); then
+  # shellcheck disable=SC2086  # a list of words
+  check "system packages" need build cli swift ceph test bench $jobs
+  [[ $asked != *" lint "* ]] || check build build_full
+  start_chores "${chores[@]}"
+fi
+for stage in "${chosen[@]}"; do
+  "stage_$stage"
+  echo "== $stage ended after $((SECONDS / 60)) min $((SECONDS % 60)) s"
+done
 
 echo "Took $((SECONDS / 60)) min $((SECONDS % 60)) s."
 ((failed == 0)) || echo "Failed: ${failures[*]}"

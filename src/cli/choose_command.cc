@@ -90,7 +90,7 @@ std::string table(const std::vector<Shape>& shapes, const analysis::Disks& disks
          (any_worse ? " A ! marks where it is safer." : "") +
          "\nrisk is the chance of a loss in a year for each petabyte of data, sampled for our "
          "codes, if\n" +
-         describe(disks) + ".\n" +
+         cli::describe(disks) + ".\n" +
          "Swift: ec_type as above, ec_num_data_fragments = K, ec_num_parity_fragments = M\n"
          "Ceph:  blrc-ceph-pool create POOL " +
          ceph_profile(shapes.front()) + "\n";

@@ -17,7 +17,7 @@ std::string plural(const std::string& unit) {
 
 std::string arguments_for(const Shape& shape) {
   const std::optional<Code> plain = find_in_catalogue({shape.k, shape.m});
-  const std::string name = plus_name(shape.k, shape.m);
+  std::string name = plus_name(shape.k, shape.m);
   if (plain && plain->shape() == shape) return name;
   return name + " -d " + to_string(shape.d) + " -l " + to_string(shape.groups);
 }

@@ -27,7 +27,7 @@ class Arranger {
 
   // Takes up a stripe, given a site for each row. Returns whether it meets the goal as it is.
   bool examine(std::span<const Site> site_of_row);
-  // Arranges that stripe with few swaps. For each row, returns the old row whose site it is to have.
+  // Arranges that stripe with few swaps. For each row, returns the old row whose site it takes.
   std::vector<int> arrange();
 
  private:

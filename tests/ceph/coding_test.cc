@@ -19,9 +19,6 @@ using ceph::bufferlist;
 using ceph::ChunkRanges;
 using ceph::Chunks;
 
-std::set<int> members(const IndexSet& set) { return {set.begin(), set.end()}; }
-std::set<int> members(uint32_t mask) { return members(IndexSet::from_bits(mask)); }
-
 std::set<int> keys(const ChunkRanges& ranges) {
   std::set<int> chunks;
   for (const auto& [index, runs] : ranges) chunks.insert(index);
@@ -87,24 +84,24 @@ class Exhaustive {
     const bool determined = std::ranges::none_of(
         codewords_, [&](uint32_t word) { return (word & available) == 0 && (word & wanted) != 0; });
     std::map<int, int> costs;
-    for (int chunk : members(available)) costs[chunk] = (available * 31 + chunk * chunk) % 7;
+    for (int chunk : chunk_set(available)) costs[chunk] = (available * 31 + chunk * chunk) % 7;
     ChunkRanges minimum;
     std::set<int> cheapest;
-    ASSERT_EQ(pool_.plugin->minimum_to_decode(members(wanted), members(available), &minimum),
+    ASSERT_EQ(pool_.plugin->minimum_to_decode(chunk_set(wanted), chunk_set(available), &minimum),
               determined ? 0 : -EIO);
-    ASSERT_EQ(pool_.plugin->minimum_to_decode_with_cost(members(wanted), costs, &cheapest),
+    ASSERT_EQ(pool_.plugin->minimum_to_decode_with_cost(chunk_set(wanted), costs, &cheapest),
               determined ? 0 : -EIO);
     if (!determined) return;
 
     // An OSD asks again about the chunks that arrive, and with fast_read it has them all.
     ChunkRanges again;
-    ASSERT_EQ(pool_.plugin->minimum_to_decode(members(wanted), keys(minimum), &again), 0);
+    ASSERT_EQ(pool_.plugin->minimum_to_decode(chunk_set(wanted), keys(minimum), &again), 0);
     ASSERT_EQ(again, minimum);
-    for (const std::set<int>& reads : std::set{keys(minimum), cheapest, members(available)}) {
-      ASSERT_TRUE(std::ranges::includes(members(available), reads));
+    for (const std::set<int>& reads : std::set{keys(minimum), cheapest, chunk_set(available)}) {
+      ASSERT_TRUE(std::ranges::includes(chunk_set(available), reads));
       Chunks decoded;
-      ASSERT_EQ(pool_.plugin->decode(members(wanted), only(stored_, reads), &decoded, 64), 0);
-      ASSERT_TRUE(decoded == only(stored_, members(wanted)));
+      ASSERT_EQ(pool_.plugin->decode(chunk_set(wanted), only(stored_, reads), &decoded, 64), 0);
+      ASSERT_TRUE(decoded == only(stored_, chunk_set(wanted)));
     }
   }
 
@@ -145,10 +142,10 @@ TEST(CephMinimum, OneLossReadsItsGroupWhateverTheCosts) {
 
     ChunkRanges minimum;
     std::set<int> cheapest;
-    ASSERT_EQ(pool.plugin->minimum_to_decode({lost}, members(available), &minimum), 0);
+    ASSERT_EQ(pool.plugin->minimum_to_decode({lost}, chunk_set(available), &minimum), 0);
     ASSERT_EQ(pool.plugin->minimum_to_decode_with_cost({lost}, costs, &cheapest), 0);
     EXPECT_EQ(minimum, whole_chunks);
-    EXPECT_EQ(cheapest, members(mates));
+    EXPECT_EQ(cheapest, chunk_set(mates));
   }
 }
 
@@ -158,9 +155,10 @@ TEST(CephMinimum, AReadOfTheObjectTakesKChunks) {
     const IndexSet available = pool.code.all() - IndexSet{lost, (lost + 1) % 20};
     ChunkRanges minimum;
     ASSERT_EQ(
-        pool.plugin->minimum_to_decode(members(pool.code.data()), members(available), &minimum), 0);
+        pool.plugin->minimum_to_decode(chunk_set(pool.code.data()), chunk_set(available), &minimum),
+        0);
     EXPECT_EQ(minimum.size(), 10u);
-    EXPECT_TRUE(std::ranges::includes(keys(minimum), members(pool.code.data() & available)));
+    EXPECT_TRUE(std::ranges::includes(keys(minimum), chunk_set(pool.code.data() & available)));
   }
 }
 
@@ -240,7 +238,7 @@ TEST(CephEncodeChunks, FillsTheCallersBuffersAndDropsTheirCachedChecksums) {
     chunks[index] = in_pieces(index < 4 ? chunk.to_str() : random_string(256), 100 << index % 3, 1);
     chunks[index].crc32c(0);
   }
-  ASSERT_EQ(pool.plugin->encode_chunks(members(pool.code.all()), &chunks), 0);
+  ASSERT_EQ(pool.plugin->encode_chunks(chunk_set(pool.code.all()), &chunks), 0);
   EXPECT_TRUE(chunks == expected);
   for (const auto& [index, chunk] : expected) EXPECT_EQ(chunks[index].crc32c(0), chunk.crc32c(0));
 }
@@ -257,7 +255,7 @@ TEST(CephDecode, TakesAnyLengthAlignmentAndPieces) {
       if (index >= 5) survivors[index] = in_pieces(bytes, index % 2 == 0 ? 50 : 4096, index);
     }
     Chunks decoded;
-    ASSERT_EQ(pool.plugin->decode(members(pool.code.all()), survivors, &decoded, 0), 0);
+    ASSERT_EQ(pool.plugin->decode(chunk_set(pool.code.all()), survivors, &decoded, 0), 0);
     EXPECT_TRUE(decoded == expected) << length;
   }
 }
@@ -272,7 +270,7 @@ TEST(CephDecodeChunks, FillsTheCallersBuffers) {
     decoded[lost] = aligned_list(random_string(256));
   }
   const void* buffer = decoded[0].c_str();
-  ASSERT_EQ(pool.plugin->decode_chunks(members(pool.code.all()), survivors, &decoded), 0);
+  ASSERT_EQ(pool.plugin->decode_chunks(chunk_set(pool.code.all()), survivors, &decoded), 0);
   EXPECT_TRUE(decoded == expected);
   EXPECT_EQ(decoded[0].c_str(), buffer);
 }
@@ -300,7 +298,7 @@ void expect_round_trips(const Pool& pool, unsigned seed) {
       survivors.erase(std::next(survivors.begin(), random() % survivors.size()));
     }
     Chunks decoded;
-    ASSERT_EQ(pool.plugin->decode(members(pool.code.all()), survivors, &decoded, 128), 0);
+    ASSERT_EQ(pool.plugin->decode(chunk_set(pool.code.all()), survivors, &decoded, 128), 0);
     ASSERT_TRUE(decoded == expected);
   }
 }

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "abi/interface.h"
+#include "code/index_set.h"
 
 // Loads erasure-code plugins, ours and Ceph's own, as a Ceph daemon does. Ceph keeps its loader in
 // its programs, not in a library.
@@ -26,6 +27,8 @@ std::string random_string(size_t size);
 // One page-aligned buffer, as an OSD receives.
 ceph::bufferlist aligned_list(std::string_view bytes);
 
+inline std::set<int> chunk_set(const IndexSet& set) { return {set.begin(), set.end()}; }
+inline std::set<int> chunk_set(uint32_t mask) { return chunk_set(IndexSet::from_bits(mask)); }
 std::set<int> all_chunks(const ceph::ErasureCodeInterface& plugin);
 // Where the object's own bytes are, which for Ceph's lrc is not the first k.
 std::set<int> data_chunks(const ceph::ErasureCodeInterface& plugin);

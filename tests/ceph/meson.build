@@ -6,9 +6,9 @@ ceph_plugin_dir = import('fs').parent(ceph_plugin.full_path())
 ceph_host_lib = static_library('ceph_host', 'host.cc',
   cpp_args: [ceph_args, '-DBLRC_PLUGIN_DIR="@0@"'.format(ceph_plugin_dir),
              '-DSTOCK_PLUGIN_DIR="@0@"'.format(ceph_stock_plugins)],
-  include_directories: ceph_inc, dependencies: tests_dep, override_options: cpp20)
+  include_directories: [ceph_inc, src_inc], dependencies: tests_dep, override_options: cpp20)
 ceph_host_dep = declare_dependency(
-  link_with: ceph_host_lib, include_directories: ceph_inc,
+  link_with: ceph_host_lib, include_directories: [ceph_inc, src_inc],
   compile_args: ceph_args, link_args: ceph_common,
   dependencies: [cpp.find_library('rados'), dependency('dl'), tests_dep])
 # Plugins take the registry from the program that loads them.
@@ -63,7 +63,6 @@ foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
       'BLRC_CEPH_ENCODE_FILE': ceph_encode_file.full_path(),
       'BLRC_CEPH_PLUGIN': ceph_plugin.full_path(),
       'BLRC_CEPH_POOL': meson.project_source_root() / 'plugin/ceph/blrc_ceph_pool.py',
-      'BLRC_CEPH_RELEASE': ceph_release,
       'BLRC_CEPH_STOCK_PLUGINS': ceph_stock_plugins,
       'BLRC_SOURCE': meson.project_source_root(),
     },

@@ -15,8 +15,6 @@ namespace {
 using ceph::Chunks;
 using ::testing::HasSubstr;
 
-std::set<int> members(const IndexSet& set) { return {set.begin(), set.end()}; }
-
 TEST(CephZones, AnyZoneMayBeLost) {
   struct Case {
     std::string settings;
@@ -31,7 +29,7 @@ TEST(CephZones, AnyZoneMayBeLost) {
     const Chunks stored = encode_all(*plugin, object);
     for (int start = 0; start < n; start += run) {
       const IndexSet zone = IndexSet::below(std::min(start + run, n)) - IndexSet::below(start);
-      const std::set<int> left = members(IndexSet::below(n) - zone);
+      const std::set<int> left = chunk_set(IndexSet::below(n) - zone);
       ceph::ChunkRanges reads;
       ASSERT_EQ(plugin->minimum_to_decode(data_chunks(*plugin), left, &reads), 0) << settings;
       ceph::bufferlist decoded;
@@ -39,9 +37,9 @@ TEST(CephZones, AnyZoneMayBeLost) {
       EXPECT_TRUE(decoded == object);
 
       Chunks rebuilt;
-      ASSERT_EQ(plugin->minimum_to_decode(members(zone), left, &reads), 0);
-      ASSERT_EQ(plugin->decode(members(zone), only(stored, reads), &rebuilt, 0), 0);
-      EXPECT_TRUE(rebuilt == only(stored, members(zone)));
+      ASSERT_EQ(plugin->minimum_to_decode(chunk_set(zone), left, &reads), 0);
+      ASSERT_EQ(plugin->decode(chunk_set(zone), only(stored, reads), &rebuilt, 0), 0);
+      EXPECT_TRUE(rebuilt == only(stored, chunk_set(zone)));
     }
   }
 }

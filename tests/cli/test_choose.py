@@ -43,8 +43,8 @@ def test_text_is_one_screen_and_has_what_the_json_has(like):
     for code in like:
         risks = [f"{side['yearly_loss']['per_petabyte']:.1e}"
                  for side in (code, code["equal_storage"])]
-        assert re.search(rf"^{code['k']}\+{code['m']} .* {risks[0]} .* {risks[1]} .*{code['ceph']}$",
-                         text, re.MULTILINE)
+        row = rf"^{code['k']}\+{code['m']} .* {risks[0]} .* {risks[1]} .*{code['ceph']}$"
+        assert re.search(row, text, re.MULTILINE)
 
 
 def test_when_nothing_fits_each_limit_that_it_names_gives_a_code():
