@@ -73,17 +73,27 @@ struct Block {
   hn::Vec<Tag> vectors[kCount];
 };
 
+// Hides how an address was made. GCC would otherwise keep `at` plus each offset in a register of
+// its own, and spill the loops' counters.
+template <class Byte>
+HWY_INLINE Byte* offset(Byte* buffer, size_t at) {
+  Byte* address = buffer + at;
+  asm("" : "+r"(address));
+  return address;
+}
+
 // A step's first sight of a source. The CPU's own prefetcher loses track of so many streams.
 template <size_t kSize, Summed kSummed>
-HWY_INLINE void fetch(const uint8_t* from, size_t ahead, Fold* folds, int index) {
+HWY_INLINE void fetch(const uint8_t* from, size_t ahead, Fold* folds, size_t index) {
+  const uint8_t* const coming = offset(from, ahead);
   BLRC_UNROLL
-  for (size_t line = 0; line < kSize; line += kCacheLine) hwy::Prefetch(from + ahead + line);
+  for (size_t line = 0; line < kSize; line += kCacheLine) hwy::Prefetch(coming + line);
   if constexpr (kSummed == Summed::kReads) advance<kSize / kCacheLine>(folds[index], from);
 }
 
 // Does whole columns of kSize bytes from `begin`, and returns where they end.
 template <size_t kSize, bool kStreaming, Summed kSummed>
-size_t run_columns(const Program& program, const Columns& columns, size_t begin) {
+HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, size_t begin) {
   // Byte stores may alias anything, so whatever is not local would be loaded again after each.
   const uint8_t* const* const in = columns.in;
   uint8_t* const* const out = columns.out;
@@ -99,7 +109,7 @@ size_t run_columns(const Program& program, const Columns& columns, size_t begin)
   for (size_t column = begin; column < stop; column += kSize) {
     const uint16_t* term = terms;
     for (const Program::Step* next = first; next != last; ++next) {
-      const Program::Step step = *next;
+      const Program::Step& step = *next;
       if (column == (step.late ? begin : end)) {
         term += step.terms();
         continue;
@@ -108,23 +118,24 @@ size_t run_columns(const Program& program, const Columns& columns, size_t begin)
       Block<kSize> sum;
       sum.clear();
       for (const uint16_t* const others = term + step.copied; term != others; ++term) {
-        const uint8_t* const from = in[*term] + at;
-        uint8_t* const to = out[*term] + at;
-        fetch<kSize, kSummed>(from, ahead, folds, *term);
+        const size_t index = *term;
+        const uint8_t* const from = offset(in[index], at);
+        uint8_t* const to = offset(out[index], at);
+        fetch<kSize, kSummed>(from, ahead, folds, index);
         sum.template add_and_copy<kStreaming>(from, to);
       }
       for (const uint16_t* const others = term + step.fetched; term != others; ++term) {
-        const uint8_t* const from = in[*term] + at;
+        const uint8_t* const from = offset(in[*term], at);
         sum.add(from);
         fetch<kSize, kSummed>(from, ahead, folds, *term);
       }
       for (const uint16_t* const others = term + step.inputs; term != others; ++term) {
-        sum.add(in[*term] + at);
+        sum.add(offset(in[*term], at));
       }
       for (const uint16_t* const others = term + step.outputs; term != others; ++term) {
-        sum.add(out[*term] + at);
+        sum.add(offset(out[*term], at));
       }
-      uint8_t* const to = out[step.target] + at;
+      uint8_t* const to = offset(out[step.target], at);
       sum.template store<kStreaming>(to);
       if constexpr (kSummed == Summed::kOutput) advance<kSize / kCacheLine>(folds[step.target], to);
     }
@@ -214,8 +225,9 @@ void run_program_on_target(const Program& program, const Columns& all) {
   if (columns.begin == columns.end) return;
   if constexpr (kFolds) {
     if (columns.summed == Summed::kReads) return void(run_lines<Summed::kReads>(program, columns));
-    if (columns.summed == Summed::kOutput)
+    if (columns.summed == Summed::kOutput) {
       return void(run_lines<Summed::kOutput>(program, columns));
+    }
   }
   const size_t at = run_lines<Summed::kNothing>(program, columns);
   if (at == all.end) return;
