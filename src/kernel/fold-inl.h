@@ -28,35 +28,65 @@ inline constexpr bool kFolds = true;
 // The others multiply 128 bits at a time, and loading those costs less than extracting them.
 using Words = hn::CappedTag<uint64_t, HWY_TARGET == HWY_AVX3_DL ? 8 : 2>;
 
+template <class Vector>
+HWY_INLINE Vector multiply_add(Vector words, Vector factors, Vector addend) {
+  return hn::Xor3(hn::CLMulLower(words, factors), hn::CLMulUpper(words, factors), addend);
+}
+
+#if HWY_TARGET == HWY_AVX2
+// Zen 3 and Alder Lake multiply 256 bits at a time, and Highway has no target for them.
+using WideWords = hn::FixedTag<uint64_t, 4>;
+
+HWY_INLINE hn::Vec<WideWords> multiply_add(hn::Vec<WideWords> words, hn::Vec<WideWords> factors,
+                                           hn::Vec<WideWords> addend) {
+  hn::Vec<WideWords> lower;
+  hn::Vec<WideWords> upper;
+  // Volatile, so that it stays behind the test of the CPU.
+  asm volatile("vpclmulqdq $0x00, %3, %2, %0; vpclmulqdq $0x11, %3, %2, %1"
+               : "=&x"(lower.raw), "=x"(upper.raw)
+               : "x"(words.raw), "x"(factors.raw));
+  return hn::Xor3(lower, upper, addend);
+}
+#endif
+
 // `later` plus `words` moved on by kLines lines.
-template <size_t kLines>
-HWY_INLINE hn::Vec<Words> fold_onto(hn::Vec<Words> words, hn::Vec<Words> later) {
+template <size_t kLines, class Vector>
+HWY_INLINE Vector fold_onto(Vector words, Vector later) {
   constexpr size_t kBits = 8 * kCacheLine * kLines;
   alignas(16) static constexpr uint64_t kFactors[] = {fold_factor(kBits + 32),
                                                       fold_factor(kBits - 32)};
-  const auto factors = hn::LoadDup128(Words(), kFactors);
-  return hn::Xor3(hn::CLMulLower(words, factors), hn::CLMulUpper(words, factors), later);
+  return multiply_add(words, hn::LoadDup128(hn::DFromV<Vector>(), kFactors), later);
 }
 
 // The kLines lines at `bytes`, folded onto the last. They do not wait for each other.
-template <size_t kLines>
-HWY_INLINE hn::Vec<Words> fold_lines(const uint8_t* bytes) {
-  const auto first = hn::BitCast(Words(), hn::LoadU(hn::Repartition<uint8_t, Words>(), bytes));
+template <size_t kLines, class Tag>
+HWY_INLINE hn::Vec<Tag> fold_lines(Tag tag, const uint8_t* bytes) {
+  const auto first = hn::BitCast(tag, hn::LoadU(hn::Repartition<uint8_t, Tag>(), bytes));
   if constexpr (kLines == 1) {
     return first;
   } else {
-    return fold_onto<kLines - 1>(first, fold_lines<kLines - 1>(bytes + kCacheLine));
+    return fold_onto<kLines - 1>(first, fold_lines<kLines - 1>(tag, bytes + kCacheLine));
+  }
+}
+
+template <size_t kLines, class Tag>
+HWY_INLINE void advance_by(Tag tag, Fold& fold, const uint8_t* bytes) {
+  BLRC_UNROLL
+  for (size_t w = 0; w < kCacheLine / sizeof(uint64_t); w += hn::MaxLanes(Tag())) {
+    const auto next = fold_lines<kLines>(tag, bytes + w * sizeof(uint64_t));
+    hn::Store(fold_onto<kLines>(hn::Load(tag, fold.words + w), next), tag, fold.words + w);
   }
 }
 
 // Takes in the next kLines lines.
 template <size_t kLines>
 HWY_INLINE void advance(Fold& fold, const uint8_t* bytes) {
-  BLRC_UNROLL
-  for (size_t w = 0; w < kCacheLine / sizeof(uint64_t); w += hn::MaxLanes(Words())) {
-    const auto next = fold_lines<kLines>(bytes + w * sizeof(uint64_t));
-    hn::Store(fold_onto<kLines>(hn::Load(Words(), fold.words + w), next), Words(), fold.words + w);
+#if HWY_TARGET == HWY_AVX2
+  if (HWY_LIKELY(__builtin_cpu_supports("vpclmulqdq"))) {
+    return advance_by<kLines>(WideWords(), fold, bytes);
   }
+#endif
+  advance_by<kLines>(Words(), fold, bytes);
 }
 
 #else
