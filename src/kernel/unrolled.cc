@@ -53,7 +53,17 @@ using Encoder = void (*)(const uint8_t* const* in, uint8_t* const* out, size_t a
 // kEncoders.
 #include "unrolled_encoders.inc"
 
-bool run_on_target(int number, const Columns& columns, bool copies) {
+// Sources that lie whole pages apart share a cache set. If they outnumber its ways, an encoder that
+// takes a line in parts loses it between them.
+bool crowd_one_set(int k, const uint8_t* const* in) {
+  constexpr int kWays = 8;
+  constexpr uintptr_t kWaySize = 4096;
+  const auto place = [&](int i) { return reinterpret_cast<uintptr_t>(in[i]) % kWaySize; };
+  return k > kWays && place(0) == place(1);
+}
+
+bool run_on_target(int number, int k, const Columns& columns, bool copies) {
+  if (kVector < kCacheLine && crowd_one_set(k, columns.in)) return false;
   const bool folds = columns.summed == Summed::kReads && copies && kEncodersFold;
   if (columns.summed != Summed::kNothing && !folds) return false;
   kEncoders[number](columns.in, columns.out, columns.begin, columns.end, copies,
@@ -63,7 +73,9 @@ bool run_on_target(int number, const Columns& columns, bool copies) {
 
 #else
 
-bool run_on_target(int /*number*/, const Columns& /*columns*/, bool /*copies*/) { return false; }
+bool run_on_target(int /*number*/, int /*k*/, const Columns& /*columns*/, bool /*copies*/) {
+  return false;
+}
 
 #endif
 
@@ -108,7 +120,7 @@ Unrolled::Unrolled(const Plan& plan) : copies_(!plan.copies().empty()) {
 
 bool Unrolled::run(const Columns& columns) const {
   return number_ >= 0 && !columns.streaming && (columns.end - columns.begin) % kCacheLine == 0 &&
-         HWY_DYNAMIC_DISPATCH(run_on_target)(number_, columns, copies_);
+         HWY_DYNAMIC_DISPATCH(run_on_target)(number_, kEncodings[number_].k, columns, copies_);
 }
 
 }  // namespace blrc
