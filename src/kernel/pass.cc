@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 #include <iterator>
+#include <span>
 #include <utility>
 
 #include "kernel/targets.h"
@@ -82,6 +83,40 @@ HWY_INLINE Byte* offset(Byte* buffer, size_t at) {
   return address;
 }
 
+// Memory is quickest when it is read in long runs. A tile has as many columns as there are sources,
+// and each of them brings one source's share of the next tile into the second-level cache.
+template <size_t kSize>
+class Scout {
+ public:
+  Scout(const Program& program, const Columns& columns, size_t begin)
+      : sources_(program.scouted), columns_(columns), tile_at_(begin + tile()) {}
+
+  HWY_INLINE void begin_column() {
+    next_ = tile_at_ < columns_.end && !sources_.empty() ? columns_.in[sources_[turn_]] + tile_at_
+                                                         : nullptr;
+    if (++turn_ < sources_.size()) return;
+    turn_ = 0;
+    tile_at_ += tile();
+  }
+
+  // Once for each source.
+  HWY_INLINE void step() {
+    if (next_ == nullptr) return;
+    BLRC_UNROLL
+    for (size_t line = 0; line < kSize; line += kCacheLine) __builtin_prefetch(next_ + line, 0, 2);
+    next_ += kSize;
+  }
+
+ private:
+  size_t tile() const { return sources_.size() * kSize; }
+
+  std::span<const uint16_t> sources_;
+  const Columns& columns_;
+  size_t tile_at_;
+  size_t turn_ = 0;
+  const uint8_t* next_ = nullptr;
+};
+
 // A step's first sight of a source. The CPU's own prefetcher loses track of so many streams.
 template <size_t kSize, Summed kSummed>
 HWY_INLINE void fetch(const uint8_t* from, size_t ahead, Fold* folds, size_t index) {
@@ -106,7 +141,9 @@ HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, 
   const size_t end = columns.end - (columns.end - begin) % kSize;
   if (begin == end) return end;
   const size_t stop = program.has_late_steps ? end + kSize : end;
+  Scout<kSize> scout(program, columns, begin);
   for (size_t column = begin; column < stop; column += kSize) {
+    scout.begin_column();
     const uint16_t* term = terms;
     for (const Program::Step* next = first; next != last; ++next) {
       const Program::Step& step = *next;
@@ -122,12 +159,14 @@ HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, 
         const uint8_t* const from = offset(in[index], at);
         uint8_t* const to = offset(out[index], at);
         fetch<kSize, kSummed>(from, ahead, folds, index);
+        scout.step();
         sum.template add_and_copy<kStreaming>(from, to);
       }
       for (const uint16_t* const others = term + step.fetched; term != others; ++term) {
         const uint8_t* const from = offset(in[*term], at);
         sum.add(from);
         fetch<kSize, kSummed>(from, ahead, folds, *term);
+        scout.step();
       }
       for (const uint16_t* const others = term + step.inputs; term != others; ++term) {
         sum.add(offset(in[*term], at));

@@ -109,10 +109,17 @@ Program compile(const Plan& plan, Outputs outputs) {
   const IndexSet written = outputs == Outputs::kReadable ? plan.writes : IndexSet{};
   program.steps.reserve(drafts.size());
   program.terms.reserve(fresh + cached + drafts.size());
+  IndexSet sources;
   for (const Draft& step : drafts) {
+    sources |= step.fresh;
     program.steps.push_back({static_cast<uint16_t>(step.target), add(step.fresh & plan.writes),
                              add(step.fresh - plan.writes), add(step.cached - written),
                              add(step.cached & written), step.late});
+  }
+  constexpr size_t kFewStreams = 24;
+  const size_t streams = sources.size() + (sources & plan.writes).size() + plan.sums.size();
+  if (drafts.size() > 1 && streams > kFewStreams) {
+    program.scouted.assign(sources.begin(), sources.end());
   }
   return program;
 }

@@ -26,6 +26,8 @@ struct Program {
 
   std::vector<Step> steps;
   std::vector<uint16_t> terms;
+  // The sources, if there are more streams than the CPU keeps fed from memory by itself.
+  std::vector<uint16_t> scouted;
   bool has_late_steps = false;
 };
 
