@@ -1,7 +1,8 @@
 """Rebuilds one archive, a fragment at a time, from whichever peers deliver theirs."""
 
+import itertools
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from swift.common.utils import ContextPool, GreenAsyncPile
 
@@ -64,9 +65,9 @@ class _Search:
     def run(self, last_sources: list[Peer]) -> list[Peer]:
         # One timeout after another would outlast the connections that are already open.
         patient_until = time.monotonic() + self._peers.timeout
-        on_course = self._begin(last_sources)
+        on_course = bool(last_sources) or self._begin()
         reopenable = set(last_sources)
-        for peer, delivered in self._pile:
+        for peer, delivered in itertools.chain(self._read_on(last_sources), self._pile):
             on_course &= self._awaited.pop(peer) == peer.index and delivered
             if delivered:
                 self._accept(peer)
@@ -82,11 +83,18 @@ class _Search:
             self._ask_further(patient=time.monotonic() < patient_until)
         return []
 
-    def _begin(self, last_sources: list[Peer]) -> bool:
+    def _read_on(self, peers: list[Peer]) -> Iterator[tuple[Peer, bool]]:
+        """Reads open sources in turn until one fails, since a thread costs as much as a read."""
+        self._expect(peers)
+        for place, peer in enumerate(peers):
+            if not self._peers.read(peer, self._offset):
+                self._ask(peers[place + 1:])
+                yield peer, False
+                return
+            yield peer, True
+
+    def _begin(self) -> bool:
         """Returns whether all that it asked are needed, and enough."""
-        if last_sources:
-            self._ask(last_sources)
-            return True
         group = self._fewest(Doubt.SILENT)
         self._ask(group or [])
         if group and not any(map(self._peers.doubt, group)):
@@ -121,10 +129,13 @@ class _Search:
             return None
         return [holders[index] for index in reads if index not in counted_on]
 
-    def _ask(self, peers: Iterable[Peer]) -> None:
+    def _expect(self, peers: list[Peer]) -> None:
+        self._asked.update(peers)
+        self._awaited.update((peer, peer.index) for peer in peers)
+
+    def _ask(self, peers: list[Peer]) -> None:
+        self._expect(peers)
         for peer in peers:
-            self._asked.add(peer)
-            self._awaited[peer] = peer.index
             self._pile.spawn(self._read, peer)
 
     def _read(self, peer: Peer) -> tuple[Peer, bool]:
