@@ -24,7 +24,7 @@ def pool_command(cluster, *arguments):
 
 def create_pool(cluster, name, settings, pg_num):
     done = pool_command(cluster, "create", name, *settings, f"--pg-num={pg_num}")
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0, done.stdout + done.stderr
     return Pool(cluster, name)
 
 

@@ -6,7 +6,6 @@ import random
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import meter
@@ -39,16 +38,18 @@ class Contender:
         pool.wait_until("clean")
 
     def _place(self, osds):
-        self.cluster.mon("osd pg-upmap", pgid=self.pool.pgs[0], id=list(map(str, osds)))
+        self.cluster.mon("osd pg-upmap", pgid=self.pool.pgs[0], id=osds)
         self._osds = osds
+
+    def _cold_daemons(self):
+        for osd in self.cluster.running_osds():
+            self.cluster.tell(osd, "cache drop")
+        return [daemon.pid for daemon in self.cluster.daemons.values()]
 
     @contextlib.contextmanager
     def _metered(self, amount):
-        for osd in self.cluster.running_osds():
-            self.cluster.tell(osd, "cache drop")
         cost = Cost(amount)
-        daemons = [daemon.pid for daemon in self.cluster.daemons.values()]
-        with meter.cpu_of(daemons, cost), meter.seconds_of(cost):
+        with meter.cpu_of(self._cold_daemons(), cost), meter.seconds_of(cost):
             yield cost
 
     def put(self, contents):
@@ -92,10 +93,12 @@ class Contender:
         stripe = len(self._data_chunks) * CHUNK
         size = sum(-(-len(data) // stripe) * CHUNK for data in self.objects.values())
         goal, before = self._recovered() + len(self.objects), self._disk_reads()
-        with self._metered(size) as cost:
-            self.cluster.mon("osd unset", key="norecover")
-            while self._recovered() < goal:
-                time.sleep(0.1)
+        # Recovery begins when the OSDs happen to hear of it, and asking about it costs them CPU.
+        trace = meter.Trace(self._cold_daemons())
+        self.cluster.mon("osd unset", key="norecover")
+        while not (trace.is_still() and self._recovered() >= goal):
+            trace.sample()
+        cost = meter.steady_cost(trace.moments, size)
         reads = {osd: size - before[osd] for osd, size in self._disk_reads().items()}
         primary = self._osds[0]
         cost.read = sum(reads.values())
@@ -135,13 +138,15 @@ def create_contenders(cluster):
     cluster.mon("config set", who="osd", name="osd_op_queue", value="wpq")
     cluster.mon("config set", who="osd", name="osd_delete_sleep_hdd", value="0")
     cluster.add_osds(len(RACK_OF))
+    cluster.mon("osd crush add-bucket", name="site", type="root")
     for rack in dict.fromkeys(RACK_OF.values()):
-        cluster.mon("osd crush add-bucket", name=rack, type="rack", args=["root=default"])
+        cluster.mon("osd crush add-bucket", name=rack, type="rack", args=["root=site"])
     for osd, rack in RACK_OF.items():
         cluster.mon("osd crush add", id=osd, weight=1.0, args=[f"rack={rack}"])
 
     domain = "crush-failure-domain=osd"
-    pool = create_pool(cluster, "blrc", ["k=10", "m=10", f"zones={RACKS}", domain], 1)
+    pool = create_pool(cluster, "blrc",
+                       ["k=10", "m=10", f"zones={RACKS}", "crush-root=site", domain], 1)
     order = cluster.mon("osd erasure-code-profile get", name="blrc")["order"].split(":")
     contenders = [Contender(OURS, pool, [i for i, held in enumerate(order) if int(held) < 10])]
     for name, (profile, data_chunks) in RIVALS.items():

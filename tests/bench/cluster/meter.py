@@ -7,7 +7,7 @@ import json
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 T = TypeVar("T")
 Transfer = tuple[Any, Any, int]  # from a device, to a device, bytes
@@ -51,6 +51,41 @@ def seconds_of(cost: Cost) -> Iterator[None]:
     before = time.perf_counter()
     yield
     cost.seconds += time.perf_counter() - before
+
+
+class Moment(NamedTuple):
+    read: int
+    seconds: float
+    cpu: float
+
+
+class Trace:
+    """Follows a job by the bytes that its processes read from disk."""
+
+    def __init__(self, pids: Sequence[int]) -> None:
+        self._pids = pids
+        self.moments: list[Moment] = []
+        self.sample()
+
+    def sample(self) -> None:
+        time.sleep(0.01)
+        self.moments.append(Moment(io_bytes(self._pids, "read_bytes"), time.perf_counter(),
+                                   cpu_seconds(self._pids)))
+
+    def is_still(self) -> bool:
+        """Whether nothing was read in the last period. It is asked only as a period ends."""
+        period = 30
+        return len(self.moments) % period == 0 and (
+            self.moments[-period].read == self.moments[-1].read)
+
+
+def steady_cost(moments: Sequence[Moment], amount: int) -> Cost:
+    """The whole job, at its rate between a tenth and nine tenths of its reads."""
+    total = moments[-1].read - moments[0].read
+    first, last = (next(each for each in moments if each.read - moments[0].read >= share * total)
+                   for share in (0.1, 0.9))
+    scale = total / (last.read - first.read)
+    return Cost(amount, scale * (last.seconds - first.seconds), scale * (last.cpu - first.cpu))
 
 
 def across_zones(transfers: Iterable[Transfer], zones: Mapping[Any, Any]) -> int:
