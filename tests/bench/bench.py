@@ -107,7 +107,7 @@ class Runner:
             print(f"{figures.size_name(size)}, malloc: {malloc}", flush=True)
             results["matrix"] += self.matrix(size, malloc, rounds, only)
         print("large objects, pyeclib and Ceph's plugins", flush=True)
-        results["large"] = medians([self.large() for _ in range(passes)])
+        results["large"] = medians([self.large() for _ in range(-(-passes // 3))])
         results["scaling"] = google_benchmark(self.build / "tests/bench/scaling")["benchmarks"]
         results["swift"] = self.host(sys.executable, "-B",
                                      Path(__file__).with_name("swift_driver.py"), self.build)
@@ -119,7 +119,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench")
     parser.add_argument("build", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("out", type=Path, help=argparse.SUPPRESS)
-    parser.add_argument("--passes", type=int, default=5, help=argparse.SUPPRESS)
+    parser.add_argument("--passes", type=int, default=15, help=argparse.SUPPRESS)
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--publish", action="store_true", help="rewrite docs/performance.md")
     choice.add_argument("--headline", action="store_true", help="only the headline cells")

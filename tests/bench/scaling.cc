@@ -32,8 +32,11 @@ void large_object(benchmark::State& state, Job job) {
   take_out_page_faults(size);
   const Pages object(size);
   for (size_t i = 0; i < size; ++i) object.data()[i] = static_cast<char>(i * i >> 9);
-  const Contender ours = create_contenders({10, 10, 6, 5, 10}, "blrc")[0];
+  const auto create = [] { return create_contenders({10, 10, 6, 5, 10}, "blrc")[0]; };
+  Contender ours = create();
   const Encoded encoded(ours, {object.data(), size});
+  liberasurecode_instance_destroy(ours.desc);  // or the stripe that it keeps would not show
+  ours = create();
   Workload workload(encoded, job, {}, false);
 
   malloc_trim(0);                                 // or memory that a call reuses would not show
@@ -46,6 +49,7 @@ void large_object(benchmark::State& state, Job job) {
                                                    : size;
   state.counters["extra_mebibytes"] =
       status_mebibytes("VmHWM:") - before - static_cast<double>(result) / (1 << 20);
+  liberasurecode_instance_destroy(ours.desc);
 }
 
 void sizes(benchmark::internal::Benchmark* runs) {
