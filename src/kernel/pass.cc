@@ -30,14 +30,14 @@ constexpr size_t kVector = hn::MaxLanes(Bytes());
 // and the next column all fit in the first-level cache.
 constexpr size_t kColumn = kVector >= 32 ? 3 * kCacheLine : 2 * kCacheLine;
 
-// kSize bytes in registers.
+// kSize bytes in registers, at first zero.
 template <size_t kSize>
 struct Block {
   using Tag = hn::CappedTag<uint8_t, std::min(kSize, kVector)>;
   static constexpr size_t kLanes = hn::MaxLanes(Tag());
   static constexpr size_t kCount = kSize / kLanes;
 
-  HWY_INLINE void clear() {
+  HWY_INLINE Block() {
     BLRC_UNROLL
     for (size_t v = 0; v < kCount; ++v) vectors[v] = hn::Zero(Tag());
   }
@@ -52,7 +52,6 @@ struct Block {
   template <bool kStreaming>
   HWY_INLINE void add_and_copy(const uint8_t* from, uint8_t* to) {
     Block term;
-    term.clear();
     term.add(from);
     term.template store<kStreaming>(to);
     BLRC_UNROLL
@@ -153,7 +152,6 @@ HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, 
       }
       const size_t at = step.late ? column - kSize : column;
       Block<kSize> sum;
-      sum.clear();
       for (const uint16_t* const others = term + step.copied; term != others; ++term) {
         const size_t index = *term;
         const uint8_t* const from = offset(in[index], at);
@@ -212,7 +210,6 @@ HWY_INLINE size_t sum_columns(const Program& program, const Columns& columns, si
   uint8_t* const out = columns.out[step.target];
   for (const size_t end = columns.end; end - at >= kSize; at += kSize) {
     Block<kSize> sum;
-    sum.clear();
     BLRC_UNROLL
     for (size_t i = 0; i < kTerms; ++i) {
       if constexpr (kSummed == Summed::kReads) advance<kSize / kCacheLine>(folds[i], terms[i] + at);
@@ -283,7 +280,6 @@ HWY_INLINE size_t copy_columns(const uint8_t* from, uint8_t* to, size_t at, size
                                Fold& fold) {
   for (; end - at >= kSize; at += kSize) {
     Block<kSize> block;
-    block.clear();
     block.add(from + at);
     if constexpr (kSummed) advance<kSize / kCacheLine>(fold, from + at);
     block.template store<kStreaming>(to + at);
