@@ -15,13 +15,13 @@ cli_test = {
   'timeout': 900,
 }
 # These cannot hold under a sanitizer.
-memory_tests = meson.current_source_dir() / 'test_memory.py'
+limit_tests = meson.current_source_dir() / 'test_limits.py'
 write_tests = meson.current_source_dir() / 'test_writes.py'
 # These would take minutes under one, and the unit tests cover their searches there.
 choose_tests = meson.current_source_dir() / 'test_choose.py'
 layout_tests = meson.current_source_dir() / 'test_layout.py'
 
-plain_tests = [memory_tests, write_tests, choose_tests, layout_tests]
+plain_tests = [limit_tests, write_tests, choose_tests, layout_tests]
 without_plain_tests = []
 foreach file : plain_tests
   without_plain_tests += ['--ignore', file]

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from harness import (DAMAGED, HEADER, LOST, SEGMENT, SYSTEM, Archive, Fragment, kinds, name,
-                     report, run, sample, strace, survives, tree)
+from harness import (DAMAGED, HEADER, LOST, SEGMENT, Archive, Fragment, kinds, name, report, run,
+                     sample, strace, survives, tree)
 
 
 def twin_of(archive):
@@ -146,11 +146,6 @@ def test_read_errors_are_routed_around(archive):
     failing = strace("-P", archive.file(0).resolve(), "-e", "inject=pread64:error=EIO:when=4+")
     result = run("decode", archive.path, "-", under=failing)
     assert result.stdout == archive.data and "Input/output error" in result.stderr
-
-
-def test_lack_of_descriptors_is_not_taken_for_damage(archive):
-    result = run("verify", archive.path, under=["prlimit", "--nofile=12"], status=SYSTEM)
-    assert "Too many open files" in result.stderr
 
 
 @pytest.mark.parametrize("segment", [0, 4])

@@ -55,6 +55,8 @@ def git_url(origin):
 @pytest.mark.parametrize("source", ["wheel", "git_url"])
 def test_it_runs_a_cluster_and_uninstalls_without_a_trace(request, tmp_path, source):
     python = make_environment(tmp_path / "venv")
+    # pip removes a folder that it has emptied.
+    (only(tmp_path / "venv/lib", "*/site-packages") / "neighbour.py").touch()
     before = set((tmp_path / "venv").rglob("*"))
     run(python, "-m", "pip", "install", *OFFLINE, request.getfixturevalue(source), cwd=tmp_path)
 

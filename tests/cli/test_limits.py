@@ -1,4 +1,4 @@
-"""Limits on memory, which a sanitizer's own would break."""
+"""Limits on memory and descriptors, which leave a sanitizer none for itself."""
 
 import filecmp
 import json
@@ -72,3 +72,8 @@ def test_failed_allocation_is_an_error_that_leaves_nothing():
     result = run("encode", "--segment-size", "3M", "/dev/null", "a", status=SYSTEM,
                  under=["prlimit", f"--data={4 * MIB}"])
     assert "out of memory" in result.stderr and not os.listdir()
+
+
+def test_lack_of_descriptors_is_not_taken_for_damage(archive):
+    result = run("verify", archive.path, under=["prlimit", "--nofile=12"], status=SYSTEM)
+    assert "Too many open files" in result.stderr
