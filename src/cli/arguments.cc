@@ -41,6 +41,20 @@ Exit status:
 
 "blrc help COMMAND" and "man blrc" say more.)";
 
+// Newer releases of CLI11 reflow a footer as prose, which loses the layout of its examples.
+class VerbatimFooter : public CLI::Formatter {
+ public:
+  std::string make_footer(const CLI::App* /*app*/) const override { return ""; }
+
+  std::string make_help(const CLI::App* app, std::string name,
+                        CLI::AppFormatMode mode) const override {
+    std::string help = Formatter::make_help(app, std::move(name), mode);
+    help.erase(help.find_last_not_of(" \n") + 1);
+    const std::string footer = app->get_footer();
+    return help + (footer.empty() ? "" : "\n\n" + footer) + "\n";
+  }
+};
+
 CLI::Option* add_count(CLI::App& app, const char* name, int& count, const char* description,
                        int least = 1) {
   // CLI11 would take 010 for eight, and 0x10 for a number.
@@ -333,6 +347,7 @@ std::function<Exit()> parse_arguments(int argc, const char* const* argv) {
   CLI::App app("Binary locally repairable erasure codes for files.", "blrc");
   app.set_version_flag("--version", "blrc " BLRC_VERSION);
   app.require_subcommand(0, 1);
+  app.formatter(std::make_shared<VerbatimFooter>());
   app.footer(kFooter);
   const auto add_json = [&](CLI::App& to) {
     to.add_flag("--json", options.json, "Print the report as JSON");
