@@ -245,9 +245,10 @@ def create_zoned_rule(ceph: Ceph, name: str, profile: Profile, zones: Zones) -> 
     steps = [["choose", zones.kind, int(profile["zones"])],
              ["chooseleaf", profile["crush-failure-domain"], zones.run]]
     borrowed = f"{name}.blrc-draft"
+    # Its one layer names a plugin, since Ceph 20's default takes at most four parities.
     ceph.run("osd", "erasure-code-profile", "set", borrowed, "plugin=lrc",
              "mapping=" + "DD".ljust(zones.size, "_"),
-             "layers=" + json.dumps([["DD".ljust(zones.size, "c"), ""]]),
+             "layers=" + json.dumps([["DD".ljust(zones.size, "c"), "plugin=jerasure"]]),
              "crush-steps=" + json.dumps(steps),
              *(f"{key}={profile[key]}" for key in ("crush-root", "crush-device-class")))
     try:

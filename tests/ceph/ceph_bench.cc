@@ -24,7 +24,7 @@ struct Codec {
 
 constexpr Codec kCodecs[] = {
     {"blrc 10+10", "plugin=blrc k=10 m=10"},
-    {"lrc 10+5 l=3", "plugin=lrc k=10 m=5 l=3"},
+    {"lrc 10+5 l=3", kLrc},
     {"isa 10+5", "plugin=isa technique=cauchy k=10 m=5"},
     {"jerasure 10+5", "plugin=jerasure technique=reed_sol_van k=10 m=5"},
 };

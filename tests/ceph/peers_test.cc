@@ -52,7 +52,6 @@ TEST(CephChunks, ThatCeph16StoredAreRead) {
   EXPECT_TRUE(object.to_str() == stored.to_str().substr(0, 10 * 4096));
 }
 
-constexpr char kLrc[] = "plugin=lrc k=10 m=5 l=3";
 constexpr int kLength = 20;
 
 // How many sets of `losses` chunks out of 20 leave survivors that `suffice` rejects.

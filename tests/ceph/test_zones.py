@@ -84,10 +84,25 @@ def test_check_finds_an_order_that_does_not_survive_a_rack(site):
     site.remove_pool("naive")
 
 
-def test_too_few_racks_leave_nothing(site):
-    done = pool_command(site, "create", "wide", *ZONED, "zones=4")
+def test_the_shortest_code_has_zones_too(site):
+    done = pool_command(site, "create", "short", *ZONED, "k=2", "m=4", "--pg-num=1")
+    assert done.returncode == 0 and "zones=3 min_size=4" in done.stdout, done.stderr
+    pool = Pool(site, "short")
+    fill(pool)
+    site.kill(RACKS["rack2"])
+    assert_intact(pool)
+    site.revive()
+    site.remove_pool("short")
+
+
+@pytest.mark.parametrize("settings, lack", [
+    ("zones=4", "only 9 of 12 chunks: it needs 4 racks times 3 osds"),
+    ("k=40 m=20 d=6 groups=12", "only 12 of 60 chunks: it needs 3 racks times 20 osds"),
+    ("k=82 m=44 d=4 groups=42", "only 12 of 126 chunks: it needs 3 racks times 42 osds")])
+def test_too_few_racks_or_osds_leave_nothing(site, settings, lack):
+    done = pool_command(site, "create", "wide", *ZONED, *settings.split())
     assert done.returncode == 2
-    assert "only 9 of 12 chunks: it needs 4 racks times 3 osds under site" in done.stderr
+    assert f"{lack} under site" in done.stderr
     for listing in "osd pool ls", "osd crush rule ls", "osd erasure-code-profile ls":
         assert not [name for name in site.mon(listing) if name.startswith("wide")]
 

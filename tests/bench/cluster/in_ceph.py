@@ -1,6 +1,7 @@
 """Measures Ceph: in_ceph.py BUILD_DIR. Prints each sample as a line of JSON."""
 
 import contextlib
+import json
 import os
 import random
 import subprocess
@@ -16,9 +17,13 @@ from pools import CHUNK, create_pool
 
 # The only pair whose OSDs fit a small machine. All three store 2.0x and survive five losses.
 OURS = "blrc 10+10"
+# What "plugin=lrc k=10 m=5 l=3" makes before Ceph 20, whose default inner plugin refuses m=5.
+LAYERS = ["DDc_" * 5, *(("____" * group + "DDDc").ljust(20, "_") for group in range(5))]
+LRC = f"plugin=lrc mapping={'DD__' * 5} layers=" + json.dumps(
+    [[layer, "plugin=jerasure"] for layer in LAYERS], separators=(",", ":"))
 # The profile, and the chunks that hold data.
 RIVALS = {"RS 5+5": ("plugin=isa technique=cauchy k=5 m=5", range(5)),
-          "lrc 10+5 l=3": ("plugin=lrc k=10 m=5 l=3", [i for i in range(20) if i % 4 < 2])}
+          "lrc 10+5 l=3": (LRC, [i for i in range(20) if i % 4 < 2])}
 RACKS, OSDS_IN_A_RACK = 3, 8  # a spare in each
 RACK_OF = {osd: f"rack{osd // OSDS_IN_A_RACK}" for osd in range(RACKS * OSDS_IN_A_RACK)}
 OBJECTS_IN_A_ROUND = {16 * MIB: 6, 4 * KIB: 60}
