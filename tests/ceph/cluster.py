@@ -69,6 +69,7 @@ osd_op_history_size = 10000
 osd_op_num_shards = 1
 osd_op_num_threads_per_shard = 1
 osd_recovery_sleep_hdd = 0
+osd_recovery_sleep_degraded_hdd = 0
 osd_max_backfills = 8
 osd_max_scrubs = 8
 osd_scrub_load_threshold = 10000
