@@ -2,7 +2,9 @@ project('blrc', 'c', 'cpp',
   version: '1.0.0',
   license: 'BSD-2-Clause',
   meson_version: '>=1.0.0',
-  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'])
+  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2',
+                    # Each target as one unit, since most of a build's time goes on the same headers.
+                    'unity=on', 'unity_size=99'])
 
 cpp = meson.get_compiler('cpp')
 # GCC 12 reports a false overlap in "text" + std::string (its bug 105329).

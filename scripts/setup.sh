@@ -43,8 +43,7 @@ configure() {
   shift
   [[ $(cat "$folder/options" 2>/dev/null) == "$*" ]] && return 0
   rm -rf "$folder"
-  # Each target as one unit, since most of a build's time goes on the same headers.
-  meson setup "$folder" -Dunity=on -Dunity_size=99 "$@" && echo "$*" >"$folder/options"
+  meson setup "$folder" "$@" && echo "$*" >"$folder/options"
 }
 
 # compile NAME [TARGET...]
