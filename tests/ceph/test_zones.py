@@ -85,14 +85,14 @@ def test_check_finds_an_order_that_does_not_survive_a_rack(site):
 
 
 def test_the_shortest_code_has_zones_too(site):
-    done = pool_command(site, "create", "short", *ZONED, "k=2", "m=4", "--pg-num=1")
+    done = pool_command(site, "create", "zoned6", *ZONED, "k=2", "m=4", "--pg-num=1")
     assert done.returncode == 0 and "zones=3 min_size=4" in done.stdout, done.stderr
-    pool = Pool(site, "short")
+    pool = Pool(site, "zoned6")
     fill(pool)
     site.kill(RACKS["rack2"])
     assert_intact(pool)
     site.revive()
-    site.remove_pool("short")
+    site.remove_pool("zoned6")
 
 
 @pytest.mark.parametrize("settings, lack", [
