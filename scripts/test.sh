@@ -37,41 +37,15 @@ sources() {
   find . \( -path ./build -o -path ./.git \) -prune -o -type f \( "$@" \) -printf '%P\n' | sort
 }
 
-# Whole targets, as they are compiled. It needs the generated sources of build/full.
-chore_tidy() {
-  sed -n 's/^ *"file": "\(.*\)",*$/\1/p' build/full/compile_commands.json | sort -u |
-    env -C build/full xargs -n 1 -P "$(nproc)" \
-      clang-tidy --quiet -p . --extra-arg=-Wno-unknown-warning-option  # GCC's own
-}
-
 build_full() { configure_full >/dev/null && compile full; }
 
-chore_package() { ./run package; }
-
-# prebuild BUILD MESON_TEST_OPTION...: builds what those tests need. `suites` reports any failure.
-prebuild() {
-  "configure_$1" && meson test -C "build/$1" --logbase prebuild --wrapper true "${@:2}"
-}
-
-chore_sanitized() {
-  prebuild asan --suite unit --suite sanitize
-  prebuild tsan --suite threads
-  prebuild fuzz --suite fuzz
-}
-
-chore_aarch64() { prebuild aarch64 --suite portable; }
-
-# Chores have no time limit, so they can run at the lowest priority, on the cores that the cluster
-# tests leave idle.
+# In a session of their own, whose priority can be lowered without lowering the caller's.
 start_chores() {
   rm -rf build/chores
   mkdir -p build/chores
-  (
-    renice -n 19 "$BASHPID" >/dev/null
-    for chore; do
-      "chore_$chore" >"build/chores/$chore.log" 2>&1 </dev/null && touch "build/chores/$chore.ok"
-    done
-  ) &
+  setsid scripts/chores.sh "$@" </dev/null &
+  chores_pid=$!
+  trap 'kill -- "-$chores_pid" 2>/dev/null' EXIT  # Ctrl-C does not reach another session
 }
 
 # result_of CHORE
