@@ -26,6 +26,12 @@ PAIRS = [(("binary_lrc", 10, 10), ("isa_l_rs_cauchy", 5, 5)),
 OBJECTS_IN_A_ROUND = {16 * MIB: 3, 4 * KIB: 6}
 ROUNDS = 7
 REBUILDS = 9
+TURNS = 2  # each code goes first once, so that a drift in the machine's speed falls on both
+
+
+def name_of(code):
+    ec_type, k, m = code
+    return f"{'blrc' if ec_type.startswith('binary_lrc') else 'RS'} {k}+{m}"
 
 
 class Contender:
@@ -33,7 +39,7 @@ class Contender:
 
     def __init__(self, stack, home, environment, code, devices, ring_command=None):
         ec_type, k, m = code
-        self.name = f"{'blrc' if ring_command else 'RS'} {k}+{m}"
+        self.name = name_of(code)
         self.policy = Policy("bench", ec_type, k, m, segment_size=MIB, zones=ZONES,
                              handoffs=devices - k - m)
         self.zones = {device: zone for zone in range(ZONES) for device in self.policy.zone(zone)}
@@ -130,32 +136,31 @@ class Contender:
         self.objects.clear()
 
 
-def samples(contenders, size):
+def samples(contender, size):
     """Yields (contender, job, cost)."""
     count = OBJECTS_IN_A_ROUND[size]
     contents = [random.Random(number).randbytes(size) for number in range(count * ROUNDS)]
-    for number, contender in meter.in_turns(contenders, ROUNDS):
+    for number in range(ROUNDS):
         yield contender, "PUT", contender.put(contents[number * count:][:count])
         newest = contender.objects[-count:]
         yield contender, "GET", contender.get(newest)
         yield contender, "degraded GET", contender.degraded_get(newest, number)
-    for contender in contenders:
-        contender.hash_suffixes()
-    for number, contender in meter.in_turns(contenders, REBUILDS):
+    contender.hash_suffixes()
+    for number in range(REBUILDS):
         yield contender, "rebuild", contender.rebuild(number)
-    for contender in contenders:
-        contender.empty()
+    contender.empty()
 
 
 def measure_pair(scratch, ours, rival, environment, ring_command):
+    """Each turn has a new cluster, and the machine to itself."""
     devices = ZONES * (-(-(ours[1] + ours[2]) // ZONES) + 1)  # a spare in each zone
     plain = {name: value for name, value in environment.items() if name != "PYTHONUSERBASE"}
-    with contextlib.ExitStack() as stack:
-        home = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=scratch)))
-        contenders = [Contender(stack, home / "ours", environment, ours, devices, ring_command),
-                      Contender(stack, home / "rival", plain, rival, devices)]
-        for size in OBJECTS_IN_A_ROUND:
-            meter.print_samples(contenders[0].name, size, samples(contenders, size))
+    setups = [(environment, ours, devices, ring_command), (plain, rival, devices)]
+    for _, setup in meter.in_turns(setups, TURNS):
+        with tempfile.TemporaryDirectory(dir=scratch) as home, contextlib.ExitStack() as stack:
+            contender = Contender(stack, home, *setup)
+            for size in OBJECTS_IN_A_ROUND:
+                meter.print_samples(name_of(ours), size, samples(contender, size))
 
 
 def main(build):
