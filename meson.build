@@ -2,9 +2,7 @@ project('blrc', 'c', 'cpp',
   version: '1.0.0',
   license: 'BSD-2-Clause',
   meson_version: '>=1.0.0',
-  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2',
-                    # Each target as one unit, since most of a build's time goes on the same headers.
-                    'unity=on', 'unity_size=99'])
+  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'])
 
 cpp = meson.get_compiler('cpp')
 # GCC 12 reports a false overlap in "text" + std::string (its bug 105329).
@@ -33,6 +31,7 @@ subdir('src/plan')
 subdir('src/layout')
 subdir('src/analysis')
 subdir('src/kernel')
+subdir('src/payload')
 subdir('src/fragment')
 subdir('src/archive')
 subdir('src/cli')

@@ -19,15 +19,15 @@ using ceph::bufferlist;
 using ceph::Chunks;
 
 // An OSD makes an instance for each placement group. Those of one code share its plans.
-std::shared_ptr<const Coder> shared_coder(Code code) {
+std::shared_ptr<const PayloadCodec> shared_codec(Code code) {
   static std::mutex mutex;
-  static std::map<std::tuple<int, int, int, int>, std::weak_ptr<const Coder>> coders;
+  static std::map<std::tuple<int, int, int, int>, std::weak_ptr<const PayloadCodec>> codecs;
   const std::lock_guard lock(mutex);
   const auto [k, m, d, groups] = code.shape();
-  std::weak_ptr<const Coder>& known = coders[{k, m, d, groups}];
-  std::shared_ptr<const Coder> coder = known.lock();
-  if (!coder) known = coder = std::make_shared<const Coder>(std::move(code));
-  return coder;
+  std::weak_ptr<const PayloadCodec>& known = codecs[{k, m, d, groups}];
+  std::shared_ptr<const PayloadCodec> codec = known.lock();
+  if (!codec) known = codec = std::make_shared<const PayloadCodec>(std::move(code));
+  return codec;
 }
 
 // Ceph's list of where the data chunks are, and then the others.
@@ -49,11 +49,11 @@ unsigned common_size(const Chunks& chunks) {
 }
 
 // The kernel that makes `lost`, with its inputs put in `buffers`; null if nothing is lost.
-std::shared_ptr<const Kernel> read_sources(const Coder& coder, const ChunkOrder& order,
+std::shared_ptr<const Kernel> read_sources(const PayloadCodec& codec, const ChunkOrder& order,
                                            const Chunks& chunks, const IndexSet& available,
                                            const IndexSet& lost, ChunkBuffers& buffers) {
   if (lost.empty()) return nullptr;
-  auto kernel = coder.require(order.fragments(available), order.fragments(lost));
+  auto kernel = codec.require(order.fragments(available), order.fragments(lost));
   for (const auto& [index, chunk] : chunks) {
     if (kernel->plan().reads.contains(order.fragment(index))) buffers.read(index, chunk);
   }
@@ -62,12 +62,12 @@ std::shared_ptr<const Kernel> read_sources(const Coder& coder, const ChunkOrder&
 
 // Appends each wanted chunk, in order, to `destination(index)`. One that is there is shared.
 template <typename Destination>
-void fill(const Coder& coder, const ChunkOrder& order, const IndexSet& wanted, const Chunks& chunks,
-          unsigned size, const Destination& destination) {
-  const IndexSet available = indexes(coder.code(), chunks);
+void fill(const PayloadCodec& codec, const ChunkOrder& order, const IndexSet& wanted,
+          const Chunks& chunks, unsigned size, const Destination& destination) {
+  const IndexSet available = indexes(codec.code(), chunks);
   const IndexSet lost = wanted - available;
   ChunkBuffers buffers(order, size, lost.size());
-  const auto kernel = read_sources(coder, order, chunks, available, lost, buffers);
+  const auto kernel = read_sources(codec, order, chunks, available, lost, buffers);
   for (int index : wanted) {
     if (lost.contains(index)) {
       buffers.allocate(index, destination(index));
@@ -78,10 +78,10 @@ void fill(const Coder& coder, const ChunkOrder& order, const IndexSet& wanted, c
   if (kernel) buffers.run(*kernel);
 }
 
-Chunks recover(const Coder& coder, const ChunkOrder& order, const IndexSet& wanted,
+Chunks recover(const PayloadCodec& codec, const ChunkOrder& order, const IndexSet& wanted,
                const Chunks& chunks, unsigned size) {
   Chunks result;
-  fill(coder, order, wanted, chunks, size,
+  fill(codec, order, wanted, chunks, size,
        [&](int index) -> bufferlist& { return result.try_emplace(result.end(), index)->second; });
   return result;
 }
@@ -90,11 +90,11 @@ Chunks recover(const Coder& coder, const ChunkOrder& order, const IndexSet& want
 
 int ErasureCode::init(ceph::Profile& profile, std::ostream* messages) {
   return guarded(messages, [&] {
-    auto coder = shared_coder(profile_code(profile));
-    const Shape& shape = coder->code().shape();
-    const std::vector<int> fragments = profile_order(profile, coder->code());
-    ChunkOrder order(coder->code(), fragments);
-    ceph::ChunkMapping mapping = chunk_mapping(coder->code(), order);
+    auto codec = shared_codec(profile_code(profile));
+    const Shape& shape = codec->code().shape();
+    const std::vector<int> fragments = profile_order(profile, codec->code());
+    ChunkOrder order(codec->code(), fragments);
+    ceph::ChunkMapping mapping = chunk_mapping(codec->code(), order);
     ceph::Profile completed = completed_profile(profile, shape, fragments);
     ceph::Profile copy = completed;
     // A profile is new only once: in `ceph osd erasure-code-profile set`, which prints this.
@@ -105,7 +105,7 @@ int ErasureCode::init(ceph::Profile& profile, std::ostream* messages) {
     }
     profile.swap(copy);
     profile_.swap(completed);
-    coder_ = std::move(coder);
+    payloads_ = std::move(codec);
     order_ = std::move(order);
     mapping_.swap(mapping);
     return 0;
@@ -129,7 +129,7 @@ int ErasureCode::minimum_to_decode(const std::set<int>& wanted, const std::set<i
                                    ceph::ChunkRanges* minimum) {
   return guarded(nullptr, [&] {
     require(minimum != nullptr, "null output");
-    const auto reads = read_set(*coder_, fragments(available), fragments(wanted));
+    const auto reads = read_set(*payloads_, fragments(available), fragments(wanted));
     if (!reads) return -EIO;
     *minimum = whole_chunks(order_.chunks(*reads));
     return 0;
@@ -144,7 +144,7 @@ int ErasureCode::minimum_to_decode_with_cost(const std::set<int>& wanted,
     const IndexSet available = fragments(costs);
     std::map<int, int> by_fragment;
     for (const auto& [chunk, cost] : costs) by_fragment[order_.fragment(chunk)] = cost;
-    const auto reads = cheap_read_set(*coder_, available, fragments(wanted), by_fragment);
+    const auto reads = cheap_read_set(*payloads_, available, fragments(wanted), by_fragment);
     if (!reads) return -EIO;
     std::set<int> chunks;
     for (int index : order_.chunks(*reads)) chunks.insert(index);
@@ -165,7 +165,7 @@ int ErasureCode::encode(const std::set<int>& wanted, const bufferlist& object, C
     for (int index : code().all() - order_.data()) {
       buffers.allocate(index, chunks.try_emplace(chunks.end(), index)->second);
     }
-    buffers.run(coder_->parity_encoder());
+    buffers.run(payloads_->parity_encoder());
     for (int index : unwanted) chunks.erase(index);
     encoded->swap(chunks);
     return 0;
@@ -179,7 +179,7 @@ int ErasureCode::encode_chunks(const std::set<int>& wanted, Chunks* encoded) {
     require(given.includes(order_.data() | indexes(code(), wanted)), "a chunk has no buffer");
     ChunkBuffers buffers(order_, common_size(*encoded), 0);
     const auto kernel =
-        read_sources(*coder_, order_, *encoded, order_.data(), given - order_.data(), buffers);
+        read_sources(*payloads_, order_, *encoded, order_.data(), given - order_.data(), buffers);
     for (int index : given - order_.data()) buffers.overwrite(index, encoded->at(index));
     if (kernel) buffers.run(*kernel);
     return 0;
@@ -194,7 +194,7 @@ int ErasureCode::decode(const std::set<int>& wanted, const Chunks& chunks, Chunk
     const unsigned size = common_size(chunks);
     require(chunk_size == 0 || chunks.empty() || std::cmp_equal(chunk_size, size),
             "the chunks are not of the stated size");
-    *decoded = recover(*coder_, order_, indexes(code(), wanted), chunks, size);
+    *decoded = recover(*payloads_, order_, indexes(code(), wanted), chunks, size);
     return 0;
   });
 }
@@ -206,14 +206,14 @@ int ErasureCode::decode_chunks(const std::set<int>& wanted, const Chunks& chunks
     const IndexSet lost = indexes(code(), wanted) - available;
     const unsigned size = common_size(chunks);
     ChunkBuffers buffers(order_, size, 0);
-    const auto kernel = read_sources(*coder_, order_, chunks, available, lost, buffers);
+    const auto kernel = read_sources(*payloads_, order_, chunks, available, lost, buffers);
     for (int index : lost) {
       const auto buffer = decoded->find(index);
       require(buffer != decoded->end() && buffer->second.length() == size,
               "a wanted chunk has no buffer of the right size");
       buffers.overwrite(index, buffer->second);
     }
-    Chunks present = recover(*coder_, order_, indexes(code(), wanted) - lost, chunks, size);
+    Chunks present = recover(*payloads_, order_, indexes(code(), wanted) - lost, chunks, size);
     if (kernel) buffers.run(*kernel);
     for (const auto& [index, chunk] : present) decoded->erase(index);
     decoded->merge(present);
@@ -231,7 +231,7 @@ int ErasureCode::concatenate(const IndexSet& wanted, const Chunks& chunks,
   const unsigned size = common_size(chunks);
   require(uint64_t{size} * wanted.size() + object->length() <= UINT_MAX, "the object is too large");
   bufferlist data;
-  fill(*coder_, order_, wanted, chunks, size, [&](int) -> bufferlist& { return data; });
+  fill(*payloads_, order_, wanted, chunks, size, [&](int) -> bufferlist& { return data; });
   object->claim_append(data);
   return 0;
 }

@@ -4,12 +4,12 @@
 
 #include "abi/interface.h"
 #include "chunk_order.h"
-#include "fragment/coder.h"
 #include "indexes.h"
+#include "payload/payload_codec.h"
 
 namespace blrc {
 
-// The calls that every supported Ceph makes, over a Coder.
+// The calls that every supported Ceph makes, over a PayloadCodec.
 //
 // No call throws, and one that fails leaves its output as it was, with the cause on standard error.
 // After init, which completes the profile, any calls may run at once.
@@ -42,8 +42,8 @@ class ErasureCode : public ceph::ErasureCodeInterface {
   int decode_concat(const ceph::Chunks& chunks, ceph::bufferlist* object) override;
 
  protected:
-  const Coder& coder() const { return *coder_; }
-  const Code& code() const { return coder_->code(); }
+  const PayloadCodec& payloads() const { return *payloads_; }
+  const Code& code() const { return payloads_->code(); }
   const ChunkOrder& order() const { return order_; }
   // The fragments that one of Ceph's sets or maps names.
   template <typename Container>
@@ -56,7 +56,7 @@ class ErasureCode : public ceph::ErasureCodeInterface {
                   ceph::bufferlist* object) const;
 
  private:
-  std::shared_ptr<const Coder> coder_;
+  std::shared_ptr<const PayloadCodec> payloads_;
   ceph::Profile profile_;
   ChunkOrder order_;
   ceph::ChunkMapping mapping_;

@@ -41,19 +41,19 @@ class Basis {
   Span span_;
 };
 
-std::optional<IndexSet> fewest_reads(const Coder& coder, const IndexSet& available,
+std::optional<IndexSet> fewest_reads(const PayloadCodec& codec, const IndexSet& available,
                                      const IndexSet& wanted) {
   if (available.includes(wanted)) return wanted;
-  const auto kernel = coder.find(available, wanted);
+  const auto kernel = codec.find(available, wanted);
   if (!kernel) return std::nullopt;
   return kernel->plan().reads;
 }
 
 }  // namespace
 
-std::optional<IndexSet> read_set(const Coder& coder, const IndexSet& available,
+std::optional<IndexSet> read_set(const PayloadCodec& codec, const IndexSet& available,
                                  const IndexSet& wanted) {
-  const Code& code = coder.code();
+  const Code& code = codec.code();
   if ((available & code.data()).includes(wanted)) return wanted;
 
   Basis basis(code, available);
@@ -63,7 +63,7 @@ std::optional<IndexSet> read_set(const Coder& coder, const IndexSet& available,
   basis.offer(groups);
   // The best reads for when exactly the wanted chunks are lost, which is the usual recovery.
   if (wanted.size() < code.k()) {
-    basis.offer(fewest_reads(coder, code.all() - wanted, wanted).value_or(IndexSet()));
+    basis.offer(fewest_reads(codec, code.all() - wanted, wanted).value_or(IndexSet()));
   }
   basis.offer(available);
   return basis.terms_of(wanted);
@@ -85,10 +85,10 @@ std::optional<IndexSet> data_first_read_set(const Code& code, const IndexSet& av
   return basis.terms_of(few && code.data().includes(wanted) ? wanted : code.data());
 }
 
-std::optional<IndexSet> cheap_read_set(const Coder& coder, const IndexSet& available,
+std::optional<IndexSet> cheap_read_set(const PayloadCodec& codec, const IndexSet& available,
                                        const IndexSet& wanted, const std::map<int, int>& costs) {
-  const Code& code = coder.code();
-  const std::optional<IndexSet> fewest = fewest_reads(coder, available, wanted);
+  const Code& code = codec.code();
+  const std::optional<IndexSet> fewest = fewest_reads(codec, available, wanted);
   if (!fewest) return std::nullopt;
   if (wanted.size() == 1 && code.group_of(wanted.first()).includes(*fewest)) return fewest;
 

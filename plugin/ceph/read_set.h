@@ -3,7 +3,7 @@
 #include <map>
 #include <optional>
 
-#include "fragment/coder.h"
+#include "payload/payload_codec.h"
 
 // The chunks to fetch in order to have `wanted`, or nothing if `available` cannot give them.
 //
@@ -17,7 +17,7 @@
 namespace blrc {
 
 // One chunk lost from an intact group reads that group. No answer has a chunk to spare.
-std::optional<IndexSet> read_set(const Coder& coder, const IndexSet& available,
+std::optional<IndexSet> read_set(const PayloadCodec& codec, const IndexSet& available,
                                  const IndexSet& wanted);
 
 // For a pool with allow_ec_optimizations, whose OSDs assume more:
@@ -30,7 +30,7 @@ std::optional<IndexSet> data_first_read_set(const Code& code, const IndexSet& av
 
 // No OSD retries by this one, so it keeps to no order. Beyond one group it avoids costly chunks.
 // `costs` has an entry for each available one.
-std::optional<IndexSet> cheap_read_set(const Coder& coder, const IndexSet& available,
+std::optional<IndexSet> cheap_read_set(const PayloadCodec& codec, const IndexSet& available,
                                        const IndexSet& wanted, const std::map<int, int>& costs);
 
 }  // namespace blrc

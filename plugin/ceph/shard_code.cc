@@ -129,9 +129,9 @@ int ShardCode::encode_chunks(const Map<bufferptr>& data, Map<bufferptr>& paritie
     const std::vector<uint8_t> zeros(absent.empty() ? 0 : slices.size);
     for (int index : absent) slices.in[index] = zeros.data();
     if (slices.written.size() == code().m()) {
-      coder().parity_encoder().run(slices.in, slices.out, 0, slices.size);
+      payloads().parity_encoder().run(slices.in, slices.out, 0, slices.size);
     } else {
-      coder().require(code().data(), slices.written)->run(slices.in, slices.out, 0, slices.size);
+      payloads().require(code().data(), slices.written)->run(slices.in, slices.out, 0, slices.size);
     }
     return 0;
   });
@@ -175,7 +175,7 @@ int ShardCode::decode_chunks(const ShardSet& /*wanted*/, Map<bufferptr>& chunks,
   return guarded(nullptr, [&] {
     const Slices slices(code(), order(), chunks, decoded);
     if (slices.written.empty()) return 0;
-    coder().require(slices.read, slices.written)->run(slices.in, slices.out, 0, slices.size);
+    payloads().require(slices.read, slices.written)->run(slices.in, slices.out, 0, slices.size);
     return 0;
   });
 }

@@ -54,14 +54,14 @@ size_t bytes_held(char** array, int count) {
   return bytes;
 }
 
-// With a shelf, tries that before malloc.
-void provide(char**& array, int count, size_t size, const Shelf* shelf) {
+// With a cache, tries that before malloc.
+void provide(char**& array, int count, size_t size, const BlockCache* cache) {
   if (array == nullptr) array = static_cast<char**>(std::calloc(count, sizeof(char*)));
   if (array == nullptr) throw std::bad_alloc();
   for (char*& buffer : buffers_of(array, count)) {
     if (fits(buffer, size)) continue;
     std::free(std::exchange(buffer, nullptr));
-    if (shelf != nullptr) buffer = shelf->take(size);
+    if (cache != nullptr) buffer = cache->take(size);
     if (buffer == nullptr) buffer = allocate_fragment(size);
   }
 }
@@ -77,12 +77,13 @@ StripePool::~StripePool() {
 }
 
 StripeBuffers StripePool::take(size_t fragment_size) {
-  // Blocks may be twice the size that is asked for, and it is by theirs that a stripe is shelved.
+  // Blocks may be twice the size that is asked for, and it is by theirs that a stripe counts as
+  // large.
   const bool large = 2 * fragment_size * (k_ + m_) > kMaxSpareBytes;
   StripeBuffers stripe = exchange({});
   try {
-    provide(stripe.data, k_, fragment_size, large ? &shelf_ : nullptr);
-    provide(stripe.parity, m_, fragment_size, large ? &shelf_ : nullptr);
+    provide(stripe.data, k_, fragment_size, large ? &large_blocks_ : nullptr);
+    provide(stripe.parity, m_, fragment_size, large ? &large_blocks_ : nullptr);
   } catch (const std::bad_alloc&) {
     release(stripe);
     throw;
@@ -94,8 +95,10 @@ void StripePool::give_back(const StripeBuffers& stripe) {
   if (bytes_held(stripe.data, k_) + bytes_held(stripe.parity, m_) <= kMaxSpareBytes) {
     return release(exchange(stripe));
   }
-  for (char*& buffer : buffers_of(stripe.parity, m_)) shelf_.put(std::exchange(buffer, nullptr));
-  for (char*& buffer : buffers_of(stripe.data, k_)) shelf_.put(std::exchange(buffer, nullptr));
+  for (char*& buffer : buffers_of(stripe.parity, m_))
+    large_blocks_.put(std::exchange(buffer, nullptr));
+  for (char*& buffer : buffers_of(stripe.data, k_))
+    large_blocks_.put(std::exchange(buffer, nullptr));
   release(stripe);
 }
 

@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <mutex>
 
-#include "fragment/per_thread.h"
-#include "shelf.h"
+#include "block_cache.h"
+#include "payload/per_thread.h"
 
 // The memory that we hand to callers. As with the host's own backends, each buffer and each array
 // is a block of its own that free() accepts.
@@ -19,9 +19,9 @@ struct StripeBuffers {
   char** parity = nullptr;
 };
 
-// Keeps each thread's last stripe for its next encode, or shelves it if it is large. malloc would
-// return it to the system, and faulting the pages in again takes ten times as long as filling them.
-// Thread-safe.
+// Keeps each thread's last stripe for its next encode, or caches its blocks if it is large. malloc
+// would return it to the system, and faulting the pages in again takes ten times as long as filling
+// them. Thread-safe.
 class StripePool {
  public:
   StripePool(int k, int m) : k_(k), m_(m) {}
@@ -45,7 +45,7 @@ class StripePool {
   int k_;
   int m_;
   PerThread<Spare> spares_;
-  Shelf shelf_;
+  BlockCache large_blocks_;
 };
 
 }  // namespace blrc

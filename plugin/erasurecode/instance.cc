@@ -130,7 +130,7 @@ int Instance::fragments_needed(const int* wanted, const int* excluded, int* need
   require(needed != nullptr, "the output list is null");
   const IndexSet lost = read_list(wanted);
   const IndexSet available = code().all() - lost - read_list(excluded);
-  const std::shared_ptr<const Kernel> kernel = codec_.coder().require(available, lost);
+  const std::shared_ptr<const Kernel> kernel = codec_.payloads().require(available, lost);
   *std::copy(kernel->plan().reads.begin(), kernel->plan().reads.end(), needed) = -1;
   return 0;
 }

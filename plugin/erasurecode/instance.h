@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "buffers.h"
-#include "fragment/codec.h"
+#include "fragment/fragment_codec.h"
 
 struct ec_args;
 
@@ -17,7 +17,7 @@ class Instance {
   // Throws Error if `args` select no code.
   Instance(const ec_args& args, uint32_t host_version);
 
-  const Codec& codec() const { return codec_; }
+  const FragmentCodec& codec() const { return codec_; }
   const Code& code() const { return codec_.code(); }
 
   // On failure these two leave null pointers and a length of 0.
@@ -39,7 +39,7 @@ class Instance {
   IndexSet read_list(const int* list) const;
 
  private:
-  Codec codec_;
+  FragmentCodec codec_;
   StripePool pool_;
 };
 

@@ -1,7 +1,7 @@
 #include "locks.h"
 
-#include "fragment/per_thread.h"
 #include "host.h"
+#include "payload/per_thread.h"
 
 namespace blrc {
 namespace {

@@ -4,7 +4,7 @@ erasurecode_exports = files('exports.map')
 
 erasurecode_backend = shared_library('blrc-erasurecode',
   'buffers.cc', 'descriptor.cc', 'errors.cc', 'front_end.cc', 'host.cc', 'host_list.cc',
-  'instance.cc', 'locks.cc', 'op_table.cc', 'payloads.cc', 'registry.cc', 'shelf.cc',
+  'instance.cc', 'locks.cc', 'op_table.cc', 'payloads.cc', 'registry.cc', 'block_cache.cc',
   include_directories: public_inc,
   dependencies: [fragment_dep, erasurecode_dep, dependency('dl')],
   cpp_args: '-DBLRC_VERSION="@0@"'.format(meson.project_version()),

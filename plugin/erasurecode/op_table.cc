@@ -17,7 +17,7 @@ const Instance& instance_of(void* descriptor) { return *static_cast<Instance*>(d
 std::shared_ptr<const Kernel> repair(const Instance& instance, const int* missing,
                                      const IndexSet& wanted) {
   const IndexSet available = instance.code().all() - instance.read_list(missing);
-  return instance.codec().coder().require(available, wanted);
+  return instance.codec().payloads().require(available, wanted);
 }
 
 void* init(ec_backend_args* args, void* /*library*/) {
@@ -42,7 +42,7 @@ int encode(void* descriptor, char** data, char** parity, int size) {
   return guarded([&] {
     const Instance& instance = instance_of(descriptor);
     const Payloads payloads(instance.code(), data, parity, size);
-    payloads.run(instance.codec().coder().parity_encoder());
+    payloads.run(instance.codec().payloads().parity_encoder());
     if (instance.codec().checksum() == Checksum::kCrc32) payloads.tag_stripe();
     return 0;
   });

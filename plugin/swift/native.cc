@@ -1,4 +1,4 @@
-// blrc_swift._native: Codec for Python. _native.pyi documents the interface.
+// blrc_swift._native: FragmentCodec for Python. _native.pyi documents the interface.
 
 #include <pybind11/pybind11.h>
 
@@ -15,7 +15,7 @@
 #include "code/error.h"
 #include "code/select.h"
 #include "code/span.h"
-#include "fragment/codec.h"
+#include "fragment/fragment_codec.h"
 #include "plan/hedge.h"
 #include "plan/planner.h"
 #include "ring.h"
@@ -87,13 +87,13 @@ void require_no_excess(size_t size, size_t expected) {
                                      " bytes, but their headers say " + std::to_string(expected));
 }
 
-std::unique_ptr<Codec> make_codec(int k, int m, int d, int groups, bool crc) {
+std::unique_ptr<FragmentCodec> make_codec(int k, int m, int d, int groups, bool crc) {
   keep_freed_outputs();
-  return std::make_unique<Codec>(select_code({k, m, d, groups}),
-                                 crc ? Checksum::kCrc32 : Checksum::kNone);
+  return std::make_unique<FragmentCodec>(select_code({k, m, d, groups}),
+                                         crc ? Checksum::kCrc32 : Checksum::kNone);
 }
 
-py::list encode(const Codec& codec, py::handle data) {
+py::list encode(const FragmentCodec& codec, py::handle data) {
   const Input object(data);
   const size_t size = codec.fragment_size(object.size());
   const int n = codec.code().n();
@@ -111,7 +111,7 @@ py::list encode(const Codec& codec, py::handle data) {
   return fragments;
 }
 
-py::bytes decode(const Codec& codec, py::handle payloads) {
+py::bytes decode(const FragmentCodec& codec, py::handle payloads) {
   const FragmentInputs inputs(payloads);
   const Fragments fragments = inputs.fragments();
   // Allocating needs the GIL, so it comes first, for the most that the headers can claim.
@@ -133,7 +133,7 @@ py::bytes decode(const Codec& codec, py::handle payloads) {
   return shrink(std::move(object), size);
 }
 
-py::list reconstruct(const Codec& codec, py::handle payloads, py::handle indexes) {
+py::list reconstruct(const FragmentCodec& codec, py::handle payloads, py::handle indexes) {
   const FragmentInputs inputs(payloads);
   const Fragments fragments = inputs.fragments();
   std::vector<int> wanted = to_index_list(codec.code(), indexes);
@@ -151,7 +151,7 @@ py::list reconstruct(const Codec& codec, py::handle payloads, py::handle indexes
   return rebuilt;
 }
 
-py::object sources(const Codec& codec, py::handle available, py::handle wanted) {
+py::object sources(const FragmentCodec& codec, py::handle available, py::handle wanted) {
   const Code& code = codec.code();
   const std::optional<Plan> plan =
       make_plan(code, to_indexes(code, available), to_indexes(code, wanted));
@@ -159,7 +159,7 @@ py::object sources(const Codec& codec, py::handle available, py::handle wanted) 
   return to_list(plan->reads);
 }
 
-py::set determined_by(const Codec& codec, py::handle indexes) {
+py::set determined_by(const FragmentCodec& codec, py::handle indexes) {
   const Code& code = codec.code();
   Span known;
   for (int index : to_indexes(code, indexes)) known.add(index, code.generator(index));
@@ -170,7 +170,7 @@ py::set determined_by(const Codec& codec, py::handle indexes) {
   return determined;
 }
 
-py::list hedged(const Codec& codec, py::handle asked, py::handle candidates, int losses) {
+py::list hedged(const FragmentCodec& codec, py::handle asked, py::handle candidates, int losses) {
   const Code& code = codec.code();
   return to_list(hedge(code, to_indexes(code, asked), to_index_list(code, candidates),
                        std::clamp(losses, 0, kMaxHedge)));
@@ -200,7 +200,7 @@ py::bytes packed(const Header& header) {
   return metadata;
 }
 
-py::list damaged_in_stripe(const Codec& codec, py::handle packed_headers) {
+py::list damaged_in_stripe(const FragmentCodec& codec, py::handle packed_headers) {
   std::optional<Header> first;
   py::list damaged;
   for (const py::handle item : items_of(packed_headers)) {
@@ -236,13 +236,13 @@ PYBIND11_MODULE(_native, module) {
       .def("packed", packed)
       .def("same_object", same_object);
 
-  py::class_<Codec>(module, "Codec", py::module_local())
+  py::class_<FragmentCodec>(module, "Codec", py::module_local())
       .def(py::init(&make_codec))
-      .def_property_readonly("name", [](const Codec& c) { return c.code().shape().name(); })
-      .def_property_readonly("d", [](const Codec& c) { return c.code().shape().d; })
+      .def_property_readonly("name", [](const FragmentCodec& c) { return c.code().shape().name(); })
+      .def_property_readonly("d", [](const FragmentCodec& c) { return c.code().shape().d; })
       .def_property_readonly("write_quorum",
-                             [](const Codec& c) { return c.code().shape().write_quorum(); })
-      .def("fragment_size", &Codec::fragment_size)
+                             [](const FragmentCodec& c) { return c.code().shape().write_quorum(); })
+      .def("fragment_size", &FragmentCodec::fragment_size)
       .def("encode", encode)
       .def("decode", decode)
       .def("reconstruct", reconstruct)

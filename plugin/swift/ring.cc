@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "code/error.h"
-#include "fragment/codec.h"
+#include "fragment/fragment_codec.h"
 #include "layout/arranger.h"
 #include "layout/audit.h"
 
@@ -60,7 +60,7 @@ class Ring {
  public:
   using Partitions = std::vector<int64_t>;
 
-  Ring(const Codec& codec, const std::vector<py::buffer>& table,
+  Ring(const FragmentCodec& codec, const std::vector<py::buffer>& table,
        std::vector<std::optional<std::array<uint16_t, 3>>> sites, int zones, bool repair_first)
       : table_(table.begin(), table.end()),
         site_of_device_(std::move(sites)),
@@ -132,7 +132,7 @@ void define_ring(py::module_& module) {
       .def_readonly("reads_across_regions", &Counts::reads_across_regions);
 
   py::class_<Ring>(module, "Ring", py::module_local())
-      .def(py::init<const Codec&, const std::vector<py::buffer>&,
+      .def(py::init<const FragmentCodec&, const std::vector<py::buffer>&,
                     std::vector<std::optional<std::array<uint16_t, 3>>>, int, bool>())
       .def_property_readonly("counts", &Ring::counts)
       .def("audit", &Ring::audit)

@@ -102,7 +102,7 @@ bool Reader::load(int index) {
 
 bool Reader::gather(const IndexSet& wanted) {
   for (;;) {
-    const std::shared_ptr<const Kernel> kernel = codec_.coder().find(candidates_, wanted);
+    const std::shared_ptr<const Kernel> kernel = codec_.payloads().find(candidates_, wanted);
     if (!kernel) return false;
     bool intact = true;
     for (int index : kernel->plan().reads) intact &= load(index);
@@ -112,9 +112,9 @@ bool Reader::gather(const IndexSet& wanted) {
 
 // Checked fragments that determine `wanted` and agree on the segment's digest.
 std::optional<Fragments> Reader::sources(const IndexSet& wanted) {
-  const bool at_hand = !loaded_.empty() && codec_.coder().find(loaded_, wanted);
+  const bool at_hand = !loaded_.empty() && codec_.payloads().find(loaded_, wanted);
   if (!at_hand && !gather(wanted)) return std::nullopt;
-  const std::shared_ptr<const Kernel> kernel = codec_.coder().find(loaded_, wanted);
+  const std::shared_ptr<const Kernel> kernel = codec_.payloads().find(loaded_, wanted);
   const IndexSet& reads = kernel->plan().reads;
   stripe_tag_ = headers_[reads.first()].stripe_tag;
   sources_.clear();

@@ -9,7 +9,7 @@
 
 #include "archive/buffers.h"
 #include "archive/copies.h"
-#include "fragment/codec.h"
+#include "fragment/fragment_codec.h"
 
 namespace blrc::archive {
 
@@ -63,7 +63,7 @@ class Reader {
 
   Members members_;
   Survey survey_;
-  Codec codec_;
+  FragmentCodec codec_;
   Buffers fragments_;
   Buffers object_;
   Buffers rebuilt_;

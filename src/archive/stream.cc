@@ -47,7 +47,7 @@ void add_range(std::vector<Range>& ranges, const Range& range) {
 
 Survey encode_stream(Input& input, const Code& code, const Identity& identity,
                      const Outputs& outputs, Observer& observer) {
-  const Codec codec(code, Checksum::kCrc32, kArchiveHostVersion);
+  const FragmentCodec codec(code, Checksum::kCrc32, kArchiveHostVersion);
   const size_t full = identity.segment_size;
   const Buffers fragments(code.n(), identity.stride(), kHeaderSize);
   // One byte more tells whether another segment follows, which a pipe cannot say in advance.

@@ -46,11 +46,11 @@ void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, si
 }
 
 void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
-                 Stores stores, Summed summed, uint32_t* crcs) const {
-  if (summed == Summed::kNothing) return run(in, out, begin, end, stores);
-  const IndexSet& indexes = summed == Summed::kReads ? plan_.reads : plan_.writes;
-  const uint8_t* const* const buffers = summed == Summed::kReads ? in : out;
-  if (summed == Summed::kOutput) stores = Stores::kCached;  // it is read back
+                 Stores stores, Crcs crcs_of, uint32_t* crcs) const {
+  if (crcs_of == Crcs::kNone) return run(in, out, begin, end, stores);
+  const IndexSet& indexes = crcs_of == Crcs::kOfReads ? plan_.reads : plan_.writes;
+  const uint8_t* const* const buffers = crcs_of == Crcs::kOfReads ? in : out;
+  if (crcs_of == Crcs::kOfOutput) stores = Stores::kCached;  // it is read back
   if (end - begin < kWorthFolding || plan_.writes.empty() || !can_fold()) {
     for (size_t from = begin; from < end; from += kCrcTile) {
       const size_t to = std::min(from + kCrcTile, end);
@@ -64,7 +64,7 @@ void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, si
   Columns middle{in, out, begin + kCacheLine, end - (end - begin) % kCacheLine};
   if (end - begin >= kWorthAligning) middle = aligned_middle({in, out, middle.begin, end}, stores);
   Fold folds[kMaxFragments];
-  middle.summed = summed;
+  middle.crcs_of = crcs_of;
   middle.folds = folds;
 
   run_columns({in, out, begin, begin + (middle.begin - begin > kCacheLine ? 2 : 1) * kCacheLine});

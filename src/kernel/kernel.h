@@ -30,9 +30,9 @@ class Kernel {
   void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
            Stores stores = Stores::kCached) const;
 
-  // Also extends crcs[i] over those bytes, for each buffer i that `summed` names.
+  // Also extends crcs[i] over those bytes, for each buffer i that `crcs_of` names.
   void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end, Stores stores,
-           Summed summed, uint32_t* crcs) const;
+           Crcs crcs_of, uint32_t* crcs) const;
 
  private:
   Columns aligned_middle(const Columns& all, Stores stores) const;

@@ -85,10 +85,10 @@ HWY_INLINE Byte* offset(Byte* buffer, size_t at) {
 // Memory is quickest when it is read in long runs. A tile has as many columns as there are sources,
 // and each of them brings one source's share of the next tile into the second-level cache.
 template <size_t kSize>
-class Scout {
+class TilePrefetcher {
  public:
-  Scout(const Program& program, const Columns& columns, size_t begin)
-      : sources_(program.scouted), columns_(columns), tile_at_(begin + tile()) {}
+  TilePrefetcher(const Program& program, const Columns& columns, size_t begin)
+      : sources_(program.prefetched), columns_(columns), tile_at_(begin + tile()) {}
 
   HWY_INLINE void begin_column() {
     next_ = tile_at_ < columns_.end && !sources_.empty() ? columns_.in[sources_[turn_]] + tile_at_
@@ -117,16 +117,16 @@ class Scout {
 };
 
 // A step's first sight of a source. The CPU's own prefetcher loses track of so many streams.
-template <size_t kSize, Summed kSummed>
+template <size_t kSize, Crcs kCrcs>
 HWY_INLINE void fetch(const uint8_t* from, size_t ahead, Fold* folds, size_t index) {
   const uint8_t* const coming = offset(from, ahead);
   BLRC_UNROLL
   for (size_t line = 0; line < kSize; line += kCacheLine) hwy::Prefetch(coming + line);
-  if constexpr (kSummed == Summed::kReads) advance<kSize / kCacheLine>(folds[index], from);
+  if constexpr (kCrcs == Crcs::kOfReads) advance<kSize / kCacheLine>(folds[index], from);
 }
 
 // Does whole columns of kSize bytes from `begin`, and returns where they end.
-template <size_t kSize, bool kStreaming, Summed kSummed>
+template <size_t kSize, bool kStreaming, Crcs kCrcs>
 HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, size_t begin) {
   // Byte stores may alias anything, so whatever is not local would be loaded again after each.
   const uint8_t* const* const in = columns.in;
@@ -140,9 +140,9 @@ HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, 
   const size_t end = columns.end - (columns.end - begin) % kSize;
   if (begin == end) return end;
   const size_t stop = program.has_late_steps ? end + kSize : end;
-  Scout<kSize> scout(program, columns, begin);
+  TilePrefetcher<kSize> prefetcher(program, columns, begin);
   for (size_t column = begin; column < stop; column += kSize) {
-    scout.begin_column();
+    prefetcher.begin_column();
     const uint16_t* term = terms;
     for (const Program::Step* next = first; next != last; ++next) {
       const Program::Step& step = *next;
@@ -156,15 +156,15 @@ HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, 
         const size_t index = *term;
         const uint8_t* const from = offset(in[index], at);
         uint8_t* const to = offset(out[index], at);
-        fetch<kSize, kSummed>(from, ahead, folds, index);
-        scout.step();
+        fetch<kSize, kCrcs>(from, ahead, folds, index);
+        prefetcher.step();
         sum.template add_and_copy<kStreaming>(from, to);
       }
       for (const uint16_t* const others = term + step.fetched; term != others; ++term) {
         const uint8_t* const from = offset(in[*term], at);
         sum.add(from);
-        fetch<kSize, kSummed>(from, ahead, folds, *term);
-        scout.step();
+        fetch<kSize, kCrcs>(from, ahead, folds, *term);
+        prefetcher.step();
       }
       for (const uint16_t* const others = term + step.inputs; term != others; ++term) {
         sum.add(offset(in[*term], at));
@@ -174,27 +174,27 @@ HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, 
       }
       uint8_t* const to = offset(out[step.target], at);
       sum.template store<kStreaming>(to);
-      if constexpr (kSummed == Summed::kOutput) advance<kSize / kCacheLine>(folds[step.target], to);
+      if constexpr (kCrcs == Crcs::kOfOutput) advance<kSize / kCacheLine>(folds[step.target], to);
     }
   }
   return end;
 }
 
 // Returns where the whole lines end.
-template <Summed kSummed>
+template <Crcs kCrcs>
 size_t run_lines(const Program& program, const Columns& columns) {
   size_t at = columns.begin;
-  if (kSummed != Summed::kOutput && columns.streaming) {
-    at = run_columns<kColumn, kSummed != Summed::kOutput, kSummed>(program, columns, at);
+  if (kCrcs != Crcs::kOfOutput && columns.streaming) {
+    at = run_columns<kColumn, kCrcs != Crcs::kOfOutput, kCrcs>(program, columns, at);
     hwy::FlushStream();
   } else {
-    at = run_columns<kColumn, false, kSummed>(program, columns, at);
+    at = run_columns<kColumn, false, kCrcs>(program, columns, at);
   }
-  return at == columns.end ? at : run_columns<kCacheLine, false, kSummed>(program, columns, at);
+  return at == columns.end ? at : run_columns<kCacheLine, false, kCrcs>(program, columns, at);
 }
 
 // One loss. With a load instruction for each source, the CPU sees their strides and fetches ahead.
-template <size_t kTerms, size_t kSize, Summed kSummed>
+template <size_t kTerms, size_t kSize, Crcs kCrcs>
 HWY_INLINE size_t sum_columns(const Program& program, const Columns& columns, size_t at) {
   const Program::Step step = program.steps[0];
   const uint8_t* terms[kTerms];
@@ -204,28 +204,28 @@ HWY_INLINE size_t sum_columns(const Program& program, const Columns& columns, si
   for (size_t i = 0; i < kTerms; ++i) {
     terms[i] = columns.in[program.terms[i]];
     copies[i] = i < step.copied ? columns.out[program.terms[i]] : nullptr;
-    if constexpr (kSummed == Summed::kReads) folds[i] = columns.folds[program.terms[i]];
+    if constexpr (kCrcs == Crcs::kOfReads) folds[i] = columns.folds[program.terms[i]];
   }
-  if constexpr (kSummed == Summed::kOutput) output = columns.folds[step.target];
+  if constexpr (kCrcs == Crcs::kOfOutput) output = columns.folds[step.target];
   uint8_t* const out = columns.out[step.target];
   for (const size_t end = columns.end; end - at >= kSize; at += kSize) {
     Block<kSize> sum;
     BLRC_UNROLL
     for (size_t i = 0; i < kTerms; ++i) {
-      if constexpr (kSummed == Summed::kReads) advance<kSize / kCacheLine>(folds[i], terms[i] + at);
-      if (kSummed != Summed::kOutput && copies[i] != nullptr) {
+      if constexpr (kCrcs == Crcs::kOfReads) advance<kSize / kCacheLine>(folds[i], terms[i] + at);
+      if (kCrcs != Crcs::kOfOutput && copies[i] != nullptr) {
         sum.template add_and_copy<false>(terms[i] + at, copies[i] + at);
       } else {
         sum.add(terms[i] + at);
       }
     }
     sum.template store<false>(out + at);
-    if constexpr (kSummed == Summed::kOutput) advance<kSize / kCacheLine>(output, out + at);
+    if constexpr (kCrcs == Crcs::kOfOutput) advance<kSize / kCacheLine>(output, out + at);
   }
-  for (size_t i = 0; kSummed == Summed::kReads && i < kTerms; ++i) {
+  for (size_t i = 0; kCrcs == Crcs::kOfReads && i < kTerms; ++i) {
     columns.folds[program.terms[i]] = folds[i];
   }
-  if constexpr (kSummed == Summed::kOutput) columns.folds[step.target] = output;
+  if constexpr (kCrcs == Crcs::kOfOutput) columns.folds[step.target] = output;
   return at;
 }
 
@@ -235,14 +235,14 @@ size_t run_one_sum(const Program& program, const Columns& columns) {
   const size_t at = columns.begin;
   if constexpr (kFolds) {
     // A fold takes longer to finish than a line does to arrive, so a lone one takes two at a time.
-    if (columns.summed == Summed::kOutput) {
-      return sum_columns<kTerms, 2 * kCacheLine, Summed::kOutput>(program, columns, at);
+    if (columns.crcs_of == Crcs::kOfOutput) {
+      return sum_columns<kTerms, 2 * kCacheLine, Crcs::kOfOutput>(program, columns, at);
     }
-    if (columns.summed == Summed::kReads) {
-      return sum_columns<kTerms, kCacheLine, Summed::kReads>(program, columns, at);
+    if (columns.crcs_of == Crcs::kOfReads) {
+      return sum_columns<kTerms, kCacheLine, Crcs::kOfReads>(program, columns, at);
     }
   }
-  return sum_columns<kTerms, kVector, Summed::kNothing>(program, columns, at);
+  return sum_columns<kTerms, kVector, Crcs::kNone>(program, columns, at);
 }
 
 template <size_t... kCounts>
@@ -260,47 +260,46 @@ void run_program_on_target(const Program& program, const Columns& all) {
   columns.begin = try_one_sum(program, all, std::make_index_sequence<13>());
   if (columns.begin == columns.end) return;
   if constexpr (kFolds) {
-    if (columns.summed == Summed::kReads) return void(run_lines<Summed::kReads>(program, columns));
-    if (columns.summed == Summed::kOutput) {
-      return void(run_lines<Summed::kOutput>(program, columns));
+    if (columns.crcs_of == Crcs::kOfReads) return void(run_lines<Crcs::kOfReads>(program, columns));
+    if (columns.crcs_of == Crcs::kOfOutput) {
+      return void(run_lines<Crcs::kOfOutput>(program, columns));
     }
   }
-  const size_t at = run_lines<Summed::kNothing>(program, columns);
+  const size_t at = run_lines<Crcs::kNone>(program, columns);
   if (at == all.end) return;
   if (all.end - all.begin >= kCacheLine) {
     // Outputs are no inputs, so the last line may overlap what is done.
-    run_columns<kCacheLine, false, Summed::kNothing>(program, all, all.end - kCacheLine);
+    run_columns<kCacheLine, false, Crcs::kNone>(program, all, all.end - kCacheLine);
   } else {
-    run_columns<1, false, Summed::kNothing>(program, all, at);
+    run_columns<1, false, Crcs::kNone>(program, all, at);
   }
 }
 
-template <size_t kSize, bool kStreaming, bool kSummed>
+template <size_t kSize, bool kStreaming, bool kCrcs>
 HWY_INLINE size_t copy_columns(const uint8_t* from, uint8_t* to, size_t at, size_t end,
                                Fold& fold) {
   for (; end - at >= kSize; at += kSize) {
     Block<kSize> block;
     block.add(from + at);
-    if constexpr (kSummed) advance<kSize / kCacheLine>(fold, from + at);
+    if constexpr (kCrcs) advance<kSize / kCacheLine>(fold, from + at);
     block.template store<kStreaming>(to + at);
   }
   return at;
 }
 
-template <bool kStreaming, bool kSummed>
+template <bool kStreaming, bool kCrcs>
 void copy_lines(int index, const Columns& columns) {
   const uint8_t* const from = columns.in[index];
   uint8_t* const to = columns.out[index];
-  Fold fold = kSummed ? columns.folds[index] : Fold{};
-  size_t at =
-      copy_columns<kColumn, kStreaming, kSummed>(from, to, columns.begin, columns.end, fold);
-  copy_columns<kCacheLine, kStreaming, kSummed>(from, to, at, columns.end, fold);
-  if (kSummed) columns.folds[index] = fold;
+  Fold fold = kCrcs ? columns.folds[index] : Fold{};
+  size_t at = copy_columns<kColumn, kStreaming, kCrcs>(from, to, columns.begin, columns.end, fold);
+  copy_columns<kCacheLine, kStreaming, kCrcs>(from, to, at, columns.end, fold);
+  if (kCrcs) columns.folds[index] = fold;
   if (kStreaming) hwy::FlushStream();
 }
 
 void run_copy_on_target(int index, const Columns& columns) {
-  if (columns.summed == Summed::kNothing) return copy_lines<true, false>(index, columns);
+  if (columns.crcs_of == Crcs::kNone) return copy_lines<true, false>(index, columns);
   (columns.streaming ? copy_lines<true, true> : copy_lines<false, true>)(index, columns);
 }
 
@@ -331,7 +330,7 @@ void run_program(const Program& program, const Columns& columns) {
 }
 
 void run_copy(int index, const Columns& columns) {
-  if (columns.streaming || columns.summed != Summed::kNothing) {
+  if (columns.streaming || columns.crcs_of != Crcs::kNone) {
     return HWY_DYNAMIC_DISPATCH(run_copy_on_target)(index, columns);
   }
   if (columns.in[index] == columns.out[index]) return;

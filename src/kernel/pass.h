@@ -10,10 +10,10 @@
 namespace blrc {
 
 // How a pass treats its buffers, besides coding them.
-enum class Summed {
-  kNothing,
-  kReads,   // it takes the CRC of each source
-  kOutput,  // it takes the CRC of the plan's only output
+enum class Crcs {
+  kNone,
+  kOfReads,   // it takes the CRC of each source
+  kOfOutput,  // it takes the CRC of the plan's only output
 };
 
 // Bytes [begin, end) of the buffers, which are indexed by fragment.
@@ -24,11 +24,11 @@ struct Columns {
   size_t end;
   // Each of these needs whole cache lines; `streaming` needs them to be those of every output.
   bool streaming = false;
-  Summed summed = Summed::kNothing;
+  Crcs crcs_of = Crcs::kNone;
   Fold* folds = nullptr;  // by fragment
 };
 
-// Whether this CPU has what `summed` needs.
+// Whether this CPU has what `crcs_of` needs.
 bool can_fold();
 
 // With `streaming`, `program` must be for write-only outputs.

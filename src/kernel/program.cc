@@ -119,7 +119,7 @@ Program compile(const Plan& plan, Outputs outputs) {
   constexpr size_t kFewStreams = 24;
   const size_t streams = sources.size() + (sources & plan.writes).size() + plan.sums.size();
   if (drafts.size() > 1 && streams > kFewStreams) {
-    program.scouted.assign(sources.begin(), sources.end());
+    program.prefetched.assign(sources.begin(), sources.end());
   }
   return program;
 }

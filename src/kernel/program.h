@@ -27,7 +27,7 @@ struct Program {
   std::vector<Step> steps;
   std::vector<uint16_t> terms;
   // The sources, if there are more streams than the CPU keeps fed from memory by itself.
-  std::vector<uint16_t> scouted;
+  std::vector<uint16_t> prefetched;
   bool has_late_steps = false;
 };
 

@@ -64,8 +64,8 @@ bool crowd_one_set(int k, const uint8_t* const* in) {
 
 bool run_on_target(int number, int k, const Columns& columns, bool copies) {
   if (kVector < kCacheLine && crowd_one_set(k, columns.in)) return false;
-  const bool folds = columns.summed == Summed::kReads && copies && kEncodersFold;
-  if (columns.summed != Summed::kNothing && !folds) return false;
+  const bool folds = columns.crcs_of == Crcs::kOfReads && copies && kEncodersFold;
+  if (columns.crcs_of != Crcs::kNone && !folds) return false;
   kEncoders[number](columns.in, columns.out, columns.begin, columns.end, copies,
                     folds ? columns.folds : nullptr);
   return true;

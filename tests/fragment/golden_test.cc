@@ -9,7 +9,7 @@
 #include <string>
 
 #include "code/select.h"
-#include "fragment/codec.h"
+#include "fragment/fragment_codec.h"
 #include "support/bytes.h"
 
 namespace blrc::testing {
@@ -43,7 +43,7 @@ class Golden : public ::testing::TestWithParam<Sample> {
     return pointers;
   }
 
-  const Codec codec{select_code(GetParam().request), GetParam().checksum};
+  const FragmentCodec codec{select_code(GetParam().request), GetParam().checksum};
   const Code& code = codec.code();
   const size_t length = codec.fragment_size(GetParam().size);
   const Bytes stored = read_file(kFolder / GetParam().file);

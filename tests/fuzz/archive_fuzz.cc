@@ -13,7 +13,7 @@
 #include "archive/folders.h"
 #include "archive/spread.h"
 #include "code/select.h"
-#include "fragment/codec.h"
+#include "fragment/fragment_codec.h"
 #include "support/scratch.h"
 
 namespace blrc::archive {
@@ -34,7 +34,7 @@ struct Archive {
       : identity{code.shape(), segment_size, {id}},
         object(random_bytes(size, id)),
         files(code.n()) {
-    const Codec codec(code, Checksum::kCrc32, kArchiveHostVersion);
+    const FragmentCodec codec(code, Checksum::kCrc32, kArchiveHostVersion);
     for (size_t at = 0; at < std::max<size_t>(size, 1); at += segment_size) {
       const size_t length = std::min<size_t>(segment_size, size - at);
       std::vector<uint8_t*> ends;

@@ -52,7 +52,7 @@ enum class Place { kAtEnd, kAtStart, kOdd, kEquallyOdd };
 // Compares the CRCs that `summed` asks for with those of zlib and of ISA-L.
 class Bench {
  public:
-  Bench(const Plan& plan, size_t max_size, Summed summed = Summed::kNothing)
+  Bench(const Plan& plan, size_t max_size, Crcs summed = Crcs::kNone)
       : kernel_(plan), summed_(summed) {
     for (int i : plan.reads) {
       const Fenced& memory = inputs_.emplace_back(max_size + 2 * kCacheLine);
@@ -92,8 +92,8 @@ class Bench {
       }
     }
     for (int i = 0; i < kMaxFragments; ++i) {
-      const uint8_t* const bytes = summed_ == Summed::kReads ? in[i] : out[i];
-      const bool right = summed_ == Summed::kNothing || bytes == nullptr
+      const uint8_t* const bytes = summed_ == Crcs::kOfReads ? in[i] : out[i];
+      const bool right = summed_ == Crcs::kNone || bytes == nullptr
                              ? crcs[i] == crc_before(i)
                              : extends(crcs[i], crc_before(i), bytes + begin, size - begin);
       if (!right) return ::testing::AssertionFailure() << "CRC " << i << " at size " << size;
@@ -124,7 +124,7 @@ class Bench {
   }
 
   Kernel kernel_;
-  Summed summed_;
+  Crcs summed_;
   std::deque<Fenced> inputs_;
   std::deque<Fenced> outputs_;
 };
@@ -207,8 +207,8 @@ TEST_P(KernelTest, EveryNumberOfSums) {
 TEST_P(KernelTest, OneSumOfEveryNumberOfTerms) {
   for (int terms = 1; terms <= 20; ++terms) {
     for (int copies : {0, terms / 2, terms}) {
-      for (Summed summed : {Summed::kNothing, Summed::kReads, Summed::kOutput}) {
-        if (summed == Summed::kOutput && copies > 0) continue;
+      for (Crcs summed : {Crcs::kNone, Crcs::kOfReads, Crcs::kOfOutput}) {
+        if (summed == Crcs::kOfOutput && copies > 0) continue;
         Bench bench(random_plan(terms, 1, copies), 2564, summed);
         for (size_t size : {64, 2500, 2564}) {
           ASSERT_TRUE(bench.matches(size, Place::kAtEnd)) << terms;
@@ -220,11 +220,11 @@ TEST_P(KernelTest, OneSumOfEveryNumberOfTerms) {
 
 TEST_P(KernelTest, TheMostFragments) {
   EXPECT_TRUE(Bench(random_plan(200, 56, 200), 300).matches(300, Place::kAtEnd));
-  EXPECT_TRUE(Bench(random_plan(200, 56, 200), 900, Summed::kReads).matches(900, Place::kAtEnd));
+  EXPECT_TRUE(Bench(random_plan(200, 56, 200), 900, Crcs::kOfReads).matches(900, Place::kAtEnd));
 }
 
 // Around the lengths from which CRCs are folded and stores are aligned, and past a tile.
-void expect_right_crcs(const Plan& plan, Summed summed) {
+void expect_right_crcs(const Plan& plan, Crcs summed) {
   Bench bench(plan, 2400, summed);
   for (auto [from, to] : {std::pair{0, 2}, {510, 770}, {2040, 2310}}) {
     for (int size = from; size < to; ++size) {
@@ -239,12 +239,12 @@ void expect_right_crcs(const Plan& plan, Summed summed) {
 }
 
 TEST_P(KernelTest, TakesTheCrcOfEachSource) {
-  for (const Plan& plan : typical_plans()) expect_right_crcs(plan, Summed::kReads);
+  for (const Plan& plan : typical_plans()) expect_right_crcs(plan, Crcs::kOfReads);
 }
 
 TEST_P(KernelTest, TakesTheCrcOfTheOutput) {
   for (const Plan& plan : {random_plan(3, 1, 0), random_plan(22, 1, 0), random_plan(1, 0, 1)}) {
-    expect_right_crcs(plan, Summed::kOutput);
+    expect_right_crcs(plan, Crcs::kOfOutput);
   }
 }
 
@@ -255,7 +255,7 @@ TEST_P(KernelTest, WideCodesWithStepsThatRunLate) {
     const Plan decoding = *make_plan(code, code.all() - IndexSet::below(5), code.data());
     for (const Plan& plan : {encoding(code, true), encoding(code, false), decoding}) {
       late += compile(plan, Outputs::kReadable).has_late_steps;
-      for (Summed summed : {Summed::kNothing, Summed::kReads}) {
+      for (Crcs summed : {Crcs::kNone, Crcs::kOfReads}) {
         Bench bench(plan, 2500, summed);
         for (size_t size : {1, 64, 128, 192, 256, 383, 384, 512, 705, 2048, 2112, 2500}) {
           ASSERT_TRUE(bench.matches(size, Place::kAtEnd));
@@ -273,7 +273,7 @@ TEST_P(KernelTest, EveryDefaultEncoder) {
     for (bool copies : {false, true}) {
       const size_t size = copies ? 512 : 192;
       Bench bench(encoding(*find_in_catalogue(entry.shape), copies), size,
-                  copies ? Summed::kReads : Summed::kNothing);
+                  copies ? Crcs::kOfReads : Crcs::kNone);
       ASSERT_TRUE(bench.matches(size, Place::kAtEnd)) << entry.shape.name();
     }
   }

@@ -1,4 +1,4 @@
-#include "shelf.h"
+#include "block_cache.h"
 
 #include <malloc.h>
 
@@ -45,18 +45,18 @@ bool fits(char* block, size_t size) {
   return room >= size && room / 2 <= size;
 }
 
-Shelf::Shelf() {
+BlockCache::BlockCache() {
   const StockLock lock;
   ++stock.handles;
 }
 
-Shelf::~Shelf() {
+BlockCache::~BlockCache() {
   const StockLock lock;
   if (--stock.handles > 0) return;
   while (stock.count > 0) std::free(stock.remove(stock.count - 1));
 }
 
-char* Shelf::take(size_t size) const {
+char* BlockCache::take(size_t size) const {
   const StockLock lock;
   for (size_t place = stock.count; place-- > 0;) {
     if (fits(stock.blocks[place], size)) return stock.remove(place);
@@ -64,7 +64,7 @@ char* Shelf::take(size_t size) const {
   return nullptr;
 }
 
-void Shelf::put(char* block) const {
+void BlockCache::put(char* block) const {
   const size_t room = malloc_usable_size(block);
   if (room == 0 || room > kMaxBytes) return std::free(block);
   const StockLock lock;

@@ -1,4 +1,4 @@
-#include "fragment/coder.h"
+#include "payload/payload_codec.h"
 
 #include <optional>
 #include <utility>
@@ -13,7 +13,7 @@ constexpr int kCacheBits = 8;
 
 }  // namespace
 
-Coder::Coder(Code code)
+PayloadCodec::PayloadCodec(Code code)
     : code_(std::move(code)),
       all_(code_.all()),
       parity_encoder_(make_plan(code_, code_.data(), all_ - code_.data()).value()),
@@ -26,13 +26,14 @@ Coder::Coder(Code code)
   }
 }
 
-std::shared_ptr<const Kernel> Coder::find(const IndexSet& available, const IndexSet& wanted) const {
+std::shared_ptr<const Kernel> PayloadCodec::find(const IndexSet& available,
+                                                 const IndexSet& wanted) const {
   if (!all_.includes(available | wanted)) {
     throw Error(Fault::kInvalidArgument, "a fragment index is outside " + code_.shape().name());
   }
   if (const int lost = wanted.first();
       lost < code_.n() && wanted == IndexSet{lost} && code_.group_of(lost) - available == wanted) {
-    // An empty owner: threads that share this Coder then share no reference count.
+    // An empty owner: threads that share this PayloadCodec then share no reference count.
     return {std::shared_ptr<void>(), &local_repairs_[lost]};
   }
 
@@ -47,8 +48,8 @@ std::shared_ptr<const Kernel> Coder::find(const IndexSet& available, const Index
   return entry.kernel;
 }
 
-std::shared_ptr<const Kernel> Coder::require(const IndexSet& available,
-                                             const IndexSet& wanted) const {
+std::shared_ptr<const Kernel> PayloadCodec::require(const IndexSet& available,
+                                                    const IndexSet& wanted) const {
   std::shared_ptr<const Kernel> kernel = find(available, wanted);
   if (kernel) return kernel;
   throw Error(Fault::kInsufficientFragments,

@@ -6,9 +6,9 @@
 #include <span>
 
 #include "code/code.h"
-#include "fragment/coder.h"
 #include "fragment/header.h"
 #include "fragment/stripe.h"
+#include "payload/payload_codec.h"
 
 namespace blrc {
 
@@ -21,13 +21,13 @@ struct Outcome {
 
 // Turns objects into liberasurecode fragments and back. Thread-safe. Every call reports failure by
 // throwing Error or std::bad_alloc; its output buffers then hold nothing of use.
-class Codec {
+class FragmentCodec {
  public:
   // `checksum` and `host_version` go into the fragments that encode writes.
-  Codec(Code code, Checksum checksum, uint32_t host_version = kOldestHostVersion);
+  FragmentCodec(Code code, Checksum checksum, uint32_t host_version = kOldestHostVersion);
 
-  const Code& code() const { return coder_.code(); }
-  const Coder& coder() const { return coder_; }
+  const Code& code() const { return payloads_.code(); }
+  const PayloadCodec& payloads() const { return payloads_; }
   Checksum checksum() const { return checksum_; }
   uint32_t host_version() const { return host_version_; }
 
@@ -52,7 +52,7 @@ class Codec {
  private:
   Outcome rebuild(Stripe& stripe, int index, uint8_t* out) const;
 
-  Coder coder_;
+  PayloadCodec payloads_;
   Checksum checksum_;
   uint32_t host_version_;
 };

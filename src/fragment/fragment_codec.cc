@@ -1,4 +1,4 @@
-#include "fragment/codec.h"
+#include "fragment/fragment_codec.h"
 
 #include <algorithm>
 #include <cstring>
@@ -31,15 +31,15 @@ bool overlaps_any(const Fragments& fragments, const uint8_t* buffer) {
 
 }  // namespace
 
-Codec::Codec(Code code, Checksum checksum, uint32_t host_version)
-    : coder_(std::move(code)), checksum_(checksum), host_version_(host_version) {}
+FragmentCodec::FragmentCodec(Code code, Checksum checksum, uint32_t host_version)
+    : payloads_(std::move(code)), checksum_(checksum), host_version_(host_version) {}
 
-size_t Codec::fragment_size(uint64_t object_size) const {
+size_t FragmentCodec::fragment_size(uint64_t object_size) const {
   return kHeaderSize + payload_size(code().k(), object_size);
 }
 
-void Codec::encode(std::span<const uint8_t> object, uint8_t* const* fragments,
-                   const Label& label) const {
+void FragmentCodec::encode(std::span<const uint8_t> object, uint8_t* const* fragments,
+                           const Label& label) const {
   const int k = code().k();
   const int n = code().n();
   const size_t size = payload_size(k, object.size());
@@ -53,8 +53,8 @@ void Codec::encode(std::span<const uint8_t> object, uint8_t* const* fragments,
   if (checksummed) std::fill_n(crcs, k, 0);
 
   const auto run = [&](size_t begin, size_t end) {
-    coder_.copying_encoder().run(in, out, begin, end, stores_for(n * size),
-                                 checksummed ? Summed::kReads : Summed::kNothing, crcs);
+    payloads_.copying_encoder().run(in, out, begin, end, stores_for(n * size),
+                                    checksummed ? Crcs::kOfReads : Crcs::kNone, crcs);
   };
 
   // Up to `whole`, every slice lies within the object. Past it, those that need padding are copied
@@ -93,13 +93,13 @@ void Codec::encode(std::span<const uint8_t> object, uint8_t* const* fragments,
   }
 }
 
-Outcome Codec::decode(const Fragments& fragments, bool verify,
-                      const std::function<uint8_t*(size_t)>& allocate) const {
+Outcome FragmentCodec::decode(const Fragments& fragments, bool verify,
+                              const std::function<uint8_t*(size_t)>& allocate) const {
   Stripe stripe(code(), fragments, verify);
   const int k = code().k();
   const size_t size = stripe.header().payload_size;
   const auto find_kernel = [&] {
-    std::shared_ptr<const Kernel> kernel = coder_.find(stripe.available(), code().data());
+    std::shared_ptr<const Kernel> kernel = payloads_.find(stripe.available(), code().data());
     if (!kernel) stripe.fail_to_make("the object");
     return kernel;
   };
@@ -117,7 +117,7 @@ Outcome Codec::decode(const Fragments& fragments, bool verify,
     }
     uint32_t crcs[kMaxFragments];
     for (int i : reads) crcs[i] = 0;
-    kernel->run(stripe.payloads(), out, 0, size, stores_for(k * size), Summed::kReads, crcs);
+    kernel->run(stripe.payloads(), out, 0, size, stores_for(k * size), Crcs::kOfReads, crcs);
     IndexSet suspects;  // damaged, or sealed with the legacy CRC
     for (int i : reads) {
       if (crcs[i] != stripe.crcs()[i]) suspects.insert(i);
@@ -127,7 +127,7 @@ Outcome Codec::decode(const Fragments& fragments, bool verify,
   return {stripe.header().object_size, kernel->plan().reads, stripe.damaged()};
 }
 
-Outcome Codec::reconstruct(const Fragments& fragments, int index, uint8_t* out) const {
+Outcome FragmentCodec::reconstruct(const Fragments& fragments, int index, uint8_t* out) const {
   check_index(code().shape(), index);
   Stripe stripe(code(), fragments, /*verify=*/true);
   if (!overlaps_any(fragments, out)) return rebuild(stripe, index, out);
@@ -139,7 +139,7 @@ Outcome Codec::reconstruct(const Fragments& fragments, int index, uint8_t* out) 
   return outcome;
 }
 
-Outcome Codec::rebuild(Stripe& stripe, int index, uint8_t* fragment) const {
+Outcome FragmentCodec::rebuild(Stripe& stripe, int index, uint8_t* fragment) const {
   Header header = stripe.header();
   header.index = index;
   header.payload_crc = 0;
@@ -152,7 +152,7 @@ Outcome Codec::rebuild(Stripe& stripe, int index, uint8_t* fragment) const {
 
   std::shared_ptr<const Kernel> kernel;
   for (bool done = false; !done;) {
-    kernel = coder_.find(stripe.available(), {index});
+    kernel = payloads_.find(stripe.available(), {index});
     if (!kernel) stripe.fail_to_make("fragment " + std::to_string(index));
     if (!stripe.verified()) {
       kernel->run(stripe.payloads(), out, 0, size, stores_for(size));
@@ -162,7 +162,7 @@ Outcome Codec::rebuild(Stripe& stripe, int index, uint8_t* fragment) const {
     std::memset(fragment, 0, kHeaderSize);
     uint32_t crcs[kMaxFragments];
     crcs[index] = 0;
-    kernel->run(stripe.payloads(), out, 0, size, Stores::kCached, Summed::kOutput, crcs);
+    kernel->run(stripe.payloads(), out, 0, size, Stores::kCached, Crcs::kOfOutput, crcs);
     header.payload_crc = crcs[index];
     // One checksum of the result verifies all its sources. Only a mismatch makes us look at each.
     const IndexSet& reads = kernel->plan().reads;

@@ -5,20 +5,20 @@
 #include <vector>
 
 #include "code/code.h"
-#include "fragment/per_thread.h"
 #include "kernel/kernel.h"
+#include "payload/per_thread.h"
 
 namespace blrc {
 
 // Codes bare payloads: it plans each job once and keeps the kernel. Thread-safe.
-class Coder {
+class PayloadCodec {
  public:
-  explicit Coder(Code code);
+  explicit PayloadCodec(Code code);
 
   const Code& code() const { return code_; }
 
   // The kernel that makes `wanted` from `available` (see make_plan), or null if none can. It must
-  // not outlive this Coder. Throws Error(kInvalidArgument) for an index outside the code.
+  // not outlive this PayloadCodec. Throws Error(kInvalidArgument) for an index outside the code.
   std::shared_ptr<const Kernel> find(const IndexSet& available, const IndexSet& wanted) const;
   // The same, but throws Error(kInsufficientFragments) instead of returning null.
   std::shared_ptr<const Kernel> require(const IndexSet& available, const IndexSet& wanted) const;

@@ -11,12 +11,12 @@ bool fits(char* block, size_t size);
 // A handle on the blocks that large stripes leave for the next. The whole process shares them, so
 // that one limit holds for any number of instances and threads. The oldest go first, and the rest
 // go with the last handle. Thread-safe.
-class Shelf {
+class BlockCache {
  public:
-  Shelf();
-  ~Shelf();
-  Shelf(const Shelf&) = delete;
-  Shelf& operator=(const Shelf&) = delete;
+  BlockCache();
+  ~BlockCache();
+  BlockCache(const BlockCache&) = delete;
+  BlockCache& operator=(const BlockCache&) = delete;
 
   // A block that fits, or null.
   char* take(size_t size) const;
