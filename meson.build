@@ -25,6 +25,12 @@ internal = {
   'override_options': cpp20,
   'pic': true,
 }
+# For code whose own speed does not matter, and whose templates are slow to optimise. At this level
+# GCC cannot follow a std::optional well enough to tell whether it is initialised.
+lightly_optimised = []
+if get_option('optimization') in ['2', '3']
+  lightly_optimised = cpp.get_supported_arguments('-O1', '-Wno-maybe-uninitialized')
+endif
 
 subdir('src/code')
 subdir('src/plan')

@@ -1,5 +1,5 @@
 tests_dep = declare_dependency(include_directories: include_directories('.'))
-gtest_dep = declare_dependency(
+gtest_dep = declare_dependency(compile_args: lightly_optimised,
   dependencies: [tests_dep, dependency('gtest', main: true), dependency('gmock'), threads_dep])
 jerasure_dep = dependency('Jerasure', fallback: 'jerasure')
 
