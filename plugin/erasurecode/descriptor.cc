@@ -1,10 +1,14 @@
 #include "descriptor.h"
 
+#include <algorithm>
+#include <cerrno>
+#include <climits>
 #include <cstdio>
 #include <cstring>
 #include <memory>
 #include <new>
-#include <string>
+#include <tuple>
+#include <utility>
 
 #include "errors.h"
 #include "host_list.h"
@@ -15,13 +19,8 @@
 namespace blrc {
 namespace {
 
-int refuse_host(uint32_t version) {
-  const auto part = [&](int shift) { return std::to_string(version >> shift & 0xff); };
-  const std::string cause = "liberasurecode " + part(16) + "." + part(8) + "." + part(0) +
-                            " is not supported; this blrc knows the backend interface of 1.6.2 to "
-                            "1.8";
-  return refuse(EBACKENDNOTAVAIL, cause.c_str());
-}
+// The host counts its descriptors up from 1, and ours that it does not know count up from here.
+constexpr int kFirstOwnDescriptor = 1 << 30;
 
 void take_over(ec_backend& backend, const ec_args& args, HostAbi abi, Instance* instance) {
   backend.common.ops->exit(backend.desc.backend_desc);
@@ -45,10 +44,45 @@ Instance* outside_host(int descriptor) {
   return entry.in_host ? nullptr : entry.instance;
 }
 
+int enroll_outside_host(std::unique_ptr<Instance> instance) {
+  static int next = kFirstOwnDescriptor;  // under Lock::kHostList
+  for (;;) {
+    const int descriptor = std::exchange(next, next == INT_MAX ? kFirstOwnDescriptor : next + 1);
+    if (outside_host(descriptor) != nullptr || host().get_minimum_encode_size(descriptor) >= 0) {
+      continue;
+    }
+    enroll({descriptor, instance.get(), false});
+    std::ignore = instance.release();
+    return descriptor;
+  }
+}
+
+// The host has no way to add a backend, so we take over an instance of the one that does nothing.
+int enroll_in_host(std::unique_ptr<Instance> instance, const ec_args& args, HostAbi abi) {
+  ec_args null_args{};
+  errno = 0;
+  const int descriptor = create_in_host(EC_BACKEND_NULL, &null_args);
+  if (descriptor < 0) {
+    // The host has other names for a lack of memory, which is all that can fail if it is installed.
+    if (errno == ENOMEM || host().backend_available(EC_BACKEND_NULL) != 0) throw std::bad_alloc();
+    return refuse(-descriptor, "liberasurecode cannot load its null backend, libnullcode");
+  }
+  try {
+    ec_backend* const backend = find_in_host(descriptor, abi);
+    if (backend == nullptr) throw std::bad_alloc();
+    enroll({descriptor, instance.get(), true});
+    take_over(*backend, args, abi, instance.release());
+  } catch (const std::bad_alloc&) {
+    host().instance_destroy(descriptor);
+    throw;
+  }
+  return descriptor;
+}
+
 }  // namespace
 
 bool backend_available() {
-  return host_abi(liberasurecode_get_version()) != HostAbi::kUnknown &&
+  return host_abi(liberasurecode_get_version()) == HostAbi::kUnknown ||
          host().backend_available(EC_BACKEND_NULL) != 0;
 }
 
@@ -56,34 +90,10 @@ int create_descriptor(const ec_args* args) {
   require(args != nullptr, "the arguments are null");
   const uint32_t version = liberasurecode_get_version();
   const HostAbi abi = host_abi(version);
-  if (abi == HostAbi::kUnknown) return refuse_host(version);
-  auto instance = std::make_unique<Instance>(*args, version);
-
-  // The host has no way to add a backend, so we take over an instance of the one that does nothing.
+  auto instance = std::make_unique<Instance>(*args, std::max(version, kOldestHostVersion));
   const Lock lock(Lock::kHostList, Lock::kExclusive);
-  ec_args null_args{};
-  const int descriptor = create_in_host(EC_BACKEND_NULL, &null_args);
-  if (descriptor < 0) {
-    return refuse(-descriptor, "liberasurecode cannot create an instance of its null backend");
-  }
-  // Of a code that is too long for the host we keep only the number, so that its own front end
-  // finds nothing and cannot overrun.
-  const bool in_host = instance->code().n() <= fragment_limit(abi);
-  ec_backend* const backend = in_host ? find_in_host(descriptor, abi) : nullptr;
-  try {
-    if (in_host && backend == nullptr) throw std::bad_alloc();
-    enroll({descriptor, instance.get(), in_host});
-  } catch (const std::bad_alloc&) {
-    host().instance_destroy(descriptor);
-    throw;
-  }
-  Instance* const enrolled = instance.release();
-  if (in_host) {
-    take_over(*backend, *args, abi, enrolled);
-  } else {
-    host().instance_destroy(descriptor);
-  }
-  return descriptor;
+  if (instance->code().n() > fragment_limit(abi)) return enroll_outside_host(std::move(instance));
+  return enroll_in_host(std::move(instance), *args, abi);
 }
 
 int create_in_host(int id, ec_args* args) {
@@ -91,7 +101,7 @@ int create_in_host(int id, ec_args* args) {
   for (;;) {
     const int descriptor = host().instance_create(id, args);
     if (outside_host(descriptor) == nullptr) return descriptor;
-    host().instance_destroy(descriptor);  // its numbers have wrapped around to one that we kept
+    host().instance_destroy(descriptor);  // its numbers have reached one of ours
   }
 }
 

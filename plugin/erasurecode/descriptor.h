@@ -2,7 +2,7 @@
 
 #include "host.h"
 
-// The life of a descriptor. The host gives out every number, so ours and its own never clash.
+// The life of a descriptor. Ours and the host's own never clash.
 namespace blrc {
 
 // Whether we can attach to the host that is loaded.

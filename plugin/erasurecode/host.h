@@ -41,13 +41,16 @@ struct Host {
 
 const Host& host();
 
-// The releases of liberasurecode share one soname, but not the layout of a backend's op table.
+// The releases of liberasurecode share one soname, but not the layout of a backend's op table. Of
+// an unknown one we use only the public calls.
 enum class HostAbi { kUnknown, k1_6, k1_8 };
 
 HostAbi host_abi(uint32_t version);
 
-// The longest code that the host's own front end can take without overrunning its bitmaps.
-constexpr int fragment_limit(HostAbi abi) { return abi == HostAbi::k1_8 ? 256 : 32; }
+// The longest code that the host may be told of. Before 1.8, a longer one overruns its bitmaps.
+constexpr int fragment_limit(HostAbi abi) {
+  return abi == HostAbi::k1_8 ? 256 : abi == HostAbi::k1_6 ? 32 : 0;
+}
 
 // Whether the program's calls reach the host without passing through us.
 bool host_comes_first();

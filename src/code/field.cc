@@ -1,7 +1,7 @@
 #include "code/field.h"
 
 #include <array>
-#include <new>
+#include <stdexcept>
 
 extern "C" {
 #include <gf_complete.h>
@@ -17,15 +17,19 @@ constexpr std::array<uint32_t, 19> kPolynomials = {
 
 }  // namespace
 
+// Shift-and-add needs no tables, which would cost more than a construction's few products. The
+// scratch memory is ours, because gf-complete does not check its own allocation.
 Field::Field(int degree) : degree_(degree), field_(std::make_unique<gf>()) {
-  // Shift-and-add needs no tables, which would cost more than a construction's few products.
+  const int size =
+      gf_scratch_size(degree, GF_MULT_SHIFT, GF_REGION_DEFAULT, GF_DIVIDE_DEFAULT, 0, 0);
+  scratch_.resize(size / sizeof(std::max_align_t) + 1);
   if (gf_init_hard(field_.get(), degree, GF_MULT_SHIFT, GF_REGION_DEFAULT, GF_DIVIDE_DEFAULT,
-                   kPolynomials.at(degree), 0, 0, nullptr, nullptr) == 0) {
-    throw std::bad_alloc();
+                   kPolynomials.at(degree), 0, 0, nullptr, scratch_.data()) == 0) {
+    throw std::logic_error("gf-complete refuses a field that it has always made");
   }
 }
 
-Field::~Field() { gf_free(field_.get(), 0); }
+Field::~Field() = default;
 
 uint32_t Field::multiply(uint32_t a, uint32_t b) const {
   return field_->multiply.w32(field_.get(), a, b);

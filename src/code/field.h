@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 struct gf;
 
@@ -25,6 +27,7 @@ class Field {
 
  private:
   int degree_;
+  std::vector<std::max_align_t> scratch_;
   std::unique_ptr<gf> field_;
 };
 

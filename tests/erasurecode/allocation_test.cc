@@ -2,11 +2,13 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
 #include <functional>
 #include <new>
+#include <utility>
 
 #include "backend.h"
 
@@ -56,8 +58,8 @@ namespace blrc::testing {
 namespace {
 
 // Runs `call` with its first allocation failing, then its second, and so on until it needs no more.
-void fail_each_allocation(const std::function<int()>& call, const std::function<void()>& succeeded,
-                          bool in_the_host_too = false) {
+// Returns how often it was refused.
+int fail_each_allocation(const std::function<int()>& call, const std::function<void()>& succeeded) {
   int refusals = 0;
   for (long number = 1;; ++number) {
     countdown = number;
@@ -66,50 +68,80 @@ void fail_each_allocation(const std::function<int()>& call, const std::function<
     if (status >= 0) {
       succeeded();
     } else {
-      ASSERT_TRUE(failed_one);
-      ASSERT_TRUE(status == -ENOMEM || in_the_host_too) << status;
+      EXPECT_TRUE(failed_one);
+      EXPECT_EQ(status, -ENOMEM) << "at allocation " << number;
       ++refusals;
     }
-    if (!failed_one) break;
+    if (!failed_one) return refusals;
   }
-  EXPECT_GT(refusals, 0);
 }
 
-class FailedAllocation : public ::testing::Test {
+class FailedAllocation : public ::testing::TestWithParam<ec_args> {
  protected:
   const Bytes object = random_bytes(400000);
-  const Stripe stripe = Backend(10, 10, CHKSUM_CRC32).encode(object);
-  const Backend backend{10, 10, CHKSUM_CRC32};
-  const Stripe left = pick(stripe, backend.all_but({0, backend.mates(0)[0]}));
+  const Stripe stripe = Backend(GetParam()).encode(object);
+  const Backend backend{GetParam()};
+  const int mate = backend.mates(0)[0];
+  Indexes present = backend.all_but({0, mate});
+  const Stripe left = pick(stripe, present);
   std::vector<char*> given = pointers(left);
 };
 
-TEST_F(FailedAllocation, InCreate) {
-  ec_args args = arguments(10, 10, CHKSUM_CRC32);
+// A short code, a wide one and a construction's.
+INSTANTIATE_TEST_SUITE_P(Codes, FailedAllocation,
+                         ::testing::Values(arguments(10, 10, CHKSUM_CRC32),
+                                           arguments(28, 14, CHKSUM_CRC32, 6, 7),
+                                           arguments(21, 15, CHKSUM_CRC32, 6, 9)));
+
+TEST_P(FailedAllocation, InCreate) {
+  ec_args args = GetParam();
   int desc = 0;
-  fail_each_allocation([&] { return desc = create(177, &args); },
-                       [&] { EXPECT_EQ(liberasurecode_instance_destroy(desc), 0); }, true);
+  EXPECT_GT(fail_each_allocation([&] { return desc = create(177, &args); },
+                                 [&] { EXPECT_EQ(liberasurecode_instance_destroy(desc), 0); }),
+            0);
 }
 
-TEST_F(FailedAllocation, InEncode) {
+TEST_P(FailedAllocation, InTheQueries) {
+  int answer = 0;
+  fail_each_allocation(
+      [&] { return answer = blrc_can_decode(backend.desc(), present.data(), present.size()); },
+      [&] { EXPECT_EQ(answer, 1); });
+  // The rest allocate nothing.
+  countdown = 1;
+  fragment_metadata_t metadata;
+  blrc_code_info info;
+  const int least =
+      std::min({-is_invalid_fragment(backend.desc(), given[0]),
+                liberasurecode_get_fragment_metadata(given[0], &metadata),
+                liberasurecode_verify_stripe_metadata(backend.desc(), given.data(), given.size()),
+                liberasurecode_get_aligned_data_size(backend.desc(), 1),
+                liberasurecode_get_minimum_encode_size(backend.desc()),
+                liberasurecode_get_fragment_size(backend.desc(), 1),
+                blrc_get_code_info(backend.desc(), &info), blrc_get_group(backend.desc(), 0)});
+  EXPECT_EQ(std::exchange(countdown, -1), 1);
+  EXPECT_EQ(least, 0);
+}
+
+TEST_P(FailedAllocation, InEncode) {
   char** data = nullptr;
   char** parity = nullptr;
   uint64_t length = 0;
-  fail_each_allocation(
+  const int refusals = fail_each_allocation(
       [&] {
         return liberasurecode_encode(backend.desc(), pointer(object), object.size(), &data, &parity,
                                      &length);
       },
       [&] {
-        EXPECT_EQ(std::memcmp(parity[9], stripe[19].data(), length), 0);
+        EXPECT_EQ(std::memcmp(parity[0], stripe[backend.k()].data(), length), 0);
         liberasurecode_encode_cleanup(backend.desc(), data, parity);
       });
+  EXPECT_GT(refusals, 0);
 }
 
-TEST_F(FailedAllocation, InDecode) {
+TEST_P(FailedAllocation, InDecode) {
   char* out = nullptr;
   uint64_t size = 0;
-  fail_each_allocation(
+  const int refusals = fail_each_allocation(
       [&] {
         return liberasurecode_decode(backend.desc(), given.data(), given.size(), left[0].size(), 1,
                                      &out, &size);
@@ -118,29 +150,32 @@ TEST_F(FailedAllocation, InDecode) {
         EXPECT_TRUE(Bytes(out, out + size) == object);
         liberasurecode_decode_cleanup(backend.desc(), out);
       });
+  EXPECT_GT(refusals, 0);
 }
 
-TEST_F(FailedAllocation, InRepair) {
+TEST_P(FailedAllocation, InRepair) {
   Bytes out(left[0].size());
-  fail_each_allocation(
+  const int refusals = fail_each_allocation(
       [&] {
         return liberasurecode_reconstruct_fragment(backend.desc(), given.data(), given.size(),
                                                    out.size(), 0, pointer(out));
       },
       [&] { EXPECT_TRUE(out == stripe[0]); });
+  EXPECT_GT(refusals, 0);
 }
 
-TEST_F(FailedAllocation, InFragmentsNeeded) {
-  Indexes wanted = {0, 1, -1};
-  Indexes needed(20, -1);
-  fail_each_allocation(
+TEST_P(FailedAllocation, InFragmentsNeeded) {
+  Indexes wanted = {0, mate, -1};
+  Indexes needed(backend.n(), -1);
+  const int refusals = fail_each_allocation(
       [&] {
         return liberasurecode_fragments_needed(backend.desc(), &wanted[0], &wanted[2],
                                                needed.data());
       },
       [&] {
-        EXPECT_EQ(needed[0], backend.needed({0, 1})[0]);
+        EXPECT_EQ(needed[0], backend.needed({0, mate})[0]);
       });
+  EXPECT_GT(refusals, 0);
 }
 
 }  // namespace
