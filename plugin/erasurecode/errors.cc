@@ -32,15 +32,21 @@ int error_code(Fault fault) {
   return EINVALIDPARAMS;
 }
 
-}  // namespace
-
-int refuse(int code, const char* cause) noexcept {
-  std::snprintf(last_error, sizeof last_error, "%s", cause);
+void log(int priority, const char* text) {
   // syslog is a cancellation point, and unwinding from here would end the process.
   int cancel_state = 0;
   pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-  syslog(LOG_ERR, "blrc: %s", cause);
+  syslog(priority, "blrc: %s", text);
   pthread_setcancelstate(cancel_state, &cancel_state);
+}
+
+}  // namespace
+
+void warn(const char* text) noexcept { log(LOG_WARNING, text); }
+
+int refuse(int code, const char* cause) noexcept {
+  std::snprintf(last_error, sizeof last_error, "%s", cause);
+  log(LOG_ERR, cause);
   return -code;
 }
 

@@ -4,6 +4,8 @@
 
 namespace blrc {
 
+// Tells syslog of something that is no failure.
+void warn(const char* text) noexcept;
 // Logs `cause`, keeps it for blrc_last_error, and returns the negative of `code`.
 int refuse(int code, const char* cause) noexcept;
 // The same for the exception being handled.

@@ -39,7 +39,15 @@ Code select(const ec_args& args) {
                 "k + m is over the limit of " + std::to_string(kMaxFragments));
   }
   // pyeclib passes m for a distance that it was not given.
-  return select_code({args.k, args.m, args.hd == args.m ? 0 : args.hd, first_int(args.priv_args1)});
+  Code code =
+      select_code({args.k, args.m, args.hd == args.m ? 0 : args.hd, first_int(args.priv_args1)});
+  if (const Shape& shape = code.shape(); shape.d < args.hd) {
+    warn(("hd=" + std::to_string(args.hd) + " equals m, which means \"choose\": the code is " +
+          shape.name() + ", and survives any " + std::to_string(shape.d - 1) + " losses, not " +
+          std::to_string(args.hd - 1))
+             .c_str());
+  }
+  return code;
 }
 
 Fragments as_fragments(char** pointers, int count, uint64_t size) {

@@ -3,6 +3,7 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 
 #include "errors.h"
@@ -25,8 +26,18 @@ bool header_is_mapped(uint8_t* payload) {
 }
 
 // As the host's own helpers do, this may look outside the caller's block.
-[[gnu::no_sanitize_address]] bool has_magic(const fragment_header_t* header) {
-  return header->magic == LIBERASURECODE_FRAG_HEADER_MAGIC;
+[[gnu::no_sanitize_address]] bool has_magic(const fragment_header_t& header) {
+  return header.magic == LIBERASURECODE_FRAG_HEADER_MAGIC;
+}
+
+fragment_header_t& header_before(uint8_t* payload) {
+  return *reinterpret_cast<fragment_header_t*>(payload - kHeaderSize);
+}
+
+bool is_unsealed(const fragment_header_t& header) {
+  constexpr uint32_t kFirstThatSeals = 0x010200;
+  return header.metadata_chksum == 0 &&
+         (header.libec_version == 0 || header.libec_version >= kFirstThatSeals);
 }
 
 }  // namespace
@@ -47,37 +58,57 @@ void Payloads::run(const Kernel& kernel) const {
 }
 
 void Payloads::tag_stripe() const {
+  // A caller may encode again in the buffers of a stripe, whose tag would then be out of date.
+  const bool used_again = are_of_one_stripe(code_.all()) && metadata(0).chksum[1] != 0;
+  if (!used_again && !all_have(Kind::kUnsealed, code_.all())) return;
   uint32_t crcs[kMaxFragments];
   for (int i : code_.data()) crcs[i] = extend_crc(0, pointers_[i], size_);
   const uint32_t tag = stripe_tag({crcs, static_cast<size_t>(code_.k())});
-  for (int i : code_.all()) {
-    if (fragment_header_t* const target = header(i)) target->meta.chksum[1] = tag;
-  }
+  for (int i : code_.all()) metadata(i).chksum[1] = tag;
 }
 
 void Payloads::rebuild(const Kernel& kernel) const {
   run(kernel);
-  if (kernel.plan().reads.empty()) return;
-  const fragment_header_t* const source = header(kernel.plan().reads.first());
-  if (source == nullptr) return;
+  const IndexSet& reads = kernel.plan().reads;
+  if (reads.empty() || kind_of_header(reads.first()) == Kind::kOther) return;
   for (int i : kernel.plan().writes) {
-    fragment_header_t* const target = header(i);
-    for (int word = 1; target != nullptr && word < LIBERASURECODE_MAX_CHECKSUM_LEN; ++word) {
-      target->meta.chksum[word] = source->meta.chksum[word];
+    const Kind kind = kind_of_header(i);
+    if (kind == Kind::kOther || (kind == Kind::kOwn && !are_of_one_stripe(reads))) continue;
+    for (int word = 1; word < LIBERASURECODE_MAX_CHECKSUM_LEN; ++word) {
+      metadata(i).chksum[word] = metadata(reads.first()).chksum[word];
     }
   }
 }
 
-fragment_header_t* Payloads::header(int index) const {
+Payloads::Kind Payloads::kind_of_header(int index) const {
   const uintptr_t end = address(pointers_[index]);
   // Slices of one buffer follow each other, and the caller's data may look like a header.
   for (int i : code_.all()) {
     const uintptr_t other = address(pointers_[i]);
-    if (other != 0 && other < end && other + size_ > end - kHeaderSize) return nullptr;
+    if (other != 0 && other < end && other + size_ > end - kHeaderSize) return Kind::kOther;
   }
-  if (!header_is_mapped(pointers_[index])) return nullptr;
-  auto* const header = reinterpret_cast<fragment_header_t*>(pointers_[index] - kHeaderSize);
-  return has_magic(header) ? header : nullptr;
+  const fragment_header_t& header = header_before(pointers_[index]);
+  if (!header_is_mapped(pointers_[index]) || !has_magic(header)) return Kind::kOther;
+  if (is_unsealed(header)) return Kind::kUnsealed;
+  const bool own = header.meta.backend_id == kBackendId &&
+                   header.meta.backend_version == code_id(code_.shape()) &&
+                   header.meta.idx == static_cast<uint32_t>(index);
+  return own ? Kind::kOwn : Kind::kOther;
+}
+
+bool Payloads::all_have(Kind kind, const IndexSet& indexes) const {
+  return std::all_of(indexes.begin(), indexes.end(),
+                     [&](int index) { return kind_of_header(index) == kind; });
+}
+
+bool Payloads::are_of_one_stripe(const IndexSet& indexes) const {
+  return all_have(Kind::kOwn, indexes) && std::all_of(indexes.begin(), indexes.end(), [&](int i) {
+           return metadata(i).chksum[1] == metadata(indexes.first()).chksum[1];
+         });
+}
+
+fragment_metadata_t& Payloads::metadata(int index) const {
+  return header_before(pointers_[index]).meta;
 }
 
 }  // namespace blrc

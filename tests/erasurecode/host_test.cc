@@ -2,8 +2,11 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <syslog.h>
 
+#include <algorithm>
 #include <cstring>
+#include <string>
 
 #include "backend.h"
 #include "stock.h"
@@ -90,16 +93,41 @@ TEST_F(Version, RepairOnANewerHostKeepsTheOriginalHeader) {
   EXPECT_EQ(backend.reconstruct(pick(stripe, backend.mates(2)), 2).bytes, stripe[2]);
 }
 
-TEST_F(Version, AnUnknownOneIsRefusedAndOtherBackendsStillWork) {
-  EXPECT_EQ(liberasurecode_backend_available(EC_BACKEND_BINARY_LRC), 1);
-  for (uint32_t version : {0x010601, 0x020000, 0x010900}) {
+TEST_F(Version, AnUnknownOneGetsEveryStandardCallButNoOpTable) {
+  const Bytes object = random_bytes(9999);
+  const Stripe stored = Backend(10, 10, CHKSUM_CRC32).encode(object);
+  for (uint32_t version : {0x010601, 0x010900, 0x020000}) {
     pretended_version = version;
-    ec_args args = arguments(10, 10);
-    EXPECT_EQ(liberasurecode_backend_available(EC_BACKEND_BINARY_LRC), 0);
-    EXPECT_EQ(create(177, &args), -EBACKENDNOTAVAIL);
+    EXPECT_EQ(liberasurecode_backend_available(EC_BACKEND_BINARY_LRC), 1);
+    const Backend backend(10, 10, CHKSUM_CRC32);
+    const Backend other(arguments(4, 2), EC_BACKEND_LIBERASURECODE_RS_VAND);
+    EXPECT_EQ(liberasurecode_backend_instance_get_by_desc(backend.desc()), nullptr);
+    EXPECT_EQ(other.encode({1}).size(), 6U);
+    for (const Stripe& stripe : {stored, backend.encode(object)}) {
+      EXPECT_EQ(backend.decode(pick(stripe, backend.all_but({0, 1, 2, 3, 4})), true).bytes, object);
+      const Bytes rebuilt = backend.reconstruct(pick(stripe, backend.needed({2})), 2).bytes;
+      EXPECT_TRUE(std::equal(stripe[2].begin() + kPayload, stripe[2].end(),
+                             rebuilt.begin() + kPayload, rebuilt.end()));
+    }
+    EXPECT_EQ(is_invalid_fragment(backend.desc(), pointer(backend.encode(object)[0])), 0);
   }
-  EXPECT_THAT(blrc_last_error(), HasSubstr("liberasurecode 1.9.0 is not supported"));
-  EXPECT_EQ(Backend(arguments(4, 2), EC_BACKEND_LIBERASURECODE_RS_VAND).encode({1}).size(), 6U);
+}
+
+std::string syslog_of_creating(const ec_args& args) {
+  const int mask = setlogmask(LOG_UPTO(LOG_WARNING));
+  openlog("test", LOG_PERROR, LOG_USER);
+  ::testing::internal::CaptureStderr();
+  const Backend backend(args);
+  openlog("test", 0, LOG_USER);
+  setlogmask(mask);
+  return ::testing::internal::GetCapturedStderr();
+}
+
+TEST(Choosing, LessThanHdIsLogged) {
+  EXPECT_THAT(syslog_of_creating(arguments(10, 6, CHKSUM_NONE, 6)),
+              HasSubstr("[16,10,4;3], and survives any 3 losses, not 5"));
+  EXPECT_EQ(syslog_of_creating(arguments(10, 6, CHKSUM_NONE, 4)), "");
+  EXPECT_EQ(syslog_of_creating(arguments(2, 4, CHKSUM_NONE, 4)), "");
 }
 
 // Every fragment, status and result that some calls give.

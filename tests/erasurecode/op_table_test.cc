@@ -107,9 +107,16 @@ class Client {
                                     block_);
   }
 
-  Stripe encode(Bytes object) const {
+  int decode_bare(std::vector<char*> blocks, Indexes missing) const {
+    missing.push_back(-1);
+    return host_.common.ops->decode(host_.desc.backend_desc, blocks.data(), &blocks[backend_.k()],
+                                    missing.data(), block_);
+  }
+
+  // In the buffers of `stripe`, if there are any.
+  Stripe encode(Bytes object, Stripe stripe = {}) const {
     object.resize(backend_.k() * block_);
-    Stripe stripe(backend_.n(), blank());
+    stripe.resize(backend_.n(), blank());
     for (int i = 0; i < backend_.k(); ++i) {
       std::copy_n(object.begin() + i * block_, block_, stripe[i].begin() + kPayload);
     }
@@ -121,14 +128,15 @@ class Client {
   // Makes the lost fragments again with the decode op.
   Stripe restore(Stripe stripe, const Indexes& lost) const {
     for (int i : lost) stripe[i] = blank();
-    std::vector<char*> blocks = payloads(stripe);
-    Indexes missing = lost;
-    missing.push_back(-1);
-    EXPECT_EQ(host_.common.ops->decode(host_.desc.backend_desc, blocks.data(),
-                                       &blocks[backend_.k()], missing.data(), block_),
-              0);
+    EXPECT_EQ(decode_bare(payloads(stripe), lost), 0);
     for (int i : lost) seal(stripe[i], i);
     return stripe;
+  }
+
+  static std::vector<char*> payloads(const Stripe& stripe) {
+    std::vector<char*> blocks = pointers(stripe);
+    for (char*& block : blocks) block += kPayload;
+    return blocks;
   }
 
  private:
@@ -136,12 +144,6 @@ class Client {
     Bytes fragment(kPayload + block_);
     header(fragment).magic = LIBERASURECODE_FRAG_HEADER_MAGIC;
     return fragment;
-  }
-
-  static std::vector<char*> payloads(const Stripe& stripe) {
-    std::vector<char*> blocks = pointers(stripe);
-    for (char*& block : blocks) block += kPayload;
-    return blocks;
   }
 
   void seal(Bytes& fragment, int index) const {
@@ -186,6 +188,32 @@ TEST(OwnBlockSize, AnyThatHoldsTheObjectIsReadAndRepaired) {
       EXPECT_EQ(is_invalid_fragment(backend.desc(), pointer(stripe[3])), 0);
       EXPECT_EQ(liberasurecode_verify_stripe_metadata(backend.desc(), pointers(stripe).data(), 20),
                 0);
+    }
+  }
+}
+
+TEST(OwnBlockSize, BuffersThatAreUsedAgainGetTheNewStripesTag) {
+  const Backend backend(4, 8, CHKSUM_CRC32);
+  const Client client(backend, CHKSUM_CRC32, 400, 100);
+  const Bytes object = random_bytes(400);
+  EXPECT_TRUE(client.encode(object, client.encode(random_bytes(400, 2))) == client.encode(object));
+}
+
+TEST(BareBlocks, KeepTheHeadersOfStoredFragmentsWhosePayloadsTheyAre) {
+  const Backend backend(4, 8, CHKSUM_CRC32);
+  const Client client(backend, CHKSUM_CRC32, 0, 256);
+  for (int shift : {0, 1}) {  // from the same place of other stripes, and from another
+    Stripe stored;
+    for (int i = 0; i < 12; ++i) {
+      stored.push_back(backend.encode(random_bytes(1024, i))[(i + shift) % 12]);
+    }
+    const Stripe before = stored;
+    ASSERT_EQ(client.encode_bare(Client::payloads(stored)), 0);
+    const Stripe encoded = stored;
+    ASSERT_EQ(client.decode_bare(Client::payloads(stored), {1, 7}), 0);
+    EXPECT_TRUE(stored == encoded) << shift;
+    for (int i = 0; i < 12; ++i) {
+      EXPECT_EQ(std::memcmp(stored[i].data(), before[i].data(), kPayload), 0) << i;
     }
   }
 }
