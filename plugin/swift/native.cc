@@ -93,6 +93,15 @@ std::unique_ptr<FragmentCodec> make_codec(int k, int m, int d, int groups, bool 
                                          crc ? Checksum::kCrc32 : Checksum::kNone);
 }
 
+bool some_code_has(int d, int groups) {
+  for (int n = 2 * groups; n <= kMaxFragments; ++n) {
+    for (int m = std::max(groups, d - 1); m < n; ++m) {
+      if (find_code({n - m, m, d, groups})) return true;
+    }
+  }
+  return false;
+}
+
 py::list encode(const FragmentCodec& codec, py::handle data) {
   const Input object(data);
   const size_t size = codec.fragment_size(object.size());
@@ -194,6 +203,15 @@ Header examine(py::handle object) {
   return *header;
 }
 
+bool is_foreign(const FragmentCodec& codec, py::handle object) {
+  const Input piece(object);
+  if (piece.size() < kHeaderSize) return false;
+  const std::optional<Header> header = read_header(piece.data());
+  return header &&
+         (header->backend_id != kBackendId || shape_of(header->code_id) != codec.code().shape() ||
+          kHeaderSize + header->payload_size != piece.size());
+}
+
 py::bytes packed(const Header& header) {
   py::bytes metadata = new_bytes(kMetadataSize);
   write_metadata(header, contents(metadata));
@@ -223,6 +241,7 @@ PYBIND11_MODULE(_native, module) {
   py::register_local_exception_translator(translate);
   module.attr("BACKEND_ID") = kBackendId;
   module.def("examine", examine);
+  module.def("some_code_has", some_code_has);
 
   py::class_<Header>(module, "Header", py::module_local())
       .def_readonly("index", &Header::index)
@@ -249,6 +268,7 @@ PYBIND11_MODULE(_native, module) {
       .def("sources", sources)
       .def("determined_by", determined_by)
       .def("hedge", hedged)
+      .def("is_foreign", is_foreign)
       .def("damaged_in_stripe", damaged_in_stripe);
 
   define_ring(module);

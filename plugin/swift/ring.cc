@@ -61,7 +61,7 @@ class Ring {
   using Partitions = std::vector<int64_t>;
 
   Ring(const FragmentCodec& codec, const std::vector<py::buffer>& table,
-       std::vector<std::optional<std::array<uint16_t, 3>>> sites, int zones, bool repair_first)
+       std::vector<std::optional<std::array<int, 3>>> sites, int zones, bool repair_first)
       : table_(table.begin(), table.end()),
         site_of_device_(std::move(sites)),
         audit_(codec.code(), copies_in(codec.code(), table.size())),
@@ -111,7 +111,7 @@ class Ring {
   }
 
   std::vector<Replica> table_;
-  std::vector<std::optional<std::array<uint16_t, 3>>> site_of_device_;
+  std::vector<std::optional<std::array<int, 3>>> site_of_device_;
   Audit audit_;
   Arranger arranger_;
   std::vector<uint32_t> devices_;  // of the partition in hand
@@ -133,7 +133,7 @@ void define_ring(py::module_& module) {
 
   py::class_<Ring>(module, "Ring", py::module_local())
       .def(py::init<const FragmentCodec&, const std::vector<py::buffer>&,
-                    std::vector<std::optional<std::array<uint16_t, 3>>>, int, bool>())
+                    std::vector<std::optional<std::array<int, 3>>>, int, bool>())
       .def_property_readonly("counts", &Ring::counts)
       .def("audit", &Ring::audit)
       .def("unarranged", &Ring::unarranged)

@@ -183,8 +183,8 @@ class Cluster:
     def pid(self, role):
         return self._servers[role].pid
 
-    def logs(self):
-        return "".join(f"--- {log.name}\n{log.read_text()[-3000:]}"
+    def logs(self, tail=3000):
+        return "".join(f"--- {log.name}\n{log.read_text()[-(tail or 0):]}"
                        for log in sorted(self.home.glob("*.log")))
 
     def request(self, method, path, body=None, headers=None, server="proxy"):

@@ -1,13 +1,17 @@
 """An object in a test cluster."""
 
+import hashlib
 import itertools
 import os
+import pickle
 import random
+import re
 import shutil
 
 from cluster import Policy
 
 SEGMENT = Policy.segment_size
+METADATA = "user.swift.metadata"
 
 
 class Stored:
@@ -76,6 +80,18 @@ class Stored:
         folder = self.cluster.device(device) / self.folder
         folder.mkdir(parents=True, exist_ok=True)
         shutil.move(self.archive(index), folder)
+
+    def replace(self, index, contents):
+        """Gives an archive other bytes, and the size and MD5 that an object server would record."""
+        file = self.archive(index)
+        parts = sorted(name for name in os.listxattr(file) if re.fullmatch(METADATA + r"\d*", name))
+        metadata = pickle.loads(b"".join(os.getxattr(file, name) for name in parts))
+        metadata[b"Content-Length"] = str(len(contents)).encode()
+        metadata[b"ETag"] = hashlib.md5(contents).hexdigest().encode()
+        for name in os.listxattr(file):
+            os.removexattr(file, name)
+        os.setxattr(file, METADATA, pickle.dumps(metadata, 2))
+        file.write_bytes(contents)
 
     def damage(self, index, offset):
         with open(self.archive(index), "r+b") as file:

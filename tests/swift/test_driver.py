@@ -145,6 +145,13 @@ def test_the_valid_types_are_those_of_all_types_that_are_available(ec):
     assert "binary_lrc_d6_l5" in ec.ALL_EC_TYPES
 
 
+@pytest.mark.parametrize("pins", ["d999", "d2", "d7", "l1", "l129", "d6_l200", "d200_l3"])
+def test_a_type_that_names_no_code_is_not_available(ec, pins):
+    name = f"binary_lrc_{pins}"
+    assert name not in ec.VALID_EC_TYPES and name not in ec.ALL_EC_TYPES
+    assert not ec.check_backend_available(name)
+
+
 def test_payloads_that_are_padded_further_than_ours_are_read(ec, random):
     driver = ec.ECDriver(ec_type="binary_lrc", k=10, m=10)
     data = random.randbytes(18080)

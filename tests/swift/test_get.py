@@ -227,7 +227,8 @@ def test_a_stalled_stream_is_resumed(cluster, obj, code):
         with cluster.recording_gets() as gets:
             assert obj.reads_back("proxy-impatient")
     assert len(gets) > code.k
-    assert "Trying to read EC fragment" in (cluster.home / "proxy-impatient.log").read_text()
+    log = (cluster.home / "proxy-impatient.log").read_text()
+    assert log.count("Trying to read EC fragment") == 1  # towards the node's error limit
 
 
 @each_code

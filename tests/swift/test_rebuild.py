@@ -1,6 +1,6 @@
 """The reconstructor and the auditor, run once over the cluster."""
 
-from policies import CODES, DOUBLED, REED_SOLOMON, WIDE, each_code, with_policies
+from policies import CODES, DOUBLED, REED_SOLOMON, SHORTEST, WIDE, each_code, with_policies
 from stored import SEGMENT, Stored
 
 
@@ -142,3 +142,14 @@ def test_the_auditor_quarantines_damaged_archives_and_no_others(cluster, obj):
     assert obj.reads_back()
     obj.rebuild()
     assert obj.archives() == before
+
+
+def test_the_auditor_keeps_a_sound_archive_that_was_written_with_other_settings(cluster, obj):
+    obj.put()
+    others = [Stored(cluster, other).put() for other in (REED_SOLOMON, CODES[1], SHORTEST)]
+    for index, other in enumerate([*others, others[0]]):
+        obj.replace(index, other.archive(index).read_bytes())
+    obj.damage(3, 3000)
+    cluster.audit()
+    assert obj.quarantined() == [3]
+    assert cluster.logs(tail=None).count("written with other settings") >= 3

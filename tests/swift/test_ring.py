@@ -8,6 +8,8 @@ import pty
 import re
 import subprocess
 import sys
+from array import array
+from dataclasses import replace
 
 import pytest
 from swift.common.ring import RingBuilder, RingData
@@ -17,6 +19,7 @@ from oracle import Oracle
 from policies import REED_SOLOMON, SHALLOW, WIDE
 
 TEN = Policy("10-10", "binary_lrc", 10, 10)
+OTHER = replace(SHALLOW, name="other")
 
 
 class Ring:
@@ -209,8 +212,26 @@ def test_a_run_that_cannot_finish_writing_leaves_both_files_whole(ring, ring_too
 def test_the_code_may_be_given_or_read_from_another_conf(ring, ring_tool):
     expected = ring_tool("check", ring.path).stdout
     conf = (ring.path.parent / "swift.conf").rename(ring.path.parent / "other.conf")
+    conf.write_text(conf.read_text().replace("policy:1", "policy:01"))  # which Swift accepts
     for code in (["16+8"], "-k 16 -m 8 -d 4 -l 6".split(), ["--swift-conf", conf]):
         assert ring_tool("check", ring.path, *code).stdout == expected
+
+
+def test_device_ids_above_65534_are_handled_where_swift_has_them(ring, ring_tool):
+    builder = RingBuilder.load(ring.path)
+    builder.add_dev({"id": 70000, "region": 1, "zone": 0, "ip": "127.0.0.9", "port": 6200,
+                     "device": "d0", "weight": 0})
+    table = builder._replica2part2dev = [array("I", row) for row in builder._replica2part2dev]
+    builder.devs[table[0][0]]["parts"] -= 1
+    builder.devs[70000].update(parts=1, zone=builder.devs[table[0][0]]["zone"])
+    table[0][0] = 70000
+    builder.save(ring.path)
+    done = ring_tool("arrange", ring.path)
+    if hasattr(builder, "dev_id_bytes"):
+        assert done.returncode == 0 and not any(ring.losses("zone"))
+        assert 70000 in [device["id"] for device in ring.partitions()[0]]
+    else:
+        assert done.returncode == 2 and "device ids above 65,534" in done.stderr
 
 
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_none(ring, ring_tool):
@@ -245,10 +266,12 @@ REFUSALS = {
         ring, lambda builder: builder._replica2part2dev[3].__setitem__(7, 65535)),
     **{cause: lambda ring, text=text: (ring.path.parent / "swift.conf").write_text(text)
        for cause, text in {
+           "its ec_duplication_factor of 2": swift_conf([SHALLOW, replace(OTHER, copies=2)]),
+           "Invalid option 'ec_tipe'": swift_conf([SHALLOW, OTHER]) + "ec_tipe = 1",
            "has no [storage-policy:1]": swift_conf([SHALLOW]),
            "its ec_type is liberasurecode_rs_vand": swift_conf([SHALLOW, REED_SOLOMON]),
            "has 24 replicas, and 10+10 needs 20": swift_conf([SHALLOW, TEN]),
-           "cannot read": swift_conf([SHALLOW, SHALLOW]).replace("= 16", "= sixteen"),
+           "cannot read": swift_conf([SHALLOW, OTHER]).replace("= 16", "= sixteen"),
            "no code": swift_conf([SHALLOW, Policy("none", "binary_lrc", 23, 1)])}.items()},
 }
 

@@ -16,6 +16,8 @@ from policies import REED_SOLOMON, SMALL
 LOAD_SWIFT = "import swift.proxy.server, swift.obj.reconstructor"
 # A file of Swift's, a change to it, and what the refusal must name.
 MISFITS = {
+    "without_eventlet": ("common/exceptions.py", "ChunkReadTimeout(Timeout)",
+                         "ChunkReadTimeout(BaseException)", "it runs without eventlet"),
     "renamed_method": ("proxy/controllers/obj.py", "add_good_response", "add_fine_response",
                        "add_response does not use add_good_response"),
     "renamed_parameter": ("obj/reconstructor.py", "error_responses", "failures",
@@ -115,6 +117,14 @@ def test_a_swift_that_does_not_fit_stops_only_binary_lrc(start, swift_copy, misf
     assert result.returncode == 1
     assert "binary_lrc does not fit" in result.stderr and cause in result.stderr
     assert start([REED_SOLOMON]).returncode == 0
+
+
+def test_a_swift_that_is_told_to_do_without_eventlet_is_refused(start):
+    script = """import sys, types
+name = "swift.common.concurrency"
+sys.modules.setdefault(name, types.ModuleType(name)).USE_EVENTLET = False
+"""
+    assert "it runs without eventlet" in start([SMALL], script + LOAD_SWIFT).stderr
 
 
 def test_a_swift_whose_proxy_has_moved_is_refused(start, swift_copy):

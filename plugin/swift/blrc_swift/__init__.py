@@ -13,8 +13,12 @@ if TYPE_CHECKING:
     from types import ModuleType
     from typing import Any
 
-_PYECLIB = "pyeclib.ec_iface"
-# Swift's modules, and the module of this package whose attach() adapts each.
+# Each module that is adapted, and the module of this package whose attach() does it.
+_PYECLIB_HOOKS = {
+    "pyeclib.ec_iface": "_pyeclib",
+    "pyeclib.cli": "_pyeclib_cli",
+    "pyeclib.cli.bench": "_pyeclib_cli",
+}
 _SWIFT_HOOKS = {
     "swift.common.storage_policy": "_policy",
     "swift.obj.diskfile": "_diskfile",
@@ -36,17 +40,14 @@ class _Loader:
     def exec_module(self, module: "ModuleType") -> None:
         module.__loader__ = self._spec.loader = self._loader
         self._loader.exec_module(module)
-        from . import _hooks, _pyeclib
-        if self._spec.name == _PYECLIB:
-            _pyeclib.attach(module)
-        else:
-            _hooks.module_loaded(module)
+        from . import _hooks
+        _hooks.module_loaded(module)
 
 
 class _Finder:
     def find_spec(self, name: str, path: "Sequence[str] | None",
                   target: "ModuleType | None" = None) -> "ModuleSpec | None":
-        if name != _PYECLIB and name not in _SWIFT_HOOKS:
+        if name not in _PYECLIB_HOOKS and name not in _SWIFT_HOOKS:
             return None
         for finder in sys.meta_path[sys.meta_path.index(self) + 1:]:
             spec = finder.find_spec(name, path, target) if hasattr(finder, "find_spec") else None

@@ -10,7 +10,7 @@ from greenlet import GreenletExit
 from swift.common.exceptions import ChunkReadTimeout, ShortReadError
 from swift.common.swob import Request
 
-from ._fit import reports_own_breaks
+from ._compat import leave_breaks_to_us
 from ._native import Codec
 from ._selection import Selection
 from ._source import Node, Source
@@ -94,8 +94,7 @@ class Download:
         self._controller.logger.warning(
             "Replacing binary_lrc fragment %s from %s: %r",
             source.index, "{ip}:{port}/{device}".format(**source.node), error)
-        broke = isinstance(error, (ChunkReadTimeout, ShortReadError))
-        if broke and not reports_own_breaks(source.getter):
+        if isinstance(error, (ChunkReadTimeout, ShortReadError)):
             self._controller.app.error_occurred(source.node, "Trying to read EC fragment")
 
     def _replace(self, stream: Stream, old: Source, error: BaseException,
@@ -153,6 +152,7 @@ class Download:
         except Exception as error:  # Swift reads an error's body unguarded
             self._controller.app.error_occurred(node, f"Trying to GET an EC fragment: {error!r}")
             getter, parts = self._get(req, iter(()), headers)
+        leave_breaks_to_us(getter)
         return Source(node, req, getter, parts, self._policy.ec_n_unique_fragments)
 
     def _index_of(self, node: Node) -> int | None:

@@ -7,43 +7,48 @@ import threading
 from importlib.machinery import PathFinder
 from types import ModuleType
 
-from . import _SWIFT_HOOKS
-from ._fit import Misfit
+from . import _PYECLIB_HOOKS, _SWIFT_HOOKS
+from ._compat import Incompatible
 
 _lock = threading.RLock()
 _needed = False
 _waiting: list[ModuleType] = []
-_misfit: Misfit | None = None
+_incompatible: Incompatible | None = None
 
 
 def require() -> None:
-    """Adapts the Swift modules that are loaded, and from now on the rest. Raises Misfit."""
-    global _needed, _misfit
+    """Adapts the Swift modules that are loaded, and from now on the rest. Raises Incompatible."""
+    global _needed, _incompatible
     with _lock:
         _needed = True
         try:
             _check_that_modules_will_arrive()
-            while _waiting and _misfit is None:
-                module = _waiting.pop(0)
-                hook = importlib.import_module("." + _SWIFT_HOOKS[module.__name__], __package__)
-                hook.attach(module)
-        except Misfit as misfit:
-            _misfit = misfit
+            while _waiting and _incompatible is None:
+                _attach(_SWIFT_HOOKS, _waiting.pop(0))
+        except Incompatible as error:
+            _incompatible = error
         except ImportError as error:
-            _misfit = Misfit(str(error))
-        if _misfit is not None:
-            raise _misfit
+            _incompatible = Incompatible(str(error))
+        if _incompatible is not None:
+            raise _incompatible
 
 
 def module_loaded(module: ModuleType) -> None:
+    if module.__name__ in _PYECLIB_HOOKS:
+        _attach(_PYECLIB_HOOKS, module)
+        return
     with _lock:
         _waiting.append(module)
         if _needed:
             try:
                 require()
-            except Misfit as misfit:
+            except Incompatible as error:
                 # As Swift does for a bad policy; no "except Exception" may swallow it.
-                raise SystemExit(f"ERROR: {misfit}") from None
+                raise SystemExit(f"ERROR: {error}") from None
+
+
+def _attach(hooks: dict[str, str], module: ModuleType) -> None:
+    importlib.import_module("." + hooks[module.__name__], __package__).attach(module)
 
 
 def _check_that_modules_will_arrive() -> None:
@@ -56,6 +61,6 @@ def _check_that_modules_will_arrive() -> None:
         folders = [os.path.join(root, *name.split(".")[1:-1]) for root in roots]
         spec = PathFinder.find_spec(name, folders)
         if spec is None or spec.origin is None:
-            raise Misfit(f"there is no module {name}")
+            raise Incompatible(f"there is no module {name}")
         if os.path.realpath(spec.origin) == script:
-            raise Misfit(f"{name} is run as a script; start it with Swift's own command")
+            raise Incompatible(f"{name} is run as a script; start it with Swift's own command")

@@ -28,6 +28,10 @@ def examine(fragment: _Bytes, /) -> Header:
     """The checked header of a fragment of any blrc code, and whether its payload has its CRC."""
 
 
+def some_code_has(d: int, groups: int, /) -> bool:
+    """Whether these select a code with some k and m. A 0 means "choose"."""
+
+
 class Codec:
     name: str
     d: int
@@ -54,6 +58,9 @@ class Codec:
     def hedge(self, asked: Iterable[int], candidates: Iterable[int], losses: int, /) -> list[int]:
         """Which of the distinct `candidates`, best first, to ask for besides `asked`, so that the
         set decodes without any `losses` of its members. More than two losses count as two."""
+
+    def is_foreign(self, piece: _Bytes, /) -> bool:
+        """Whether a sound header begins it, of another backend or code or another size."""
 
     def damaged_in_stripe(self, packed_headers: Iterable[_Bytes], /) -> list[int]:
         """The indexes with a checksum mismatch. Raises unless all are of one stripe."""

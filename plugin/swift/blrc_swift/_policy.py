@@ -2,10 +2,11 @@
 
 from types import ModuleType
 
-from ._fit import Misfit, expect
+from ._compat import Incompatible, expect, expect_eventlet
 
 
 def attach(module: ModuleType) -> None:
+    expect_eventlet()
     expect(module, "ECStoragePolicy.quorum")
     expect(module, "ECStoragePolicy.get_backend_index", "node_index")
     # A PUT sends an index to at most `copies` nodes, so copies * q answers hold q distinct ones.
@@ -15,6 +16,7 @@ def attach(module: ModuleType) -> None:
                                             ec_nparity=9, ec_duplication_factor=copies)
             needed = copies * policy.pyeclib_driver.ec_lib_reference.codec.write_quorum
         except (TypeError, AttributeError, ValueError) as error:
-            raise Misfit(f"ECStoragePolicy cannot be made as before: {error}") from None
+            raise Incompatible(f"ECStoragePolicy cannot be made as before: {error}") from None
         if policy.quorum < needed:
-            raise Misfit(f"ECStoragePolicy.quorum is {policy.quorum} where {needed} is needed")
+            raise Incompatible(
+                f"ECStoragePolicy.quorum is {policy.quorum} where {needed} is needed")

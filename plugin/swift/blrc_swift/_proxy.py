@@ -11,7 +11,7 @@ from swift.proxy.controllers import base
 
 from ._download import Download
 from ._driver import codec_of
-from ._fit import expect, wrap
+from ._compat import expect, wrap
 from ._stream import Stream
 
 

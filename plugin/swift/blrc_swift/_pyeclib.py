@@ -1,29 +1,55 @@
 """Teaches pyeclib's ECDriver the binary_lrc types. Nothing else loads the native module."""
 
 import re
+import warnings
 from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from . import _hooks
-from ._fit import Misfit, expect, wrap
+from ._compat import Incompatible, expect, wrap
 
 _EC_TYPE = re.compile(r"binary_lrc(?:_d([1-9][0-9]{0,2}))?(?:_l([1-9][0-9]{0,2}))?")
 _METHODS = ("encode decode reconstruct fragments_needed min_parity_fragments_needed get_metadata "
             "verify_stripe_metadata get_segment_info").split()
 
 
-def pins_of(ec_type: object) -> tuple[int, int] | None:
+def parse_ec_type(ec_type: object) -> tuple[int, int] | None:
     """The distance and group count that one of our types pins, with 0 for "choose"."""
     match = _EC_TYPE.fullmatch(ec_type) if isinstance(ec_type, str) else None
     return (int(match[1] or 0), int(match[2] or 0)) if match else None
 
 
-class _Types(list[str]):
-    """Lists binary_lrc once, and contains all its spellings."""
+class ToolType(str):
+    """One of our types, as pyeclib's command names it. See _pyeclib_cli."""
+
+    def startswith(self, prefix: Any, *bounds: Any) -> bool:
+        return prefix == "flat_xor" or super().startswith(prefix, *bounds)
+
+
+def _is_available(ec_type: object) -> bool:
+    """Whether the type is ours, and names a code for some k and m."""
+    pins = parse_ec_type(ec_type)
+    if pins is None:
+        return False
+    try:
+        from ._native import some_code_has
+    except ImportError as error:
+        warnings.warn(f"binary_lrc is not available: {error}", RuntimeWarning)
+        return False
+    return some_code_has(*pins)
+
+
+class _ValidTypes(list[str]):
+    """Lists binary_lrc once, and contains each spelling that is available."""
 
     def __contains__(self, ec_type: object) -> bool:
-        return pins_of(ec_type) is not None or super().__contains__(ec_type)
+        return _is_available(ec_type) if parse_ec_type(ec_type) else super().__contains__(ec_type)
+
+
+class _AllTypes(list[str]):
+    def __contains__(self, ec_type: object) -> bool:
+        return super().__contains__(ec_type) or _is_available(ec_type)
 
 
 def attach(module: Any) -> None:
@@ -31,7 +57,7 @@ def attach(module: Any) -> None:
         return  # Swift then refuses the type, which nothing has registered
 
     def init(original: Callable[..., None], self: Any, *args: Any, **options: Any) -> None:
-        pins = pins_of(options.get("ec_type"))
+        pins = parse_ec_type(options.get("ec_type"))
         if pins is None:
             original(self, *args, **options)
         else:
@@ -41,12 +67,12 @@ def attach(module: Any) -> None:
     wrap(module.ECDriver, "__init__", init)
     if hasattr(module, "check_backend_available"):
         wrap(module, "check_backend_available", _check_backend_available)
-    module.VALID_EC_TYPES = _Types([*module.VALID_EC_TYPES, "binary_lrc"])
-    module.ALL_EC_TYPES = _Types([*getattr(module, "ALL_EC_TYPES", ()), "binary_lrc"])
+    module.VALID_EC_TYPES = _ValidTypes([*module.VALID_EC_TYPES, "binary_lrc"])
+    module.ALL_EC_TYPES = _AllTypes([*getattr(module, "ALL_EC_TYPES", ()), "binary_lrc"])
 
 
 def _check_backend_available(original: Callable[[str], bool], backend_name: str) -> bool:
-    return pins_of(backend_name) is not None or original(backend_name)
+    return _is_available(backend_name) if parse_ec_type(backend_name) else original(backend_name)
 
 
 def _stand_in(**_options: Any) -> object:
@@ -74,10 +100,12 @@ def _init_binary_lrc(module: ModuleType, facade: Any, d: int, groups: int, /, *,
         for method in _METHODS:
             expect(module, f"ECDriver.{method}", uses=f"ec_lib_reference {method}")
         _hooks.require()
-    except (ImportError, Misfit) as error:
+    except (ImportError, Incompatible) as error:
         raise module.ECBackendInitializationError(error) from None
     if chksum_type not in ("none", "inline_crc32"):
         raise module.ECInvalidParameter(f"chksum_type {chksum_type!r} is not none or inline_crc32")
+    if isinstance(ec_type, ToolType):
+        local_parity = 0
     if groups and local_parity not in (0, groups):
         raise module.ECInvalidParameter(f"local_parity = {local_parity!r} contradicts {ec_type}")
 

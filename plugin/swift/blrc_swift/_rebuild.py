@@ -9,8 +9,7 @@ from swift.common.utils import ContextPool, GreenAsyncPile
 from ._hung import Doubt
 from ._native import Codec
 from ._peers import Peer, Peers
-
-_UNLIMITED = 1 << 16  # threads, so that asking never waits
+from ._tuning import REBUILD_THREADS
 
 
 class Rebuild:
@@ -23,7 +22,7 @@ class Rebuild:
         """Reads what determines the lost fragment at `offset`. Returns its indexes, or none."""
         sources: list[Peer] = []
         try:
-            with ContextPool(_UNLIMITED) as pool:
+            with ContextPool(REBUILD_THREADS) as pool:
                 search = _Search(self._codec, self._peers, offset, GreenAsyncPile(pool))
                 sources = search.run(self._sources)
         finally:

@@ -5,7 +5,7 @@ from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from ._driver import codec_of
-from ._fit import expect, wrap
+from ._compat import expect, wrap
 from ._hung import HungNodes
 from ._peers import Peers
 from ._rebuild import Rebuild

@@ -4,7 +4,7 @@ from typing import Any
 
 from swift.common.http import HTTP_PARTIAL_CONTENT, is_success
 
-from ._fit import response_of
+from ._compat import response_of
 
 Node = dict[str, Any]
 

@@ -36,7 +36,7 @@ class Progress:
             self._change.wait()
 
 
-class _Checked(bytes):
+class _NotPadding(bytes):
     """A sound fragment that begins with a space, as number 32 does.
 
     Swift's proxy takes such a one for the padding of a slow response, and fails the GET.
@@ -119,7 +119,7 @@ class Stream:
                 begin += len(fragment)
                 self.position += 1
                 self._progress.announce()
-                yield _Checked(fragment) if fragment.startswith(b" ") else fragment
+                yield _NotPadding(fragment) if fragment.startswith(b" ") else fragment
         finally:
             if begin < end:
                 self._progress.fail()

@@ -13,12 +13,12 @@ from swift.common.exceptions import LockTimeout
 from swift.common.utils import lock_parent_directory
 
 from .._native import Codec, Ring
+from .._tuning import LOCK_SECONDS
 from . import Refusal, files, policy, report
 from .progress import in_steps
 from .sites import Sites
 
 SAFE, UNARRANGED, REFUSED, CROWDED, INTERRUPTED = 0, 1, 2, 3, 130
-_LOCK_SECONDS = 15  # as swift-ring-builder-safe waits
 
 
 def _count(text: str) -> int:
@@ -68,26 +68,29 @@ class _Job:
     """One ring's table, with the code and the goal that it is judged by."""
 
     def __init__(self, options: argparse.Namespace, devices: list[Any], table: list[Any]) -> None:
+        copies = None
         if options.k is not None:
-            k, m, d, groups = options.k, options.m, options.distance, options.groups
+            k, m = options.k, options.m
+            codec = Codec(k, m, options.distance, options.groups, False)
         else:
             conf = options.swift_conf or policy.find_swift_conf(options.file)
-            k, m, d, groups = policy.read_code(conf, options.file)
-        if not 0 < min(k, m) <= max(k, m) < 10000:
-            raise Refusal(f"{k}+{m} is no code")
-        codec = Codec(k, m, d, groups, False)
+            found = policy.read_policy(conf, options.file)
+            k, m, copies = found.ec_ndata, found.ec_nparity, found.ec_duplication_factor
+            codec = found.pyeclib_driver.ec_lib_reference.codec
         if not table:
             raise Refusal(f"{options.file} has never been rebalanced")
         self.partitions = range(len(table[0]))
         self.replicas = len(table)
-        if self.replicas % (k + m) or len(table[-1]) != len(table[0]):
+        needed = (k + m) * (copies or max(self.replicas // (k + m), 1))
+        if self.replicas != needed or len(table[-1]) != len(table[0]):
             raise Refusal(f"{options.file} has {sum(map(len, table)) / len(table[0]):g} replicas, "
-                          f"and {k}+{m} needs {k + m}, times its ec_duplication_factor")
+                          f"and {k}+{m} needs {k + m}, times its ec_duplication_factor"
+                          + (f" of {copies}" if copies else ""))
         self.sites = Sites(devices, table)
         self.ring = Ring(codec, table, self.sites.of_devices, options.survive, options.repair_first)
-        copies = f" in {self.replicas // (k + m)} copies" if self.replicas > k + m else ""
+        suffix = f" in {self.replicas // (k + m)} copies" if self.replicas > k + m else ""
         print(f"{options.file}: {len(self.partitions):,} partitions of {k}+{m}, "
-              f"{codec.name}{copies}", flush=True)
+              f"{codec.name}{suffix}", flush=True)
 
     def unarranged(self) -> list[int]:
         return [partition for step in in_steps("Checking", self.partitions)
@@ -161,7 +164,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if options.dry_run:
             return _arrange(options)
         options.file.stat()  # or the lock would make its folder
-        with lock_parent_directory(os.path.abspath(options.file), _LOCK_SECONDS):
+        with lock_parent_directory(os.path.abspath(options.file), LOCK_SECONDS):
             return _arrange(options)
     except LockTimeout:
         print("blrc-swift-ring: another program has locked the builder's folder", file=sys.stderr)

@@ -13,6 +13,8 @@ from swift.common.ring import RingBuilder, RingData
 
 from . import Refusal
 
+_NARROW_IDS = 65535  # those that ring format 1 can hold
+
 
 def is_ring(path: Path) -> bool:
     with open(path, "rb") as file:
@@ -28,9 +30,13 @@ def load_ring(path: Path) -> Any:
 
 def load_builder(path: Path) -> Any:
     try:
-        return RingBuilder.load(str(path))
+        builder = RingBuilder.load(str(path))
     except Exception as error:
         raise Refusal(f"{path} is no builder that this Swift can read: {error!r}") from None
+    if len(builder.devs) > _NARROW_IDS and not hasattr(builder, "dev_id_bytes"):
+        raise Refusal(f"{path} has device ids above {_NARROW_IDS - 1:,}, which this Swift cannot "
+                      "put in a ring")
+    return builder
 
 
 def ring_beside(builder_path: Path) -> Path:
@@ -52,7 +58,8 @@ def save(builder: Any, builder_path: Path) -> list[Path]:
     with tempfile.TemporaryDirectory(prefix=".blrc-", dir=builder_path.parent) as scratch:
         staged = [Path(scratch, path.name) for path in paths]
         builder.save(str(staged[0]))
-        builder.get_ring().save(str(staged[1]), **_format_of(paths[1]))
+        ring = builder.get_ring()
+        ring.save(str(staged[1]), **_format_for(ring, paths[1]))
         backups = builder_path.parent / "backups"
         backups.mkdir(exist_ok=True)
         _back_up([path for path in paths if path.exists() and not _has_backup(path, backups)],
@@ -64,10 +71,12 @@ def save(builder: Any, builder_path: Path) -> list[Path]:
     return paths
 
 
-def _format_of(ring: Path) -> dict[str, int]:
-    """Newer Swifts have a second format, which the operator has chosen or not."""
+def _format_for(ring: Any, path: Path) -> dict[str, int]:
+    """Newer Swifts have a second format, which wide ids need and the operator may have chosen."""
+    if ring._replica2part2dev_id[0].itemsize > 2:
+        return {"format_version": 2}
     try:
-        version = getattr(RingData.load(str(ring), metadata_only=True), "format_version", None)
+        version = getattr(RingData.load(str(path), metadata_only=True), "format_version", None)
     except Exception:  # it is missing or damaged, and is about to be replaced
         return {}
     return {"format_version": version} if version else {}

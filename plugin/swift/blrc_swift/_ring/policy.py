@@ -1,15 +1,15 @@
-"""Finds the code of a ring's storage policy in swift.conf."""
+"""Finds a ring's storage policy in swift.conf, with Swift's own parser."""
 
-import configparser
 import re
 from pathlib import Path
+from typing import Any
 
-from .._pyeclib import pins_of
+from swift.common import utils
+
+from .._driver import codec_of
 from . import Refusal
 
-Request = tuple[int, int, int, int]  # k, m, d and groups, where 0 means "choose"
-
-_RING_NAME = re.compile(r"object(?:-([0-9]+))?\.(?:builder|ring\.gz)")
+_RING_NAME = re.compile(r"object(?:-([0-9]+))?\..+")
 _GIVE_CODE = "or give the code with -k and -m"
 
 
@@ -21,22 +21,27 @@ def find_swift_conf(ring: Path) -> Path:
                   f"--swift-conf, {_GIVE_CODE}")
 
 
-def read_code(conf: Path, ring: Path) -> Request:
+def read_policy(conf: Path, ring: Path) -> Any:
     name = _RING_NAME.fullmatch(ring.name)
     if name is None:
         raise Refusal(f"the name {ring.name} tells no policy; call it object-N.builder, "
                       f"{_GIVE_CODE}")
-    section = f"storage-policy:{int(name[1] or 0)}"
-    parser = configparser.ConfigParser(strict=False, interpolation=None)
+    index = int(name[1] or 0)
+    policy = _read_policies(conf).get_by_index(index)
+    if policy is None:
+        raise Refusal(f"{conf} has no [storage-policy:{index}]; add it, {_GIVE_CODE}")
+    if codec_of(policy) is None:
+        raise Refusal(f"[storage-policy:{index}] of {conf} is no binary_lrc policy: its ec_type is "
+                      f"{getattr(policy, 'ec_type', 'not set')}")
+    return policy
+
+
+def _read_policies(conf: Path) -> Any:
+    conf.open().close()  # Swift takes a file that it cannot open for an empty one
+    utils.SWIFT_CONF_FILE = str(conf)  # before the import, which reads it too
     try:
-        parser.read_string(conf.read_text(encoding="latin1"), str(conf))
-        ec_type = parser.get(section, "ec_type", fallback=None)
-        if not parser.has_section(section):
-            raise Refusal(f"{conf} has no [{section}]; add it, {_GIVE_CODE}")
-        if (pins := pins_of(ec_type)) is None:
-            raise Refusal(f"[{section}] of {conf} is no binary_lrc policy: its ec_type is "
-                          f"{ec_type or 'not set'}")
-        return (parser.getint(section, "ec_num_data_fragments"),
-                parser.getint(section, "ec_num_parity_fragments"), *pins)
-    except (configparser.Error, ValueError) as error:
-        raise Refusal(f"cannot read [{section}] of {conf}: {error}") from None
+        from swift.common import storage_policy
+        storage_policy.reload_storage_policies()
+    except (Exception, SystemExit) as error:
+        raise Refusal(f"Swift cannot read {conf}: {error}") from None
+    return storage_policy.POLICIES

@@ -3,9 +3,8 @@
 import math
 
 from .._native import Counts
+from .._tuning import MOST_SAFE_ROWS
 from .sites import Sites
-
-_MOST_SAFE_ROWS = 12
 
 
 def share(count: int, total: int) -> str:
@@ -30,7 +29,7 @@ def print_audit(counts: Counts, sites: Sites, partitions: int, replicas: int) ->
 
     for tier, lost in fatal_outages(counts, sites).items():
         names = sites.names[tier]
-        brief = len(names) - len(lost) > _MOST_SAFE_ROWS or (tier == "server" and not lost)
+        brief = len(names) - len(lost) > MOST_SAFE_ROWS or (tier == "server" and not lost)
         for number, name in enumerate(names):
             if number in lost or not brief:
                 add(f"{tier} {name}", lost.get(number, 0))

@@ -2,18 +2,19 @@
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable
 from types import CodeType, ModuleType
 from typing import Any
 
 
-class Misfit(Exception):
+class Incompatible(Exception):
     def __init__(self, cause: str) -> None:
         super().__init__(f"binary_lrc does not fit this version of Swift or pyeclib: {cause}")
 
 
 def expect(module: ModuleType, path: str, parameters: str | None = None, uses: str = "") -> None:
-    """Raises Misfit unless `path` exists, takes `parameters` after self, and has `uses` in it.
+    """Raises Incompatible unless `path` exists, takes `parameters` after self, and has `uses`.
 
     `uses` lists the names and strings by which that code reaches a hook or keeps the state that
     a hook reads: a method that still exists is of no use if its caller has stopped calling it.
@@ -22,17 +23,17 @@ def expect(module: ModuleType, path: str, parameters: str | None = None, uses: s
     try:
         found: Any = functools.reduce(getattr, path.split("."), module)
     except AttributeError:
-        raise Misfit(f"{where} is missing") from None
+        raise Incompatible(f"{where} is missing") from None
     if parameters is None and not uses:
         return
     function = inspect.unwrap(getattr(found, "fget", found))
     if not inspect.isfunction(function):
-        raise Misfit(f"{where} is not a function")
+        raise Incompatible(f"{where} is not a function")
     actual = " ".join(list(inspect.signature(function).parameters)[1:])
     if parameters is not None and actual != parameters:
-        raise Misfit(f"{where} takes ({actual}), not ({parameters})")
+        raise Incompatible(f"{where} takes ({actual}), not ({parameters})")
     if unused := set(uses.split()) - _words_in(function.__code__):
-        raise Misfit(f"{where} does not use {', '.join(sorted(unused))}")
+        raise Incompatible(f"{where} does not use {', '.join(sorted(unused))}")
 
 
 def _words_in(code: CodeType) -> set[str]:
@@ -63,6 +64,20 @@ def response_of(getter: Any) -> Any:
     return getattr(getter.source, "resp", getter.source)
 
 
-def reports_own_breaks(getter: Any) -> bool:
-    """Whether a getter counts a break against its node even if it cannot resume; 2.30 does not."""
-    return hasattr(getter, "_replace_source")
+def leave_breaks_to_us(getter: Any) -> None:
+    """Keeps a getter from counting a broken stream against its node, which the caller then does.
+
+    One that has no other node to turn to counts it from Swift 2.33 on, and not before.
+    """
+    getter._replace_source = lambda *_, **__: False
+
+
+def expect_eventlet() -> None:
+    """The hooks wait and time out by eventlet's means, which do nothing to native threads."""
+    import eventlet
+    from swift.common.exceptions import ChunkReadTimeout
+    from swift.common.utils import ContextPool
+    if not (getattr(sys.modules.get("swift.common.concurrency"), "USE_EVENTLET", True)
+            and issubclass(ChunkReadTimeout, eventlet.Timeout)
+            and issubclass(ContextPool, eventlet.GreenPool)):
+        raise Incompatible("it runs without eventlet")

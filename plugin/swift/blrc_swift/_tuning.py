@@ -1,0 +1,11 @@
+"""The adapter's tuning constants."""
+
+# A rebuild's pool of green threads. It is beyond any ring, so that asking a node never waits.
+REBUILD_THREADS = 1 << 16
+
+# blrc-swift-ring waits this long for a builder's folder, as swift-ring-builder-safe does.
+LOCK_SECONDS = 15
+# Partitions in one call of the native code, between which the bar moves and Ctrl-C is heard.
+PARTITIONS_PER_STEP = 1024
+# A report names this many safe zones or servers at most, so that it fits a screen.
+MOST_SAFE_ROWS = 12
