@@ -65,6 +65,8 @@ def save(builder: Any, builder_path: Path) -> list[Path]:
         _back_up([path for path in paths if path.exists() and not _has_backup(path, backups)],
                  backups)
         _back_up(staged, backups)
+        _sync(backups)
+        _sync(builder_path.parent)
         for new, old in zip(staged, paths):
             _replace(new, old)
     _sync(builder_path.parent)
@@ -106,6 +108,7 @@ def _replace(new: Path, old: Path) -> None:
         new = Path(shutil.move(new, old.with_name(f".blrc-{old.name}")))
         _sync(new)
     new.replace(old)
+    _sync(old.parent)
 
 
 def _sync(path: Path) -> None:
