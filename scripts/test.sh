@@ -87,6 +87,7 @@ stage_emulated() {
     BLRC_EXPECTED_TARGET=${pair#*:} \
       suites "${pair%:*}" full --suite portable --wrapper "qemu-x86_64 -cpu ${pair%:*}"
   done
+  suites power-cut full --suite power-cut
   BLRC_EXPECTED_TARGET=NEON suites arm aarch64 --suite portable
 }
 

@@ -4,10 +4,11 @@
 #include <memory>
 #include <utility>
 
+#include "archive/assignment.h"
 #include "archive/destination.h"
-#include "archive/homes.h"
+#include "archive/layout_record.h"
 #include "archive/repair.h"
-#include "archive/spread.h"
+#include "archive/stream.h"
 
 namespace blrc::archive {
 namespace {
@@ -22,26 +23,28 @@ Summary summary_of(const Survey& survey) {
 struct Opened {
   std::unique_ptr<Reader> reader;
   std::vector<Place> places;
-  Homes homes;
+  Assignment assignment;
 };
 
-Opened open_archive(const Folders& folders, Observer& observer, bool force = false) {
-  Listing listing = list_folders(folders, observer);
+Opened open_archive(std::vector<Place> places, Observer& observer, bool force = false) {
+  std::vector<std::string> paths(places.size());
+  std::ranges::transform(places, paths.begin(), &Place::path);
+  Listing listing = list_folders(std::move(places), observer);
   try {
     const Survey found = survey(listing.members);
-    Homes homes = find_homes(listing, found.identity, force);
+    Assignment assignment = assign_folders(listing, found.identity, force);
     return {std::make_unique<Reader>(std::move(listing.members), found), std::move(listing.places),
-            std::move(homes)};
+            std::move(assignment)};
   } catch (const Failure& failure) {
-    throw Failure(failure.cause(),
-                  some_names({folders.begin(), folders.end()}) + ": " + failure.what());
+    throw Failure(failure.cause(), some_names(paths) + ": " + failure.what());
   }
 }
 
 void complete(Report& report, const Opened& archive) {
   const Reader& reader = *archive.reader;
   for (const Place& place : archive.places) {
-    report.shares.push_back({place.path, archive.homes.in(std::ssize(report.shares)), place.error});
+    report.shares.push_back({place.path, archive.assignment.in(std::ssize(report.shares)),
+                             place.error, place.write_error, place.is_foreign});
   }
   report.summary = summary_of(reader.survey());
   report.problems = reader.problems();
@@ -71,25 +74,58 @@ Identity new_identity(const Shape& shape, uint64_t segment_size) {
   return identity;
 }
 
-Homes new_homes(const Folders& folders, const std::vector<IndexSet>& zones,
-                const Identity& identity) {
+Assignment new_assignment(const Folders& folders, const std::vector<IndexSet>& zones,
+                          const Identity& identity) {
   const int n = identity.shape.n();
   if (folders.size() == 1) return {std::vector<int>(n, 0)};
-  Homes homes{std::vector<int>(n, kNoHome)};
-  Spread spread;
+  Assignment assignment{std::vector<int>(n, kUnassigned)};
+  LayoutRecord record;
   IndexSet unplaced = IndexSet::below(n);
   for (size_t folder = 0; folder < std::min(folders.size(), zones.size()); ++folder) {
     if (zones[folder].empty() || !unplaced.includes(zones[folder])) break;
     unplaced ^= zones[folder];
-    for (int index : zones[folder]) homes.folder_of[index] = static_cast<int>(folder);
-    spread.shares.push_back({path_digest(folders[folder]), zones[folder]});
+    for (int index : zones[folder]) assignment.folder_of[index] = static_cast<int>(folder);
+    record.shares.push_back({path_digest(folders[folder]), zones[folder]});
   }
-  if (spread.shares.size() != folders.size() || !unplaced.empty()) {
+  if (record.shares.size() != folders.size() || !unplaced.empty()) {
     throw Failure(Cause::kRefused,
                   "each fragment needs one directory, and each directory a fragment");
   }
-  homes.record = spread.text(identity);
-  return homes;
+  assignment.record = record.text(identity);
+  return assignment;
+}
+
+void refuse_to_destroy(const Input& input, const Folders& folders) {
+  for (const fs::path& folder : folders) {
+    if (const std::optional<fs::path> file = find_replaceable(folder, input.status())) {
+      throw Failure(Cause::kRefused, "cannot encode " + input.name() + " into " + folder.string() +
+                                         ": it is " + file->string() + ", which would be replaced");
+    }
+  }
+}
+
+// What a repair makes is like the archive's files in the same folder, or else like all of them.
+void imitate_fellows(std::vector<Place>& places, const Members& members) {
+  std::vector<std::vector<struct stat>> files(places.size());
+  std::vector<struct stat> all_files;
+  for (const Member& member : members) {
+    if (!member.file || member.holds.empty()) continue;
+    files[member.folder].push_back(member.status);
+    all_files.push_back(member.status);
+  }
+  std::vector<std::vector<struct stat>> directory(places.size());
+  std::vector<struct stat> all_directories;
+  for (size_t i = 0; i < places.size(); ++i) {
+    if (struct stat status{}; stat(places[i].path.c_str(), &status) == 0) {
+      directory[i] = {status};
+      if (!files[i].empty()) all_directories.push_back(status);
+    }
+  }
+  for (size_t i = 0; i < places.size(); ++i) {
+    places[i].file_access = commonest_access(files[i].empty() ? all_files : files[i]);
+    if (directory[i].empty()) directory[i] = all_directories;
+    if (!directory[i].empty()) places[i].directory_access = commonest_access(directory[i]);
+  }
 }
 
 }  // namespace
@@ -99,13 +135,17 @@ Summary encode(const std::string& input, const Folders& folders, const Code& cod
   const Identity identity = new_identity(code.shape(), options.segment_size);
   std::vector<Place> places = distinct_places(folders);
   if (places.size() < folders.size()) throw Failure(Cause::kRefused, "a directory is given twice");
-  if (options.force) {
-    for (Place& place : places) place.snapshot.reset();
-  }
   Input source(input);
-  Updates updates(std::move(places), new_homes(folders, options.zones, identity), source.mode(),
-                  observer);
-  const Survey survey = encode_stream(source, code, identity, updates.stage(code.all()), observer);
+  for (Place& place : places) {
+    place.file_access = {source.mode()};
+    if (options.force) place.snapshot.reset();
+  }
+  Updates updates(std::move(places), new_assignment(folders, options.zones, identity),
+                  Updates::OnFailure::kThrow, observer);
+  updates.stage(code.all());
+  refuse_to_destroy(source, folders);
+  const Survey survey =
+      encode_stream(source, code, identity, std::bind_front(&Updates::write, &updates), observer);
   source.require_unchanged();
   updates.commit({.files = code.all(), .alone = true});
   return summary_of(survey);
@@ -115,7 +155,7 @@ Report decode(const Folders& folders, const std::string& output, const DecodeOpt
               Observer& observer) {
   Opened archive;
   try {
-    archive = open_archive(folders, observer);
+    archive = open_archive(distinct_places(folders), observer);
   } catch (const Failure& failure) {
     // Whoever waits at a named pipe must see it end.
     if (failure.cause() == Cause::kLost) const Destination unused(output, {}, options.force);
@@ -135,7 +175,7 @@ Report decode(const Folders& folders, const std::string& output, const DecodeOpt
 }
 
 Report verify(const Folders& folders, Observer& observer) {
-  const Opened archive = open_archive(folders, observer);
+  const Opened archive = open_archive(distinct_places(folders), observer);
   Report report;
   report.loss = check_stream(*archive.reader, observer);
   complete(report, archive);
@@ -143,10 +183,13 @@ Report verify(const Folders& folders, Observer& observer) {
 }
 
 Repair repair(const Folders& folders, const RepairOptions& options, Observer& observer) {
-  for (const fs::path& folder : folders) settle_folder(folder, observer);
-  const Opened archive = open_archive(folders, observer, options.force);
-  Updates updates(archive.places, archive.homes, mode_of(archive.reader->members()), observer);
+  std::vector<Place> places = distinct_places(folders);
+  finish_commits(places, observer);
+  Opened archive = open_archive(std::move(places), observer, options.force);
+  imitate_fellows(archive.places, archive.reader->members());
+  Updates updates(archive.places, archive.assignment, Updates::OnFailure::kSkipFolder, observer);
   Repair result = repair_files(*archive.reader, updates, options, observer);
+  archive.places = updates.places();
   complete(result.report, archive);
   return result;
 }

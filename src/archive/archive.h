@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "archive/failure.h"
+#include "archive/lost_ranges.h"
 #include "code/code.h"
 
 // Keeps an object as fragment files: see docs/archive-format.md.
@@ -29,6 +30,8 @@ class Observer {
   // After each segment, with the object's bytes so far. A pipe has no `total`.
   virtual void progress(Pass, uint64_t /*done*/, std::optional<uint64_t> /*total*/) {}
   virtual void waiting_for_lock(const std::filesystem::path& /*folder*/) {}
+  // The file system refused with this errno, so nothing keeps another command out.
+  virtual void going_without_lock(const std::filesystem::path& /*folder*/, int /*error*/) {}
 };
 
 struct Summary {
@@ -54,14 +57,6 @@ struct Other {
   int index = 0;  // that a kFragment holds
 };
 
-// Bytes `begin` to `end - 1` of the object. Without an `end`, all from `begin` on.
-struct Range {
-  uint64_t begin;
-  std::optional<uint64_t> end;
-
-  friend bool operator==(const Range&, const Range&) = default;
-};
-
 struct Rename {
   std::string from;
   std::string to;
@@ -70,8 +65,10 @@ struct Rename {
 // One of the folders that were given.
 struct Share {
   std::filesystem::path folder;
-  IndexSet fragments;  // that belong in it
-  std::string error;   // why it could not be listed
+  IndexSet fragments;         // that belong in it
+  std::string error;          // why it could not be listed
+  std::string write_error{};  // why a repair had to skip it
+  bool is_foreign = false;    // it holds another archive's files, and none of this one's
 };
 
 // What a call found, as far as it read.
@@ -83,7 +80,7 @@ struct Report {
   IndexSet read;  // the fragments whose payloads were read
   uint64_t bytes_read = 0;
   std::optional<std::string> loss;  // why the object cannot be decoded, if it cannot
-  std::vector<Range> lost;          // what a salvage could not restore
+  LostRanges lost;                  // what a salvage could not restore
 };
 
 struct Repair {
@@ -92,7 +89,7 @@ struct Repair {
   IndexSet repaired;      // now whole, whether rebuilt or renamed
   IndexSet spared;        // left alone for want of `force`
   IndexSet failed;        // not determined by the other files
-  IndexSet homeless;      // their folder is gone, and no empty one was given for them
+  IndexSet unassigned;    // their folder is gone, and no empty one was given for them
   std::vector<Rename> renamed;
   std::vector<std::string> removed;  // misnamed and damaged, and now rebuilt under the right name
 };
@@ -123,6 +120,7 @@ Report decode(const Folders& folders, const std::string& output, const DecodeOpt
 // Reads every byte, and writes nothing.
 Report verify(const Folders& folders, Observer& observer);
 // Rebuilds what it can, even if data is lost, and destroys nothing that could still be needed.
+// Of several folders, it skips those that the system will not let it write: see Share::write_error.
 Repair repair(const Folders& folders, const RepairOptions& options, Observer& observer);
 
 // The sets of them that are on one file system, and so will probably fail together.
@@ -132,7 +130,7 @@ std::vector<Folders> sharing_file_systems(const Folders& folders);
 std::string file_name(int index);
 // Their names, with runs shortened: "000.frag to 004.frag, 009.frag".
 std::string file_names(const IndexSet& indexes);
-// The first few, fit for a terminal: "a, b, c, d, e and 7 more".
+// The first few: "a, b, c, d, e and 7 more".
 std::string some_names(const std::vector<std::string>& names);
 
 }  // namespace blrc::archive

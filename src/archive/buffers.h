@@ -3,8 +3,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "fragment/header.h"
-
 namespace blrc::archive {
 
 // Equal buffers, each of which reaches a cache line's start after `lead` bytes. The kernel is
@@ -12,9 +10,9 @@ namespace blrc::archive {
 class Buffers {
  public:
   Buffers(int count, size_t size, size_t lead) : pointers_(count) {
-    const size_t pitch = (size + kPayloadUnit - 1) / kPayloadUnit * kPayloadUnit;
-    bytes_.resize(count * pitch + kPayloadUnit);
-    const size_t skip = -(reinterpret_cast<uintptr_t>(bytes_.data()) + lead) % kPayloadUnit;
+    const size_t pitch = (size + kCacheLine - 1) / kCacheLine * kCacheLine;
+    bytes_.resize(count * pitch + kCacheLine);
+    const size_t skip = -(reinterpret_cast<uintptr_t>(bytes_.data()) + lead) % kCacheLine;
     for (int i = 0; i < count; ++i) pointers_[i] = bytes_.data() + skip + i * pitch;
   }
   Buffers(const Buffers&) = delete;
@@ -24,6 +22,8 @@ class Buffers {
   uint8_t* const* pointers() const { return pointers_.data(); }
 
  private:
+  static constexpr size_t kCacheLine = 64;
+
   std::vector<uint8_t> bytes_;
   std::vector<uint8_t*> pointers_;
 };

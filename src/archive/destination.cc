@@ -12,7 +12,7 @@ void refuse_fragment_file(const std::string& name, const struct stat& status,
                           const Members& source) {
   for (const Member& member : source) {
     if (member.file && same_file(status, member.status)) {
-      throw Failure(Cause::kRefused, name + " is the archive's own " + some_names({member.label}));
+      throw Failure(Cause::kRefused, name + " is the archive's own " + member.label);
     }
   }
 }
@@ -44,7 +44,7 @@ Destination::Destination(const std::string& path, const Members& source, bool fo
   } else if (!path_.has_filename()) {
     throw system_failure("write", path, EISDIR);
   }
-  target_.emplace<StagedFile>(directory_of(path_), path, mode);
+  target_.emplace<StagedFile>(directory_of(path_), path, Access{mode});
 }
 
 const File& Destination::file() const {

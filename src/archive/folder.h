@@ -2,85 +2,67 @@
 
 #include <filesystem>
 #include <map>
-#include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
-#include "archive/staged_file.h"
-#include "archive/stream.h"
-#include "archive/survey.h"
+#include "archive/access.h"
+#include "archive/member.h"
 
-// A directory that holds an archive or a part of one, and how its files change all at once.
+// A directory that holds an archive or a part of one: its lock, its files and its hidden names.
 namespace blrc::archive {
+
+// No system call changes n files at once. So a commit renames one directory to this name, and then
+// moves its files out. Meanwhile they hide their namesakes; an empty one stands for a removal.
+inline constexpr char kCommitted[] = ".blrc-new";
+// Nor does one change several disks. So an encode first gives that directory this name on each, and
+// the first commit on any of them decides for all: see recovery.h.
+inline constexpr char kPrepared[] = ".blrc-ready";
 
 // The inode behind each fragment file's name: enough to notice that another command wrote.
 using Snapshot = std::map<int, ino_t>;
 
-struct Folder {
-  File lock;        // keeps the names as they are, so hold it only until the survey is done
-  Members members;  // in order of their names, and none of them open
-  Snapshot snapshot;
+// One of the folders that a call was given, and what is known of it.
+struct Place {
+  std::filesystem::path path;
+  std::optional<Snapshot> snapshot = Snapshot{};  // nothing to replace whatever is there
+  std::string error{};                            // why it cannot be listed
+  std::string write_error{};                      // why a repair has given up on it
+  bool can_be_created = false;                    // it is absent, and its parent is not
+  bool has_record = false;
+  bool is_foreign = false;  // it holds another archive's files, and none of this one's
+  Access file_access{};
+  Access directory_access{0777};
 };
 
-Folder list_folder(const std::filesystem::path& directory, Observer& observer);
+enum class Lock { kShared, kExclusive };
 
-// What a commit does. The members are those of the directory's Folder.
-struct Change {
-  IndexSet files;      // of those staged, the ones to install
-  bool alone = false;  // removes all other fragment files in the same step
+// Hold it only while files are surveyed or renamed, so that `blrc decode D - | blrc encode --force
+// - D` cannot deadlock. If the file system refuses, it tells the observer and returns nothing.
+std::optional<File> lock_folder(const std::filesystem::path& directory, Lock kind,
+                                Observer& observer);
 
-  std::map<int, const Member*> renames{};  // to the name of this index, whatever has it now
-  std::vector<const Member*> set_aside{};  // first get a free name, so that nothing replaces them
-  std::vector<const Member*> removals{};   // go last
-  std::string record{};                    // a new one for kSpreadName
-};
+// Both return the entries that have fragment files' names, unopened, and add the rest to `others`.
+using Entries = std::map<int, Member>;
+Entries list_directory(const std::filesystem::path& directory, Members* others = nullptr);
+// As they will be once finish_commit() has run with the same arguments.
+Entries list_archive(const std::filesystem::path& directory,
+                     const std::filesystem::path& waiting = {}, Members* others = nullptr);
 
-// New fragment files for a directory, which need not exist. Readers see all of them or none,
-// whenever the process dies.
-class Update {
- public:
-  // The commit will fail if `expected` is given and the directory's fragment files differ from it.
-  Update(std::filesystem::path directory, mode_t mode, std::optional<Snapshot> expected,
-         Observer& observer);
-  Update(const Update&) = delete;
-  Update& operator=(const Update&) = delete;
-  ~Update();
+// Its subdirectories that have one of our hidden names.
+std::vector<std::filesystem::path> hidden_directories(const std::filesystem::path& directory);
 
-  // Creates these files, empty and as yet without names.
-  Outputs stage(const IndexSet& indexes);
+// Moves the files of kCommitted into place, and then those of the directory `waiting`, if one is
+// given. It is safe to die at any step. Hold the exclusive lock.
+void finish_commit(const std::filesystem::path& directory,
+                   const std::filesystem::path& waiting = {});
 
-  // The steps of a commit, in order. Run the last two under a SignalDelay.
-  void sync(const Change& change);
-  void lock_and_check(const Change& change);
-  void prepare(const Change& change);
-  // Returns the names that changed. A fragment is known under any, so they change one at a time.
-  std::vector<Rename> apply(const Change& change);
-  // Whether readers see the new files, even if apply() went on to fail.
-  bool has_changed() const { return has_changed_; }
+// The name of this file in the directory, if a new archive there could replace or remove it.
+std::optional<std::filesystem::path> find_replaceable(const std::filesystem::path& directory,
+                                                      const struct stat& file);
 
- private:
-  class Staging;
-
-  Snapshot check_directory(const IndexSet& indexes) const;
-  void check_members(const Change& change) const;
-  void replace_record(const Change& change);
-  Failure changed_meanwhile() const;
-  std::string move_to_free_name(const std::string& from, const std::string& stem) const;
-
-  std::filesystem::path directory_;
-  bool exists_;
-  mode_t mode_;
-  std::optional<Snapshot> expected_;
-  Observer& observer_;
-  std::map<int, StagedFile> files_;
-  std::optional<StagedFile> record_;
-  std::optional<File> lock_;
-  IndexSet obsolete_;
-  std::unique_ptr<Staging> staging_;
-  bool has_changed_ = false;
-};
-
-// Completes the commit of a process that died, if there is one.
-void settle_folder(const std::filesystem::path& directory, Observer& observer);
+// Removes a file or an empty directory, if it is there.
+void remove_name(const std::filesystem::path& path);
+void replace(const std::filesystem::path& from, const std::filesystem::path& to);
 
 }  // namespace blrc::archive

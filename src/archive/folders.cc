@@ -1,16 +1,52 @@
 #include "archive/folders.h"
 
 #include <algorithm>
-#include <exception>
 #include <numeric>
 #include <set>
 
-#include "archive/spread.h"
+#include "archive/layout_record.h"
+#include "archive/recovery.h"
+#include "archive/update.h"
 
 namespace blrc::archive {
 namespace {
 
 namespace fs = std::filesystem;
+
+// By place. Those that cannot be opened get an `error`.
+std::vector<std::optional<File>> lock_all(std::vector<Place>& places, Lock kind,
+                                          Observer& observer) {
+  std::vector<std::optional<File>> locks(places.size());
+  for (int folder : locking_order(places)) {
+    places[folder].error.clear();
+    try {
+      locks[folder] = lock_folder(places[folder].path, kind, observer);
+    } catch (const Failure& failure) {
+      places[folder].error = failure.what();
+    }
+  }
+  return locks;
+}
+
+void add_members(Listing& listing, int folder, const fs::path& waiting) {
+  Place& place = listing.places[folder];
+  Members members;
+  Snapshot snapshot;
+  for (auto& [index, member] : list_archive(place.path, waiting, &members)) {
+    snapshot[index] = member.entry.st_ino;
+    members.push_back(std::move(member));
+  }
+  place.snapshot = std::move(snapshot);
+  place.error.clear();
+  std::ranges::sort(members, {}, &Member::name);
+  for (Member& member : members) {
+    member.folder = folder;
+    member.label = listing.places.size() == 1 ? member.name : (place.path / member.name).string();
+    listing.members.push_back(std::move(member));
+  }
+}
+
+}  // namespace
 
 std::vector<int> locking_order(const std::vector<Place>& places) {
   std::vector<std::string> paths(places.size());
@@ -20,8 +56,6 @@ std::vector<int> locking_order(const std::vector<Place>& places) {
   std::ranges::sort(order, {}, [&](int folder) { return paths[folder]; });
   return order;
 }
-
-}  // namespace
 
 std::vector<Place> distinct_places(const Folders& folders) {
   if (folders.empty()) throw Failure(Cause::kRefused, "no directory was given");
@@ -38,102 +72,50 @@ std::vector<Place> distinct_places(const Folders& folders) {
   return places;
 }
 
-Listing list_folders(const Folders& folders, Observer& observer) {
-  Listing listing{distinct_places(folders), {}, {}};
-  for (int number : locking_order(listing.places)) {
-    Place& place = listing.places[number];
+Listing list_folders(std::vector<Place> places, Observer& observer) {
+  Listing listing{std::move(places), {}, {}};
+  listing.locks = lock_all(listing.places, Lock::kShared, observer);
+  const std::vector<fs::path> waiting = find_leftovers(listing.places).waiting;
+  for (int folder = 0; folder < std::ssize(listing.places); ++folder) {
+    Place& place = listing.places[folder];
     try {
-      Folder folder = list_folder(place.path, observer);
-      listing.locks.push_back(std::move(folder.lock));
-      place.snapshot = std::move(folder.snapshot);
-      for (Member& member : folder.members) {
-        member.folder = number;
-        member.label =
-            listing.places.size() == 1 ? member.name : (place.path / member.name).string();
-        listing.members.push_back(std::move(member));
+      if (place.error.empty() || !waiting[folder].empty()) {
+        add_members(listing, folder, waiting[folder]);
       }
     } catch (const Failure& failure) {
       place.error = failure.what();
-      std::error_code ignored;
-      place.can_be_created =
-          fs::symlink_status(place.path, ignored).type() == fs::file_type::not_found &&
-          fs::is_directory(directory_of(place.path), ignored);
     }
+    std::error_code ignored;
+    place.can_be_created =
+        !place.error.empty() &&
+        fs::symlink_status(place.path, ignored).type() == fs::file_type::not_found &&
+        fs::is_directory(directory_of(place.path), ignored);
   }
-  if (listing.locks.empty()) throw Failure(Cause::kSystem, listing.places.front().error);
-  std::ranges::stable_sort(listing.members, {}, &Member::folder);
+  if (std::ranges::none_of(listing.places, &std::string::empty, &Place::error)) {
+    throw Failure(Cause::kSystem, listing.places.front().error);
+  }
   return listing;
 }
 
-IndexSet Homes::in(int folder) const {
-  IndexSet fragments;
-  for (int index = 0; index < std::ssize(folder_of); ++index) {
-    if (folder_of[index] == folder) fragments.insert(index);
-  }
-  return fragments;
-}
-
-Updates::Updates(std::vector<Place> places, Homes homes, mode_t mode, Observer& observer)
-    : places_(std::move(places)), homes_(std::move(homes)) {
-  for (int folder : homes_.folder_of) {
-    if (folder == kNoHome) continue;
-    updates_.try_emplace(folder, places_[folder].path, mode, places_[folder].snapshot, observer);
-  }
-}
-
-Outputs Updates::stage(const IndexSet& indexes) {
-  Outputs outputs;
-  for (auto& [folder, update] : updates_) {
-    const IndexSet own = indexes & homes_.in(folder);
-    if (!own.empty()) outputs.merge(update.stage(own));
-  }
-  return outputs;
-}
-
-Change Updates::part_for(int folder, const Change& change) const {
-  Change part = change;
-  part.files &= homes_.in(folder);
-  const auto is_elsewhere = [&](const Member* member) { return member->folder != folder; };
-  std::erase_if(part.renames, [&](const auto& rename) { return is_elsewhere(rename.second); });
-  std::erase_if(part.set_aside, is_elsewhere);
-  std::erase_if(part.removals, is_elsewhere);
-  const Place& place = places_[folder];
-  if (!place.has_record && (!place.can_be_created || !part.files.empty()))
-    part.record = homes_.record;
-  return part;
-}
-
-std::vector<Rename> Updates::commit(const Change& change) {
-  std::vector<std::pair<int, Change>> parts;
-  for (int folder : locking_order(places_)) {
-    if (!updates_.contains(folder)) continue;
-    Change part = part_for(folder, change);
-    if (part.files.empty() && part.renames.empty() && part.record.empty()) continue;
-    updates_.at(folder).sync(part);
-    parts.emplace_back(folder, std::move(part));
-  }
-  for (const auto& [folder, part] : parts) updates_.at(folder).lock_and_check(part);
-
-  const SignalDelay delay;
-  // Hidden directories must be gone again before a signal that waits is let in.
-  std::map<int, Update> updates = std::move(updates_);
-  for (const auto& [folder, part] : parts) updates.at(folder).prepare(part);
-  std::vector<Rename> renamed;
-  std::exception_ptr failure;
-  for (const auto& [folder, part] : parts) {
+void finish_commits(std::vector<Place>& places, Observer& observer) {
+  if (std::ranges::none_of(places, may_have_leftovers)) return;
+  const std::vector<std::optional<File>> locks = lock_all(places, Lock::kExclusive, observer);
+  const Leftovers leftovers = find_leftovers(places);
+  // Without the locks, the encode that looks abandoned may be about to commit. And without an
+  // archive beside it, it may be the only copy.
+  const bool may_discard =
+      !leftovers.abandoned.empty() && leftovers.shows_an_archive &&
+      std::ranges::all_of(locks, [](const std::optional<File>& lock) { return lock.has_value(); });
+  for (size_t folder = 0; folder < places.size(); ++folder) {
+    Place& place = places[folder];
     try {
-      for (auto [from, to] : updates.at(folder).apply(part)) {
-        const fs::path prefix = places_.size() == 1 ? "" : places_[folder].path;
-        renamed.push_back({prefix / from, prefix / to});
-      }
-    } catch (const Failure&) {
-      // Once one folder has changed, going on leaves an archive that lacks only this one.
-      if (folder == parts.front().first && !updates.at(folder).has_changed()) throw;
-      if (!failure) failure = std::current_exception();
+      finish_commit(place.path, leftovers.waiting[folder]);
+      if (may_discard && leftovers.is_abandoned(place)) discard(place.path / kPrepared);
+    } catch (const Failure& failure) {
+      if (places.size() == 1) throw;
+      place.write_error = failure.what();
     }
   }
-  if (failure) std::rethrow_exception(failure);
-  return renamed;
 }
 
 std::vector<Folders> sharing_file_systems(const Folders& folders) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "archive/tuning.h"
 #include "code/error.h"
 
 namespace blrc::archive {
@@ -13,8 +14,6 @@ constexpr uint32_t kMagic = 0x4241'0000;
 constexpr uint32_t kLastFlag = 1;
 
 constexpr size_t kHeaderPadding = 9;
-// Long enough for disks, and short enough for a stripe to stay in the CPU's cache.
-constexpr uint32_t kDefaultPayloadSize = 64 << 10;
 
 constexpr uint32_t first_word(bool last) {
   return kMagic | kArchiveFormat << 8 | (last ? kLastFlag : 0);
@@ -89,13 +88,11 @@ std::string file_names(const IndexSet& indexes) {
 }
 
 std::string some_names(const std::vector<std::string>& names) {
-  constexpr size_t kMost = 5;
   std::string text;
-  for (size_t i = 0; i < std::min(names.size(), kMost); ++i) text += (i > 0 ? ", " : "") + names[i];
-  // A name may hold anything, and a terminal would obey some of it.
-  std::ranges::replace_if(
-      text, [](unsigned char c) { return c < ' ' || c == 0x7f; }, '?');
-  if (names.size() > kMost) text += " and " + std::to_string(names.size() - kMost) + " more";
+  for (size_t i = 0; i < std::min(names.size(), kMostNamesShown); ++i)
+    text += (i > 0 ? ", " : "") + names[i];
+  if (names.size() > kMostNamesShown)
+    text += " and " + std::to_string(names.size() - kMostNamesShown) + " more";
   return text;
 }
 

@@ -7,15 +7,11 @@
 #include <vector>
 
 #include "archive/failure.h"
+#include "archive/tuning.h"
 #include "fragment/crc.h"
 
 namespace blrc::archive {
 namespace {
-
-// A write need not move a recent time stamp: the clock is coarse, and a page that is mapped and
-// dirty takes writes unseen until the kernel has flushed it, about 30 seconds later.
-constexpr time_t kSettlingSeconds = 120;
-constexpr size_t kRereadStep = 256 << 10;
 
 bool operator==(const timespec& a, const timespec& b) {
   return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;

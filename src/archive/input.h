@@ -16,6 +16,7 @@ class Input {
   explicit Input(const std::string& path);
 
   const std::string& name() const { return file_.name(); }
+  const struct stat& status() const { return before_; }
   // Nothing for a pipe or a device.
   std::optional<uint64_t> size() const;
   // For the fragment files, which are no more open than the file whose bytes they hold.

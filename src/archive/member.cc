@@ -6,6 +6,7 @@
 #include <array>
 
 #include "archive/failure.h"
+#include "archive/tuning.h"
 #include "code/error.h"
 
 namespace blrc::archive {
@@ -13,7 +14,6 @@ namespace {
 
 // Every stride is a multiple of this.
 constexpr size_t kHeaderAlignment = 16;
-constexpr size_t kScanStep = 64 << 10;
 
 }  // namespace
 

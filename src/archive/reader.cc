@@ -59,8 +59,7 @@ std::map<int, Problem> Reader::problems() const {
     } else if (copies_[index].empty()) {
       problems[index] = {Problem::kMissing, {}};
     } else {
-      problems[index] = {Problem::kMissing,
-                         "found as " + some_names({copies_[index][0].member->label})};
+      problems[index] = {Problem::kMissing, "found as " + copies_[index][0].member->label};
     }
   }
   return problems;

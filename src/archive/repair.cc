@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "archive/stream.h"
+
 namespace blrc::archive {
 namespace {
 
@@ -29,7 +31,7 @@ class Repairer {
 
   Repair run(const RepairOptions& options) {
     std::optional<std::string>& loss = result_.report.loss;
-    result_.homeless = updates_.homes().in(kNoHome);
+    result_.unassigned = updates_.assignment().in(kUnassigned);
     result_.scrubbed = options.scrub || !needs_only_local_repairs();
     if (result_.scrubbed) loss = check_stream(reader_, observer_);
     if (!options.force) {
@@ -41,7 +43,7 @@ class Repairer {
       if (take_back(index, /*if_intact=*/true)) result_.repaired.insert(index);
     }
     rebuild();
-    result_.failed = faulty() - result_.spared - result_.repaired;
+    result_.failed = faulty() - result_.spared - result_.repaired - updates_.skipped();
     // What cannot be mended still gets its name.
     for (int index : result_.failed& files_with(reader_, {Problem::kMissing})) {
       take_back(index, /*if_intact=*/false);
@@ -51,7 +53,11 @@ class Repairer {
     for (const auto& [member, index] : moves_) change.renames[index] = member;
     dispose_of_replaced(change);
     result_.renamed = updates_.commit(change);
-    for (const Member* member : change.removals) result_.removed.push_back(member->label);
+    result_.repaired = result_.repaired - updates_.skipped();
+    for (const Member* member : change.removals) {
+      if (!updates_.places()[member->folder].write_error.empty()) continue;
+      result_.removed.push_back(member->label);
+    }
     return result_;
   }
 
@@ -63,10 +69,10 @@ class Repairer {
       const Member* own = reader_.member_named(index);
       if (own != nullptr && is_alias(*own, reader_.members())) files.insert(index);
     }
-    return files - result_.homeless;
+    return files - result_.unassigned;
   }
 
-  int home_of(int index) const { return updates_.homes().folder_of[index]; }
+  int folder_of(int index) const { return updates_.assignment().folder_of[index]; }
 
   // Whether files are gone, each from a group that is otherwise there, and nothing else shows.
   bool needs_only_local_repairs() const {
@@ -87,7 +93,8 @@ class Repairer {
     for (const Copy& copy : reader_.copies(index)) {
       const Member& member = *copy.member;
       const bool fits = if_intact ? !copy.problem : holds_nothing_else(copy);
-      if (&member != own && fits && !moves_.contains(&member) && member.folder == home_of(index) &&
+      if (&member != own && fits && !moves_.contains(&member) &&
+          member.folder == folder_of(index) &&
           !(reader_.has_fragment_name(member) &&
             result_.spared.contains(member.named.value_or(0))) &&
           !is_alias(member, reader_.members())) {
@@ -113,28 +120,33 @@ class Repairer {
   void rebuild() {
     IndexSet tried = result_.spared | result_.repaired;
     for (IndexSet next; !(next = faulty() - tried).empty(); tried |= next) {
-      rebuilt_ |= rebuild_stream(reader_, updates_.stage(next), observer_);
+      updates_.stage(next);
+      rebuilt_ |= rebuild_stream(reader_, next - updates_.skipped(),
+                                 std::bind_front(&Updates::write, &updates_), observer_);
     }
     result_.repaired |= rebuilt_;
   }
 
   // A file may be destroyed only if whatever it could add is whole under its own name afterwards.
   void dispose_of_replaced(Change& change) const {
-    const IndexSet whole =
-        reader_.code().all() - result_.spared - result_.failed - result_.homeless;
-    const bool is_safe = result_.scrubbed && !result_.report.loss && reader_.code().decodes(whole);
+    const IndexSet intact = reader_.code().all() - faulty() - result_.unassigned;
+    const bool will_decode = result_.scrubbed && !result_.report.loss &&
+                             reader_.code().decodes(intact | result_.repaired);
     for (int index : result_.repaired) {
+      // Another folder may commit later than this one, or fail to.
+      const IndexSet whole_here =
+          (intact | result_.repaired) & updates_.assignment().in(folder_of(index));
       const Member* own = reader_.member_named(index);
       if (own != nullptr && !moves_.contains(own)) {
         const Copy* copy = reader_.own_copy(index);
         const bool is_known = copy != nullptr && (own->size() == 0 || holds_nothing_else(*copy));
-        // Another folder may commit later than this one, or fail to.
-        const IndexSet whole_here = whole & updates_.homes().in(own->folder);
-        if (!whole_here.includes(own->holds) || !(is_safe || is_known))
+        const bool is_safe = will_decode && reader_.code().decodes(intact | whole_here);
+        if (!whole_here.includes(own->holds) || !(is_safe || is_known)) {
           change.set_aside.push_back(own);
+        }
       }
       // The new file takes the place of a damaged one under another name, too.
-      const Copy* old = is_safe && rebuilt_.contains(index) ? stand_in(index, false) : nullptr;
+      const Copy* old = will_decode && rebuilt_.contains(index) ? stand_in(index, false) : nullptr;
       if (old != nullptr && !reader_.has_fragment_name(*old->member)) {
         change.removals.push_back(old->member);
       }

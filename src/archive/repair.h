@@ -1,8 +1,8 @@
 #pragma once
 
 #include "archive/archive.h"
-#include "archive/folders.h"
 #include "archive/reader.h"
+#include "archive/updates.h"
 
 namespace blrc::archive {
 

@@ -63,30 +63,47 @@ class StagedFile::HiddenName {
   std::list<fs::path>::iterator entry_;
 };
 
-StagedFile::StagedFile(const fs::path& directory, const std::string& name, mode_t mode)
-    : file_(try_open(directory, O_TMPFILE | O_WRONLY, mode), name) {
+StagedFile::StagedFile(const fs::path& directory, const std::string& name, const Access& access)
+    : file_(try_open(directory, O_TMPFILE | O_WRONLY, access.first_mode()), name) {
   // Without /proc, a nameless file could never be named.
-  if (file_.descriptor() >= 0 && access(descriptor_path(file_).c_str(), F_OK) == 0) return;
-  hidden_ = std::make_unique<HiddenName>(directory);
-  const int descriptor = try_open(hidden_->path(), O_CREAT | O_EXCL | O_WRONLY, mode);
-  if (descriptor < 0) throw system_failure("create", name);
-  file_ = File(descriptor, name);
+  if (file_.descriptor() < 0 || ::access(descriptor_path(file_).c_str(), F_OK) != 0) {
+    hidden_ = std::make_unique<HiddenName>(directory);
+    const int descriptor =
+        try_open(hidden_->path(), O_CREAT | O_EXCL | O_WRONLY, access.first_mode());
+    if (descriptor < 0) throw system_failure("create", name);
+    file_ = File(descriptor, name);
+  }
+  grant(file_, access);
 }
 
 StagedFile::~StagedFile() = default;
 
+// On btrfs, to sync a file without a name saves nothing of it. So it is synced again once it has
+// one, and that first name is one that no reader uses.
 void StagedFile::publish(const fs::path& path, bool replace) {
   if (!hidden_) {
-    if (!replace) return link_to(path);
-    // Only rename replaces in one step, and it needs a name to start from.
     hidden_ = std::make_unique<HiddenName>(directory_of(path));
     link_to(hidden_->path());
+    file_.sync();
   }
   const fs::path& from = hidden_->path();
   if ((replace ? rename(from.c_str(), path.c_str()) : rename_exclusive(from, path)) != 0) {
     throw naming_failure(file_.name());
   }
   hidden_.reset();
+}
+
+void StagedFile::name_all(const fs::path& directory,
+                          const std::map<std::string, StagedFile*>& files) {
+  for (const auto& [name, file] : files) {
+    if (file->hidden_) {
+      file->publish(directory / name, false);
+    } else {
+      file->link_to(directory / name);
+    }
+  }
+  // Afterwards, so that a journal can commit all the links at once.
+  for (const auto& [name, file] : files) file->file_.sync();
 }
 
 void StagedFile::link_to(const fs::path& path) const {

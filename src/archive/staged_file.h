@@ -2,9 +2,11 @@
 
 #include <csignal>
 #include <filesystem>
+#include <map>
 #include <memory>
+#include <string>
 
-#include "archive/file.h"
+#include "archive/access.h"
 
 namespace blrc::archive {
 
@@ -13,8 +15,8 @@ namespace blrc::archive {
 // the destructor and the usual fatal signals remove.
 class StagedFile {
  public:
-  // `name` is for messages. The umask applies to `mode`.
-  StagedFile(const std::filesystem::path& directory, const std::string& name, mode_t mode);
+  // `name` is for messages.
+  StagedFile(const std::filesystem::path& directory, const std::string& name, const Access& access);
   StagedFile(const StagedFile&) = delete;
   StagedFile& operator=(const StagedFile&) = delete;
   ~StagedFile();
@@ -24,6 +26,10 @@ class StagedFile {
   // Names the file in one step. Sync it first. Throws Failure(kExists) if `path` is taken, unless
   // told to `replace` it.
   void publish(const std::filesystem::path& path, bool replace);
+  // The same for many, in a directory that nobody reads yet. A power cut before it returns may
+  // leave them empty.
+  static void name_all(const std::filesystem::path& directory,
+                       const std::map<std::string, StagedFile*>& files);
 
  private:
   class HiddenName;

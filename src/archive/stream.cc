@@ -37,16 +37,10 @@ std::optional<std::string> count_losses(Reader& reader, Pass pass, Observer& obs
          std::to_string(survey.segments) + ")";
 }
 
-// Joins it to the last range if they touch.
-void add_range(std::vector<Range>& ranges, const Range& range) {
-  if (ranges.empty() || ranges.back().end != range.begin) return ranges.push_back(range);
-  ranges.back().end = range.end;
-}
-
 }  // namespace
 
 Survey encode_stream(Input& input, const Code& code, const Identity& identity,
-                     const Outputs& outputs, Observer& observer) {
+                     const FragmentSink& write, Observer& observer) {
   const FragmentCodec codec(code, Checksum::kCrc32, kArchiveHostVersion);
   const size_t full = identity.segment_size;
   const Buffers fragments(code.n(), identity.stride(), kHeaderSize);
@@ -60,9 +54,7 @@ Survey encode_stream(Input& input, const Code& code, const Identity& identity,
     const bool last = held <= full;
     const size_t size = std::min(held, full);
     codec.encode({object, size}, fragments.pointers(), identity.label(segment, last));
-    for (const auto& [index, file] : outputs) {
-      file->write({fragments[index], codec.fragment_size(size)});
-    }
+    for (int index : code.all()) write(index, {fragments[index], codec.fragment_size(size)});
     observer.progress(Pass::kEncoding, segment * full + size, input.size());
     if (last) return {identity, segment + 1, size};
     object[0] = object[full];
@@ -84,47 +76,42 @@ std::optional<std::string> decode_stream(Reader& reader, const File& output, Obs
   return std::nullopt;
 }
 
-std::optional<std::string> salvage_stream(Reader& reader, const File& output,
-                                          std::vector<Range>& lost, Observer& observer) {
+std::optional<std::string> salvage_stream(Reader& reader, const File& output, LostRanges& lost,
+                                          Observer& observer) {
   const Survey& survey = reader.survey();
   std::vector<uint8_t> zeros;
-  auto loss = count_losses(reader, Pass::kDecoding, observer, [&](uint64_t segment) {
+  lost = {survey.identity.segment_size, survey.object_size(), survey.last_size.has_value()};
+  return count_losses(reader, Pass::kDecoding, observer, [&](uint64_t segment) {
     const std::optional<std::span<const uint8_t>> bytes = reader.decode();
     if (!bytes) {
       zeros.resize(survey.size_of(segment));
-      add_range(lost, {survey.size_before(segment), survey.size_before(segment + 1)});
+      lost.add(segment);
     }
     output.write(bytes.value_or(zeros));
     return bytes.has_value();
   });
-  if (!survey.last_size) add_range(lost, {survey.object_size(), std::nullopt});
-  return loss;
 }
 
 std::optional<std::string> check_stream(Reader& reader, Observer& observer) {
   return count_losses(reader, Pass::kChecking, observer, [&](uint64_t) { return reader.check(); });
 }
 
-IndexSet rebuild_stream(Reader& reader, const Outputs& outputs, Observer& observer) {
+IndexSet rebuild_stream(Reader& reader, IndexSet wanted, const FragmentSink& write,
+                        Observer& observer) {
   const Survey& survey = reader.survey();
   if (!survey.last_size) return {};
   reader.shun_discredited();
-  IndexSet whole;
-  for (const auto& [index, file] : outputs) whole.insert(index);
-  for (uint64_t segment = 0; segment < survey.segments && !whole.empty(); ++segment) {
+  for (uint64_t segment = 0; segment < survey.segments && !wanted.empty(); ++segment) {
     reader.seek(segment);
     // One plan for all reads less than one for each. If there is none, some may still have theirs.
-    reader.gather(whole);
-    for (int index : IndexSet(whole)) {
-      if (const std::optional<std::span<const uint8_t>> fragment = reader.rebuild(index)) {
-        outputs.at(index)->write(*fragment);
-      } else {
-        whole.erase(index);
-      }
+    reader.gather(wanted);
+    for (int index : IndexSet(wanted)) {
+      const std::optional<std::span<const uint8_t>> fragment = reader.rebuild(index);
+      if (!fragment || !write(index, *fragment)) wanted.erase(index);
     }
     report_progress(observer, Pass::kRepairing, survey, segment);
   }
-  return whole;
+  return wanted;
 }
 
 }  // namespace blrc::archive

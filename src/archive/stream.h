@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
+#include <functional>
+#include <span>
 #include <string>
-#include <vector>
 
 #include "archive/input.h"
 #include "archive/reader.h"
@@ -11,25 +11,26 @@
 // Whole passes over an object or an archive, in the memory of one segment.
 namespace blrc::archive {
 
-// By fragment index.
-using Outputs = std::map<int, const File*>;
+// Appends to the file of a fragment index. Returns false if that file takes no more.
+using FragmentSink = std::function<bool(int index, std::span<const uint8_t> bytes)>;
 
 // Writes all n fragment files, and returns what a survey of them would find.
 Survey encode_stream(Input& input, const Code& code, const Identity& identity,
-                     const Outputs& outputs, Observer& observer);
+                     const FragmentSink& write, Observer& observer);
 
 // Stops at the first segment that is lost, and returns why it is.
 std::optional<std::string> decode_stream(Reader& reader, const File& output, Observer& observer);
 
 // Writes zeros for the segments that are lost, and adds them to `lost`. Returns why the first is.
-std::optional<std::string> salvage_stream(Reader& reader, const File& output,
-                                          std::vector<Range>& lost, Observer& observer);
+std::optional<std::string> salvage_stream(Reader& reader, const File& output, LostRanges& lost,
+                                          Observer& observer);
 
 // Reads everything, which completes reader.problems(). Returns why the object cannot be decoded,
 // or nothing if it can.
 std::optional<std::string> check_stream(Reader& reader, Observer& observer);
 
 // Writes the given fragment files, and returns those that are whole.
-IndexSet rebuild_stream(Reader& reader, const Outputs& outputs, Observer& observer);
+IndexSet rebuild_stream(Reader& reader, IndexSet wanted, const FragmentSink& write,
+                        Observer& observer);
 
 }  // namespace blrc::archive

@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-#include "archive/election.h"
+#include "archive/identify.h"
 
 namespace blrc::archive {
 namespace {
@@ -40,7 +40,7 @@ uint64_t Survey::file_size() const {
 }
 
 Survey survey(Members& members) {
-  const Identity identity = elect_archive(members);
+  const Identity identity = identify_archive(members);
   std::vector<Member*> files;
   uint64_t places = 0;
   Ends ends;

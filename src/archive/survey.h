@@ -23,7 +23,7 @@ struct Survey {
   uint64_t file_size() const;
 };
 
-// Fills in, opens and throws as elect_archive() does.
+// Fills in, opens and throws as identify_archive() does.
 Survey survey(Members& members);
 
 }  // namespace blrc::archive

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "archive/archive.h"
 #include "cli/commands.h"
@@ -38,7 +39,7 @@ auto with_progress(Call call, const Arguments&... arguments) {
 
 std::string join(const Lines& lines) {
   std::string text;
-  for (const std::string& line : lines) text += line + "\n";
+  for (const std::string& line : lines) text += printable(line) + "\n";
   return text;
 }
 
@@ -126,7 +127,7 @@ std::string describe(const archive::Repair& repair) {
   const Report& report = repair.report;
   Lines lines = describe_problems(report);
   for (const auto& [from, to] : repair.renamed) {
-    lines.push_back("renamed " + some_names({from}) + " to " + to);
+    lines.push_back(("renamed " + from).append(" to ").append(to));
   }
   if (!repair.removed.empty()) {
     lines.push_back("removed, now that they are rebuilt: " + some_names(repair.removed));
@@ -161,10 +162,10 @@ Json to_json(const IndexSet& files) {
 
 Json to_json(const std::vector<Share>& shares) {
   Json json = Json::array();
-  for (const auto& [folder, fragments, error] : shares) {
-    json.push_back({{"path", folder.string()},
-                    {"files", to_json(fragments)},
-                    {"error", error.empty() ? Json() : Json(error)}});
+  for (const Share& share : shares) {
+    json.push_back({{"path", share.folder.string()},
+                    {"files", to_json(share.fragments)},
+                    {"error", share.error.empty() ? Json() : Json(share.error)}});
   }
   return json;
 }
@@ -188,6 +189,50 @@ Json to_json(const Report& report) {
   json["read"] = to_json(report.read);
   json["bytes_read"] = report.bytes_read;
   return json;
+}
+
+// There may be more lost ranges than memory could hold as text, so they go out a few at a time.
+void print_salvage(const Report& report) {
+  constexpr size_t kEnoughToWrite = 64 << 10;
+  std::string text = dump(to_json(report));
+  text.back() = ',';
+  text += R"("lost":[)";
+  const char* separator = "";
+  report.lost.for_each([&](const archive::Range& range) {
+    const Json length = range.end ? Json(*range.end - range.begin) : Json();
+    text += std::exchange(separator, ",") + dump({{"offset", range.begin}, {"length", length}});
+    if (text.size() >= kEnoughToWrite) print_text(std::exchange(text, {}));
+  });
+  print_text(text + "]}\n");
+}
+
+// The folders that would stand in for a disk that is gone, but for the other archive in them.
+Lines foreign_replacements(const Report& report) {
+  Lines paths;
+  for (const Share& share : report.shares) {
+    if (share.is_foreign && share.fragments.empty()) paths.push_back(share.folder);
+  }
+  return paths;
+}
+
+// What mends the damage that verify has found.
+std::string advise_repair(const Report& report) {
+  const auto any_problem = [&](auto matches) {
+    return std::ranges::any_of(report.problems, matches);
+  };
+  const bool lacks_disk =
+      any_problem([&](const auto& problem) { return !share_with(report, problem.first); });
+  const bool needs_force = any_problem([](const auto& problem) {
+    return problem.second.kind == Problem::kForeign || problem.second.kind == Problem::kUnreadable;
+  });
+  if (const Lines foreign = foreign_replacements(report); lacks_disk && !foreign.empty()) {
+    return "run blrc repair --force, which replaces the other archive's files in " +
+           some_names(foreign);
+  }
+  return std::string(needs_force
+                         ? "run blrc repair --force, which replaces foreign and unreadable files"
+                         : "run blrc repair --scrub") +
+         (lacks_disk ? ", with an empty directory for each disk that is gone" : "");
 }
 
 }  // namespace
@@ -223,17 +268,14 @@ Exit run_decode(const Options& options) {
                     archive::DecodeOptions{.force = options.force,
                                            .salvage = options.salvage,
                                            .reserve_standard_output = options.json});
-  if (options.json && (options.salvage || !report.loss)) {
-    Json json = to_json(report);
-    if (options.salvage) json["lost"] = Json::array();
-    for (const auto& [begin, end] : report.lost) {
-      json["lost"].push_back({{"offset", begin}, {"length", end ? Json(*end - begin) : Json()}});
-    }
-    print_json(json);
+  if (options.json && options.salvage) {
+    print_salvage(report);
+  } else if (options.json && !report.loss) {
+    print_json(to_json(report));
   } else {
     for (const std::string& line : describe_problems(report)) warn(line);
     for (const std::string& line : describe_others(report)) warn(line);
-    for (const archive::Range& range : report.lost) warn(describe(range));
+    report.lost.for_each([](const archive::Range& range) { warn(describe(range)); });
   }
   if (!report.loss) return Exit::kSuccess;
   throw Failure(Cause::kLost,
@@ -256,8 +298,9 @@ Exit run_verify(const Options& options) {
                (layout ? describe_survival(*layout, "directory") + "\n" : "") +
                join(describe_problems(report)) + join(describe_others(report)));
   } else {
-    print_text(join(describe_problems(report)) + join(describe_others(report)) +
-               (report.loss ? "" : "damaged, but nothing is lost: run blrc repair --scrub\n"));
+    print_text(
+        join(describe_problems(report)) + join(describe_others(report)) +
+        (report.loss ? "" : join({"damaged, but nothing is lost: " + advise_repair(report)})));
   }
   if (report.loss) throw Failure(Cause::kLost, *report.loss);
   return intact ? Exit::kSuccess : Exit::kDamaged;
@@ -282,17 +325,29 @@ Exit run_repair(const Options& options) {
     print_text(describe(repair));
   }
 
+  bool has_skipped = false;
+  for (const Share& share : report.shares) {
+    if (share.write_error.empty()) continue;
+    warn(share.folder.string() + " was not repaired: " + share.write_error);
+    has_skipped = true;
+  }
   if (report.loss) throw Failure(Cause::kLost, *report.loss);
   if (!repair.failed.empty()) {
     throw Failure(Cause::kLost, "the other files do not determine " + file_names(repair.failed));
   }
+  if (has_skipped) return Exit::kSystem;
   if (!repair.spared.empty()) {
     throw Failure(Cause::kExists, "kept " + file_names(repair.spared) +
                                       ", which may hold other data; --force replaces such files");
   }
-  if (repair.homeless.empty()) return Exit::kSuccess;
-  warn(file_names(repair.homeless) +
-       " belong on a disk that is gone; add an empty directory for each such disk");
+  if (repair.unassigned.empty()) return Exit::kSuccess;
+  const Lines foreign = foreign_replacements(report);
+  warn(file_names(repair.unassigned) +
+       (foreign.empty()
+            ? " belong on a disk that is gone; add an empty directory for each such disk"
+            : " have nowhere to go; blrc repair --force puts them in place of the other archive's "
+              "files in " +
+                  some_names(foreign)));
   return Exit::kDamaged;
 }
 

@@ -20,6 +20,8 @@ using Command = Exit (*)(const Options&);
 
 constexpr int kDefaultData = 10;
 constexpr int kDefaultParity = 10;
+// No served code has more. A construction could, but the time to make it grows with the square.
+constexpr int kMaxTypedDistance = kMaxFragments;
 
 constexpr const char* kFooter = R"(Examples:
   blrc choose --like 10+5
@@ -56,13 +58,13 @@ class VerbatimFooter : public CLI::Formatter {
 };
 
 CLI::Option* add_count(CLI::App& app, const char* name, int& count, const char* description,
-                       int least = 1) {
+                       int least = 1, int most = kMaxLength) {
   // CLI11 would take 010 for eight, and 0x10 for a number.
-  const auto normalise = [least](std::string& text) -> std::string {
+  const auto normalise = [least, most](std::string& text) -> std::string {
     const int number = read_count(text).value_or(-1);
-    if (number < least || number > kMaxLength) {
+    if (number < least || number > most) {
       return "'" + text + "' is not a whole number from " + std::to_string(least) + " to " +
-             std::to_string(kMaxLength);
+             std::to_string(most);
     }
     text = std::to_string(number);
     return {};
@@ -86,7 +88,7 @@ CLI::Option* add_typed(CLI::App& app, const char* name, const char* type, Value&
 
 void add_limits(CLI::App& app, analysis::Limits& limits) {
   add_typed(app, "--max-overhead", "X", limits.max_overhead, read_overhead,
-            "a ratio of stored bytes to data, such as 1.5",
+            "a ratio of stored bytes to data, of 1 or more, such as 1.5",
             "Store at most X bytes for each of data");
   add_count(app, "--min-losses", limits.min_losses, "Survive any N losses", 0);
   add_count(app, "--max-locality", limits.max_locality, "Repair from at most N fragments");
@@ -95,28 +97,34 @@ void add_limits(CLI::App& app, analysis::Limits& limits) {
 
 void add_disks(CLI::App& app, analysis::Disks& disks) {
   add_typed(app, "--failure-rate", "SHARE", disks.failure_rate, read_share,
-            "a share such as 2% or 0.02", "Disks that fail in a year (default: 2%)");
+            "a share from 0.0001% to 100%, such as 2% or 0.02",
+            "Disks that fail in a year (default: 2%)");
   const auto read_disk_size = [](const std::string& text) {
     const std::optional<uint64_t> size = read_size(text);
     // A bare 20 means terabytes to whoever types it.
     return size >= 1'000'000 ? size : std::nullopt;
   };
-  add_typed(app, "--disk-size", "SIZE", disks.size, read_disk_size, "a disk's size, such as 20TB",
+  add_typed(app, "--disk-size", "SIZE", disks.size, read_disk_size,
+            "a disk's size from 1MB to 1000000TB, such as 20TB",
             "Bytes on each disk (default: 20TB)");
   const auto read_speed = [](const std::string& text) {
     const std::optional<double> speed = read_bandwidth(text);
     return speed >= 100'000 ? speed : std::nullopt;
   };
   add_typed(app, "--repair-bandwidth", "RATE", disks.repair_bandwidth, read_speed,
-            "a rate such as 500MB/s or 10Gbit/s",
+            "a rate from 100kB/s to 1000000TB/s, such as 500MB/s or 10Gbit/s",
             "What one disk's rebuild reads (default: 500MB/s)");
   add_typed(app, "--repair-delay", "TIME", disks.repair_delay, read_hours,
-            "a time such as 12h or 2d", "From a failure to the start of its rebuild (default: 0)");
+            "a time of up to a million hours or days, such as 12h or 2d",
+            "From a failure to the start of its rebuild (default: 0)");
 }
 
 void set_code(CLI::App& app, const std::string& text, Shape& shape) {
   const std::optional<Shape> code = read_code(text);
-  if (!code) throw CLI::ValidationError("'" + text + "' is not a code such as 10+10");
+  if (!code)
+    throw CLI::ValidationError("'" + text +
+                               "' is not a code such as 10+10, with both numbers from 1 to " +
+                               std::to_string(kMaxLength));
   if (app.count("-k") + app.count("-m") > 0) {
     throw CLI::ValidationError("give either " + text + " or -k and -m");
   }
@@ -172,7 +180,8 @@ void add_shape(CLI::App& app, Shape& shape) {
   add_fragment_counts(app, shape);
   app.get_option("-k")->needs("-m");
   app.get_option("-m")->needs("-k");
-  add_count(app, "-d,--distance", shape.d, "Any N - 1 losses decode (default: the most)", 0);
+  add_count(app, "-d,--distance", shape.d, "Any N - 1 losses decode (default: the most)", 0,
+            kMaxTypedDistance);
   add_count(app, "-l,--groups", shape.groups, "Repair groups (default: for the fewest reads)", 0);
 }
 

@@ -7,6 +7,7 @@
 #include <new>
 
 #include "cli/arguments.h"
+#include "cli/report.h"
 #include "code/error.h"
 
 namespace {
@@ -31,21 +32,18 @@ void allow_all_descriptors() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-// Allocates nothing.
-int fail(Exit exit, const char* message) {
-  std::fprintf(stderr, "blrc: %s\n", message);
-  return static_cast<int>(exit);
+Exit fail(Exit exit, const char* message) {
+  blrc::cli::warn(message);
+  return exit;
 }
 
-}  // namespace
-
-int main(int argc, char** argv) {
+Exit run(int argc, char** argv) {
   if (!fill_standard_streams()) return fail(Exit::kSystem, "a standard stream is closed");
   // A limit on file size is then an error like a full disk, and is cleaned up after.
   std::signal(SIGXFSZ, SIG_IGN);
   allow_all_descriptors();
   try {
-    return static_cast<int>(blrc::cli::parse_arguments(argc, argv)());
+    return blrc::cli::parse_arguments(argc, argv)();
   } catch (const blrc::cli::Failure& failure) {
     return fail(blrc::cli::exit_for(failure.cause()), failure.what());
   } catch (const blrc::Error& error) {
@@ -53,8 +51,19 @@ int main(int argc, char** argv) {
                        error.fault() == blrc::Fault::kInvalidArgument;
     return fail(usage ? Exit::kUsage : Exit::kLost, error.what());
   } catch (const std::bad_alloc&) {
-    return fail(Exit::kSystem, "out of memory");
+    throw;
   } catch (const std::exception& error) {
     return fail(Exit::kSystem, error.what());
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    return static_cast<int>(run(argc, argv));
+  } catch (const std::bad_alloc&) {
+    std::fputs("blrc: out of memory\n", stderr);
+    return static_cast<int>(Exit::kSystem);
   }
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdio>
+#include <cstring>
 #include <string>
 
 #include "cli/report.h"
@@ -21,6 +22,13 @@ void Progress::erase() {
 void Progress::waiting_for_lock(const std::filesystem::path& folder) {
   erase();
   warn("waiting for the lock on " + folder.string());
+}
+
+void Progress::going_without_lock(const std::filesystem::path& folder, int error) {
+  if (!unlocked_.insert(folder).second) return;
+  erase();
+  warn("warning: cannot lock " + folder.string() + " (" + std::strerror(error) +
+       "); run only one blrc on it at a time");
 }
 
 void Progress::progress(Pass pass, uint64_t done, std::optional<uint64_t> total) {

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdint>
 #include <optional>
+#include <set>
 
 #include "archive/archive.h"
 
@@ -18,6 +19,7 @@ class Progress : public archive::Observer {
 
   void progress(Pass pass, uint64_t done, std::optional<uint64_t> total) override;
   void waiting_for_lock(const std::filesystem::path& folder) override;
+  void going_without_lock(const std::filesystem::path& folder, int error) override;
 
  private:
   void erase();
@@ -26,6 +28,7 @@ class Progress : public archive::Observer {
   std::optional<Pass> pass_;
   std::chrono::steady_clock::time_point next_draw_;
   int width_ = 0;
+  std::set<std::filesystem::path> unlocked_;
 };
 
 }  // namespace blrc::cli

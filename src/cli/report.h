@@ -2,6 +2,7 @@
 
 #include <nlohmann/json_fwd.hpp>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "code/code.h"
@@ -10,11 +11,19 @@ namespace blrc::cli {
 
 using Json = nlohmann::ordered_json;
 
-// Both write to standard output, and throw Failure if that fails.
+// With a ? for each control character, and each byte that is not UTF-8. A path or an argument may
+// hold anything, and a terminal would obey some of it.
+std::string printable(std::string_view text);
+
+// On one line, and with no control character unescaped.
+std::string dump(const Json& json);
+
+// Both write to standard output, and throw Failure if that fails. Pass users' text through
+// printable() first.
 void print_text(const std::string& text);
 void print_json(const Json& json);
 
-// "blrc: MESSAGE" on standard error.
+// "blrc: MESSAGE" on standard error, made printable.
 void warn(const std::string& message);
 
 // The keys n, k, m, d and r.

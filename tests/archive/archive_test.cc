@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "archive/listed.h"
 #include "code/select.h"
 #include "support/scratch.h"
 
@@ -72,7 +73,7 @@ class ArchiveTest : public ::testing::Test {
   void expect_salvage(const std::vector<Range>& lost) {
     const Report report = decoded({.salvage = true});
     EXPECT_TRUE(report.loss);
-    EXPECT_EQ(report.lost, lost);
+    EXPECT_EQ(listed(report.lost), lost);
     Bytes expected = object;
     for (const auto& [begin, end] : lost) {
       expected.resize(end ? expected.size() : begin);
@@ -277,7 +278,7 @@ TEST_F(ArchiveTest, SalvageOfAWholeObjectLosesNothing) {
   files.erase("000.frag");
   const Report report = decoded({.salvage = true});
   EXPECT_FALSE(report.loss);
-  EXPECT_TRUE(report.lost.empty());
+  EXPECT_TRUE(listed(report.lost).empty());
   EXPECT_EQ(read_file(output), object);
 }
 

@@ -1,11 +1,12 @@
 """One directory for each disk."""
 
 import itertools
+import json
 import os
 import pathlib
 import re
 import shutil
-import signal
+import stat
 import subprocess
 
 import pytest
@@ -105,6 +106,7 @@ def test_file_that_is_lost_beside_a_replacement_goes_back_to_its_own_disk(origin
 def test_files_of_a_disk_that_is_gone_are_not_crowded_onto_the_others(original):
     os.remove(f"d2/{name(indexes_in('d2')[0])}")
     os.rename("d1", "away")
+    assert b"empty directory" in run("verify", "d0", "d2", "d3", status=DAMAGED).stdout
     assert "empty directory" in run("repair", "d0", "d2", "d3", status=DAMAGED).stderr
     os.rename("away", "d1")
     assert tree(".") == original
@@ -190,18 +192,47 @@ def test_failure_on_the_last_disk_changes_none(original):
     assert tree(".") == original
 
 
-def test_failed_rename_on_one_disk_leaves_a_new_archive_that_decodes(original):
-    failing = strace("-e", "inject=/^rename:error=EIO:when=6")
-    run("encode", "-f", "4+8", "-", *DISKS, input=b"new", under=failing, status=SYSTEM)
-    assert run("decode", *DISKS, "-").stdout == b"new"
+@pytest.fixture
+def damaged(original):
+    """Returns the files that are missing: one on each disk."""
+    missing = [f"{disk}/{name(indexes_in(disk)[0])}" for disk in DISKS]
+    for path in missing:
+        os.remove(path)
+    return missing
 
 
-def test_kill_between_two_disks_leaves_every_new_file_to_be_found(original):
-    killer = strace("-e", "inject=/^rename:signal=KILL:when=6")
-    run("encode", "-f", "4+8", "-", *DISKS, input=b"new", under=killer, status=-signal.SIGKILL)
-    waiting = list(pathlib.Path().glob("d?/.blrc-tmp-*"))
-    assert len(waiting) == 3
-    assert report("verify", "d0", *waiting)["size"] == len(b"new")
+def assert_repairs_all_but(disk, original, missing, cause, under):
+    result = run("repair", "--json", *DISKS, under=under, status=SYSTEM)
+    assert f"{disk} was not repaired" in result.stderr and cause in result.stderr
+    [left] = [path for path in missing if path.startswith(disk)]
+    assert tree(".") == {path: data for path, data in original.items() if path != left}
+    assert json.loads(result.stdout)["repaired"] == sorted(
+        path[3:] for path in missing if path != left)
+
+
+def test_read_only_disk_does_not_stop_the_repair_of_the_others(original, damaged):
+    script = 'mount --bind -o ro d1 d1 && exec "$@"'
+    as_root = ["--map-root-user"] * (os.geteuid() != 0)
+    read_only = ["unshare", *as_root, "--mount", "sh", "-c", script, "-"]
+    assert_repairs_all_but("d1", original, damaged, "Read-only", read_only)
+
+
+@pytest.mark.parametrize("call, when, disk", [
+    ("fsync", 2, "d1"), ("/^mkdir", 1, "d0"), ("linkat", 3, "d2"), ("/^rename", 1, "d0"),
+    ("/^rename", 3, "d1")])
+def test_disk_that_fails_in_the_commit_does_not_stop_the_others(original, damaged, call, when,
+                                                                disk):
+    failing = strace("-e", f"inject={call}:error=EIO:when={when}")
+    assert_repairs_all_but(disk, original, damaged, "Input/output", failing)
+
+
+def test_repaired_files_and_a_new_directory_take_their_fellows_mode(original):
+    for path in pathlib.Path().rglob("*"):
+        path.chmod(0o750 if path.is_dir() else 0o440)
+    shutil.rmtree("d1")
+    run("repair", *DISKS, umask=0o077)
+    assert {(path.is_dir(), stat.S_IMODE(path.stat().st_mode))
+            for path in pathlib.Path().rglob("*")} == {(True, 0o750), (False, 0o440)}
 
 
 def test_commands_that_name_the_directories_in_opposite_orders_do_not_deadlock(original):

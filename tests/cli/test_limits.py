@@ -9,7 +9,8 @@ import shutil
 
 import pytest
 
-from harness import DAMAGED, HEADER, OK, SYSTEM, USAGE, Archive, Fragment, name, report, run, sample
+from harness import (DAMAGED, HEADER, LOST, OK, SYSTEM, USAGE, Archive, Fragment, name, report, run,
+                     sample)
 
 MIB = 1 << 20
 
@@ -48,6 +49,21 @@ def test_plans_for_ever_new_damage_do_not_pile_up():
     assert run_in_64_mib("decode", "a", "-").stdout == archive.data
     run_in_64_mib("repair", "a")
     run("verify", "a")
+
+
+def test_lost_ranges_do_not_pile_up():
+    # As JSON values in memory, these would take more than the limit.
+    ranges = 40_000
+    archive = Archive.encode("a", bytes(2 * ranges + 1), ("-k", 2, "-m", 4), segment=1)
+    archive.remove(range(2, 6))
+    damaged = bytearray(archive.original[name(0)])
+    damaged[archive.stride + HEADER::2 * archive.stride] = b"x" * ranges
+    archive.file(0).write_bytes(damaged)
+    result = run("decode", "--salvage", "--json", "a", "out", status=LOST,
+                 under=["prlimit", f"--data={6 * MIB}"])
+    shutil.rmtree("a")
+    assert json.loads(result.stdout)["lost"] == [
+        {"offset": offset, "length": 1} for offset in range(1, 2 * ranges, 2)]
 
 
 def test_ten_thousand_other_files_fit():

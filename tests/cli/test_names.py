@@ -60,6 +60,21 @@ def test_control_characters_of_a_name_do_not_reach_the_terminal(archive):
     assert b"a?[2Jb" in run("verify", archive.path).stdout
 
 
+@pytest.mark.parametrize("line", [
+    "verify {}gone", "encode {}gone new", "encode /dev/null {}", "decode {} {}/000.frag",
+    "verify {} {}gone", "repair {} {}new", "verify --json {} {}gone", "show {}", "{}", "help {}",
+    "show --construction {} -r 3 -l 4 -d 6", "codes --max-length {}"])
+def test_control_characters_of_an_argument_do_not_reach_the_terminal(archive, line):
+    word = "\u00e9\x1b[2J\n\x7f\u009b" + os.fsdecode(b"\x9b\xe0\x80\x9b") + "z"
+    archive.remove([3])
+    archive.path.rename(word)
+    result = run(*[part.format(word) for part in line.split()], status=None)
+    text = result.stdout.decode() + result.stderr
+    assert ("\u00e9\\u001b[2J\\n\\u007f\\u009b" if "--json" in line
+            else "\u00e9?[2J???????z") in text
+    assert text.replace("\n", "").isprintable()
+
+
 def test_decode_never_replaces_a_source_under_another_name(archive):
     archive.file(3).rename(archive.path / "part-a")
     assert "own part-a" in run("decode", "-f", archive.path, "archive/part-a", status=USAGE).stderr

@@ -37,6 +37,45 @@ def test_decode_never_replaces_its_own_source(archive):
     assert tree(archive.path) == archive.original
 
 
+@pytest.mark.parametrize("way", ["archive/000.frag", "archive/../archive/015.frag", "link",
+                                 "hard link", "-", "linked from the archive",
+                                 "archive/.blrc-layout", "archive/.blrc-new/001.frag"])
+def test_encode_never_replaces_its_own_input(archive, way):
+    os.symlink(archive.file(0), "link")
+    os.link(archive.file(0), "hard link")
+    archive.file(2).rename("linked from the archive")
+    archive.file(2).symlink_to("../linked from the archive")
+    os.mkdir("archive/.blrc-new")
+    archive.file(1).rename("archive/.blrc-new/001.frag")
+    pathlib.Path("archive/.blrc-layout").write_text("record")
+    before = tree(".")
+    with open(archive.file(0), "rb") as file:
+        assert "would be replaced" in run("encode", "--force", "4+4", way, "archive", stdin=file,
+                                          status=USAGE).stderr
+    assert tree(".") == before
+
+
+def test_encode_takes_an_input_in_its_directory_that_it_leaves_alone(archive):
+    pathlib.Path("archive/notes").write_bytes(b"notes")
+    run("encode", "--force", "archive/notes", "archive")
+    assert run("decode", "archive", "-").stdout == pathlib.Path("archive/notes").read_bytes()
+
+
+def test_file_stays_closed_to_our_group_if_it_cannot_have_its_fellows(archive):
+    archive.remove([0])
+    for path in archive.path.iterdir():
+        path.chmod(0o664)
+    run("repair", archive.path, under=strace("-e", "inject=fchown:error=EPERM"))
+    assert stat.S_IMODE(archive.file(0).stat().st_mode) == 0o644
+
+
+@pytest.mark.parametrize("line", ["encode --force in archive", "repair archive"])
+def test_file_system_that_refuses_the_lock_gets_one_warning(workplace, line):
+    result = run(*line.split(), under=strace("-e", "inject=flock:error=EBADF"))
+    assert result.stderr.count("warning: cannot lock archive") == 1
+    run("verify", "archive")
+
+
 @pytest.mark.parametrize("output", ["archive", "absent/", "absent/out"])
 def test_decode_needs_a_file_name(archive, output):
     run("decode", "--force", archive.path, output, status=SYSTEM)

@@ -7,8 +7,8 @@ import shutil
 
 import pytest
 
-from harness import (EXISTS, HEADER, LOST, SYSTEM, Archive, kinds, name, report, run, sample,
-                     strace, survives, tree)
+from harness import (DAMAGED, EXISTS, HEADER, LOST, SYSTEM, Archive, kinds, name, report, run,
+                     sample, strace, survives, tree)
 
 
 def stranger_to(archive, index):
@@ -105,6 +105,7 @@ def test_foreign_file_is_kept_without_force(archive, first_header_damaged):
         other.flip(3, 0, 0)
     shutil.copy(other.file(3), archive.path)
     archive.remove([9])
+    assert b"repair --force" in run("verify", archive.path, status=DAMAGED).stdout
     assert kinds(report("repair", archive.path, status=EXISTS)) == {3: "foreign", 9: "missing"}
     assert tree(archive.path) == archive.original | {name(3): other.file(3).read_bytes()}
 

@@ -1,12 +1,13 @@
-"""Tests that count write calls, to which a sanitizer would add its own."""
+"""Tests that count write calls, to which a sanitizer would add its own, or preload a library."""
 
+import os
 import pathlib
 import re
 import signal
 
 import pytest
 
-from harness import OK, SYSTEM, WRITERS, run, strace, tree
+from harness import OK, SYSTEM, WRITERS, run, sample, strace, tree
 
 
 @pytest.mark.parametrize("line", WRITERS)
@@ -49,3 +50,29 @@ def test_file_system_without_nameless_files_leaves_no_litter(workplace, line, in
     assert ".blrc-tmp-" in pathlib.Path("trace").read_text()
     assert (tree(".") == workplace) == interrupted
     assert not [path for path in tree(".") if ".blrc" in path]
+
+
+@pytest.mark.parametrize("when", [1, 5])
+def test_disk_that_fills_up_does_not_stop_the_repair_of_the_others(when):
+    disks = ["d0", "d1", "d2", "d3"]
+    run("encode", "4+8", "--segment-size", 1000, "-", *disks, input=sample(5000))
+    original = tree(".")
+    missing = sorted((min(pathlib.Path(disk).glob("*.frag")) for disk in disks),
+                     key=lambda path: path.name)
+    for path in missing:
+        os.remove(path)
+    full = strace("-e", f"inject=write:error=ENOSPC:when={when}")
+    assert f"{missing[0].parent} was not repaired" in run(
+        "repair", *disks, under=full, status=SYSTEM).stderr
+    del original[str(missing[0])]
+    assert tree(".") == original
+
+
+def test_what_root_repairs_belongs_to_the_archives_owner():
+    run("encode", "4+8", "-", "d0", "d1", "d2", "d3", input=b"data")
+    script = ('rm -r d1 "$(ls d0/*.frag | head -n 1)" && chown -R 1234:5678 d? && "$@" >&2 && '
+              "find d? -printf '%U:%G\\n'")
+    # Only root can give a file away. Under fakeroot, anyone can.
+    as_root = ["fakeroot"] * (os.geteuid() != 0) + ["sh", "-c", script, "-"]
+    owners = run("repair", "d0", "d1", "d2", "d3", under=as_root).stdout.split()
+    assert owners == [b"1234:5678"] * (4 + 4 + 12)

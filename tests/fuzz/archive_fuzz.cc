@@ -11,7 +11,9 @@
 
 #include "archive/archive.h"
 #include "archive/folders.h"
-#include "archive/spread.h"
+#include "archive/layout_record.h"
+#include "archive/listed.h"
+#include "archive/survey.h"
 #include "code/select.h"
 #include "fragment/fragment_codec.h"
 #include "support/scratch.h"
@@ -179,12 +181,12 @@ Folders write_disks(const Scratch& scratch, const Tree& tree, const Disks& disks
     const int own = file_index(name).value_or(number);
     trees[(own + (disks.moves >> number++ % 32 & 1)) % disks.count][name] = bytes;
   }
-  Spread spread{std::vector<Spread::Share>(disks.count)};
+  LayoutRecord spread{std::vector<LayoutRecord::Share>(disks.count)};
   for (int index = 0; index < identity.shape.n(); ++index) {
     spread.shares[index % disks.count].fragments.insert(index);
   }
   const std::string record = spread.text(identity);
-  if (disks.has_record) trees[0][kSpreadName] = {record.begin(), record.end()};
+  if (disks.has_record) trees[0][kRecordName] = {record.begin(), record.end()};
   Folders folders;
   for (int disk = disks.count - 1; disk >= 0; --disk) {
     write_tree(folders.emplace_back(scratch / std::to_string(disk)), trees[disk]);
@@ -201,16 +203,16 @@ Tree read_disks(const Folders& folders) {
   return all;
 }
 
-Identity elected(const Folders& folders) {
+Identity identified(const Folders& folders) {
   Observer observer;
-  Listing listing = list_folders(folders, observer);
+  Listing listing = list_folders(distinct_places(folders), observer);
   return survey(listing.members).identity;
 }
 
 void check_salvage(const Report& report, const Bytes& output, const Archive& truth) {
-  require(report.loss.has_value() != report.lost.empty(), "a loss has its ranges");
+  require(report.loss.has_value() != listed(report.lost).empty(), "a loss has its ranges");
   Bytes expected = truth.object;
-  for (const auto& [begin, end] : report.lost) {
+  for (const auto& [begin, end] : listed(report.lost)) {
     const uint64_t stop = end.value_or(output.size());
     require(begin <= stop && stop <= expected.size(), "lost ranges lie within the object");
     if (!end) expected.resize(stop);
@@ -257,7 +259,7 @@ void read_back(const Code& code, const Archive& ours, const Archive& theirs, con
               "fewer than k forged files never give wrong bytes");
     }
 
-    const Archive& truth = elected(folders) == theirs.identity ? theirs : ours;
+    const Archive& truth = identified(folders) == theirs.identity ? theirs : ours;
     const Repair result = repair(folders, {.scrub = true, .force = force}, observer);
     if (!copy.forged.empty()) return;
     check_salvage(salvage, salvaged, truth);

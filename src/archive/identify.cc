@@ -1,4 +1,4 @@
-#include "archive/election.h"
+#include "archive/identify.h"
 
 #include <algorithm>
 #include <map>
@@ -6,14 +6,10 @@
 #include <utility>
 
 #include "archive/failure.h"
+#include "archive/tuning.h"
 
 namespace blrc::archive {
 namespace {
-
-// These bound the time that a folder full of other files can take.
-constexpr size_t kMaxArchivesFollowed = 8;
-constexpr uint64_t kScanPerStranger = 4 << 20;  // over two of the longest strides
-constexpr uint64_t kScanOfAllStrangers = 256 << 20;
 
 // One intact header of a file.
 struct Vote {
@@ -21,7 +17,7 @@ struct Vote {
   int index;
 };
 
-struct Party {
+struct Candidate {
   Identity identity;
   IndexSet indexes;
   int named = 0;  // how many of its files have a fragment file's name
@@ -32,21 +28,21 @@ struct Party {
   bool has_most_of_its_files() const { return 2 * size() > identity.shape.n(); }
 };
 
-Failure two_archives(const Party& a, const Party& b) {
-  const auto list = [](const Party& party) {
+Failure two_archives(const Candidate& a, const Candidate& b) {
+  const auto list = [](const Candidate& candidate) {
     std::vector<std::string> names;
-    names.reserve(party.files.size());
-    for (const Member* member : party.files) names.push_back(member->label);
+    names.reserve(candidate.files.size());
+    for (const Member* member : candidate.files) names.push_back(member->label);
     return "(" + some_names(names) + ")";
   };
   return {Cause::kLost, "the files are of two archives, " + list(a) + " and " + list(b) +
                             "; move one of them away"};
 }
 
-// The first of `parties`, unless another comes close.
-const Party& clear_winner(const std::vector<Party>& parties) {
-  const Party& winner = parties.front();
-  for (auto rival = parties.begin() + 1; rival != parties.end(); ++rival) {
+// The first of `candidates`, unless another comes close.
+const Candidate& clear_winner(const std::vector<Candidate>& candidates) {
+  const Candidate& winner = candidates.front();
+  for (auto rival = candidates.begin() + 1; rival != candidates.end(); ++rival) {
     const bool outvoted = winner.has_most_of_its_files() && !rival->has_most_of_its_files();
     if (rival->size() == winner.size() || (rival->may_decode() && !outvoted)) {
       throw two_archives(winner, *rival);
@@ -55,9 +51,9 @@ const Party& clear_winner(const std::vector<Party>& parties) {
   return winner;
 }
 
-class Election {
+class Identifier {
  public:
-  explicit Election(Members& members) : members_(members), votes_(members.size()) {
+  explicit Identifier(Members& members) : members_(members), votes_(members.size()) {
     for (size_t i = 0; i < members_.size(); ++i) {
       ask(i, [](Member& member) {
         const Probe first = probe(member, 0);
@@ -92,11 +88,11 @@ class Election {
     if (!has_quorum(Voters::kNamed)) search();
     if (has_quorum(Voters::kNamed)) return clear_winner(count(Voters::kNamed)).identity;
 
-    const std::vector<Party> parties = count(Voters::kAll);
-    if (parties.empty()) throw unrecognised();
-    const Party& winner = clear_winner(parties);
+    const std::vector<Candidate> candidates = count(Voters::kAll);
+    if (candidates.empty()) throw unrecognised();
+    const Candidate& winner = clear_winner(candidates);
     // Nor does the wreck of one give way to it: the caller would get another object's bytes.
-    for (const Party& rival : parties) {
+    for (const Candidate& rival : candidates) {
       if (rival.named > winner.named && 2 * rival.named >= rival.identity.shape.k) {
         throw two_archives(rival, winner);
       }
@@ -115,31 +111,31 @@ class Election {
     if (!member.named) member.file.reset();
   }
 
-  // The largest party first. Copies of one fragment count once, but every fragment file's name
+  // The largest candidate first. Copies of one fragment count once, but every fragment file's name
   // does.
-  std::vector<Party> count(Voters voters) const {
+  std::vector<Candidate> count(Voters voters) const {
     std::map<std::tuple<std::array<uint32_t, 3>, uint32_t, uint32_t>, size_t> places;
-    std::vector<Party> parties;
+    std::vector<Candidate> candidates;
     for (size_t i = 0; i < members_.size(); ++i) {
       const std::optional<Vote>& vote = votes_[i];
       const std::optional<int>& named = members_[i].named;
       if (!vote || (voters == Voters::kNamed && !named)) continue;
       const Identity& identity = vote->identity;
       const auto [place, is_new] = places.try_emplace(
-          {identity.object_id, identity.segment_size, code_id(identity.shape)}, parties.size());
-      if (is_new) parties.push_back({identity, {}});
-      Party& party = parties[place->second];
-      party.indexes.insert(voters == Voters::kNamed ? named.value_or(0) : vote->index);
-      party.named += named ? 1 : 0;
-      party.files.push_back(&members_[i]);
+          {identity.object_id, identity.segment_size, code_id(identity.shape)}, candidates.size());
+      if (is_new) candidates.push_back({identity, {}});
+      Candidate& candidate = candidates[place->second];
+      candidate.indexes.insert(voters == Voters::kNamed ? named.value_or(0) : vote->index);
+      candidate.named += named ? 1 : 0;
+      candidate.files.push_back(&members_[i]);
     }
-    std::ranges::stable_sort(parties, std::greater(), &Party::size);
-    return parties;
+    std::ranges::stable_sort(candidates, std::greater(), &Candidate::size);
+    return candidates;
   }
 
   bool has_quorum(Voters voters) const {
-    const std::vector<Party> parties = count(voters);
-    return !parties.empty() && parties.front().may_decode();
+    const std::vector<Candidate> candidates = count(voters);
+    return !candidates.empty() && candidates.front().may_decode();
   }
 
   // Asks a file for a few later headers of this archive.
@@ -166,8 +162,8 @@ class Election {
 
   // Looks past first headers that are damaged.
   void search() {
-    for (const Party& party : count(Voters::kAll)) {
-      if (followed_.size() < kMaxArchivesFollowed) follow(party.identity);
+    for (const Candidate& candidate : count(Voters::kAll)) {
+      if (followed_.size() < kMaxArchivesFollowed) follow(candidate.identity);
     }
     // Returns whether that is enough.
     const auto scan_member = [&](size_t i, uint64_t limit, Voters voters) {
@@ -217,8 +213,8 @@ class Election {
     });
     if (example != members_.end()) {
       example->open();
-      return {Cause::kLost, "no file begins as an archive's does (" + some_names({example->label}) +
-                                ": " + probe(*example, 0).cause + ")"};
+      return {Cause::kLost, "no file begins as an archive's does (" + example->label + ": " +
+                                probe(*example, 0).cause + ")"};
     }
     example = std::ranges::find_if(members_, is_named);
     if (example == members_.end()) {
@@ -235,6 +231,6 @@ class Election {
 
 }  // namespace
 
-Identity elect_archive(Members& members) { return Election(members).run(); }
+Identity identify_archive(Members& members) { return Identifier(members).run(); }
 
 }  // namespace blrc::archive

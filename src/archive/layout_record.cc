@@ -1,4 +1,4 @@
-#include "archive/spread.h"
+#include "archive/layout_record.h"
 
 #include <sstream>
 
@@ -17,8 +17,8 @@ uint32_t crc_of_text(const std::string& text) {
   return extend_crc(0, reinterpret_cast<const uint8_t*>(text.data()), text.size());
 }
 
-std::string read_record(const fs::path& folder) {
-  Member member{kSpreadName, folder / kSpreadName};
+std::string read_text(const fs::path& folder) {
+  Member member{kRecordName, folder / kRecordName};
   member.open();
   std::vector<uint8_t> bytes(kMaxRecordSize);
   try {
@@ -31,7 +31,7 @@ std::string read_record(const fs::path& folder) {
 
 }  // namespace
 
-std::string Spread::text(const Identity& identity) const {
+std::string LayoutRecord::text(const Identity& identity) const {
   std::string text = "blrc-layout 1";
   for (uint32_t word : identity.object_id) text += " " + std::to_string(word);
   for (const auto& [digest, fragments] : shares) {
@@ -42,10 +42,10 @@ std::string Spread::text(const Identity& identity) const {
   return text + "crc " + std::to_string(crc_of_text(text)) + "\n";
 }
 
-std::optional<Spread> read_spread(const fs::path& folder, const Identity& identity) {
-  const std::string text = read_record(folder);
+std::optional<LayoutRecord> read_record(const fs::path& folder, const Identity& identity) {
+  const std::string text = read_text(folder);
   std::istringstream lines(text);
-  Spread spread;
+  LayoutRecord record;
   IndexSet unplaced = IndexSet::below(identity.shape.n());
   for (std::string line; std::getline(lines, line);) {
     std::istringstream words(line);
@@ -59,11 +59,11 @@ std::optional<Spread> read_spread(const fs::path& folder, const Identity& identi
       fragments.insert(index);
     }
     if (fragments.empty()) return std::nullopt;
-    spread.shares.push_back({digest, fragments});
+    record.shares.push_back({digest, fragments});
   }
   // Writing it again checks the version, the id and the CRC at once.
-  if (!unplaced.empty() || spread.text(identity) != text) return std::nullopt;
-  return spread;
+  if (!unplaced.empty() || record.text(identity) != text) return std::nullopt;
+  return record;
 }
 
 std::string real_path(const fs::path& folder) {

@@ -10,9 +10,9 @@
 // The record of how an archive was spread over several folders. Each of them keeps a copy.
 namespace blrc::archive {
 
-inline constexpr char kSpreadName[] = ".blrc-layout";
+inline constexpr char kRecordName[] = ".blrc-layout";
 
-struct Spread {
+struct LayoutRecord {
   struct Share {
     uint32_t path_digest;  // of the folder that it was written to
     IndexSet fragments;
@@ -23,7 +23,8 @@ struct Spread {
 };
 
 // The folder's record, if it is intact and of this archive.
-std::optional<Spread> read_spread(const std::filesystem::path& folder, const Identity& identity);
+std::optional<LayoutRecord> read_record(const std::filesystem::path& folder,
+                                        const Identity& identity);
 
 // The same for every name of one folder, which need not exist.
 std::string real_path(const std::filesystem::path& folder);
