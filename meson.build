@@ -9,7 +9,7 @@ cpp = meson.get_compiler('cpp')
 add_project_arguments(cpp.get_supported_arguments('-Wno-restrict'), language: 'cpp')
 python_program = find_program(get_option('python'), 'python3', native: true)
 
-gf_complete_dep = dependency('gf_complete', fallback: 'gf-complete')
+gf_complete_dep = dependency('gf_complete', fallback: 'system-libraries')
 highway_dep = dependency('libhwy')
 isal_dep = dependency('libisal')
 threads_dep = dependency('threads')

@@ -1,7 +1,7 @@
 tests_dep = declare_dependency(include_directories: include_directories('.'))
 gtest_dep = declare_dependency(compile_args: lightly_optimised,
   dependencies: [tests_dep, dependency('gtest', main: true), dependency('gmock'), threads_dep])
-jerasure_dep = dependency('Jerasure', fallback: 'jerasure')
+jerasure_dep = dependency('Jerasure', fallback: 'system-libraries')
 
 # test(NAME, EXE, kwargs: gtest) and test(NAME, python_program, args: pytest + [FOLDER, ...]).
 # Each leaves a JUnit report, from which ./run counts the cases.

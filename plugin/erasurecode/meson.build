@@ -1,4 +1,4 @@
-erasurecode_dep = dependency('erasurecode-1', fallback: 'liberasurecode')
+erasurecode_dep = dependency('erasurecode-1', fallback: 'system-libraries')
 public_inc = include_directories('../../include')
 erasurecode_exports = files('exports.map')
 
