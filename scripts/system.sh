@@ -15,6 +15,8 @@ if (($# < 2)) || [[ -z ${suites[$1]:-} ]]; then
 fi
 systems=$(realpath -m "${BLRC_SYSTEMS:-build/systems}")
 root=$systems/$1
+# Not at its own path, which the mounts below would hide if that is under /tmp or /dev/shm.
+checkout=/checkouts$PWD
 mkdir -p "$systems"
 ((EUID == 0)) || exec sudo BLRC_SYSTEMS="$systems" scripts/system.sh "$@"
 
@@ -63,9 +65,9 @@ need system
   apt-config dump --no-empty Acquire::http Acquire::https Acquire::Check-Date \
     Acquire::Check-Valid-Until >"$root/etc/apt/apt.conf.d/host"
   # By content, and with new times, so that the build there sees exactly what has changed.
-  mkdir -p "$root$PWD"
+  mkdir -p "$root$checkout"
   rsync --recursive --links --perms --checksum --delete --exclude=/build --exclude=/.git \
-    ./ "$root$PWD"
+    ./ "$root$checkout"
 } 9>"$root.lock"
 
 scratch=$(mktemp -d "$root/var/tmp/run.XXXXXX")
@@ -82,4 +84,4 @@ isolated bash -ec '
   mount -t devpts -o ptmxmode=666 devpts "$root/dev/pts"
   chroot "$root" env --ignore-environment --chdir="$checkout" HOME=/root LANG=C.UTF-8 \
     PATH=/usr/sbin:/usr/bin ${http_proxy:+"http_proxy=$http_proxy"} "${@:4}"
-  exit  # so that this shell stays process 1, and reaps orphans' - "$root" "$scratch" "$PWD" "${@:2}"
+  exit  # so that this shell stays process 1, and reaps orphans' - "$root" "$scratch" "$checkout" "${@:2}"
