@@ -37,10 +37,11 @@ need() {
       apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
-# configure NAME OPTION...: sets up build/NAME, afresh if its options have changed.
+# configure NAME OPTION...: sets up build/NAME, afresh if its options have changed. Each target is
+# compiled as one unit, which from nothing is much the quickest.
 configure() {
   local folder=build/$1
-  shift
+  set -- --unity=on -Dunity_size=99 "${@:2}"
   [[ $(cat "$folder/options" 2>/dev/null) == "$*" ]] && return 0
   rm -rf "$folder"
   meson setup "$folder" "$@" && echo "$*" >"$folder/options"
@@ -52,7 +53,7 @@ compile() {
 }
 
 configure_full() {
-  need build cli swift ceph test bench &&
+  need build cli swift ceph test &&
     configure full -Dtests=true -Dwerror=true -Dauto_features=enabled
 }
 
@@ -73,11 +74,15 @@ configure_asan() {
 }
 
 configure_tsan() {
-  configure_sanitized tsan thread -Dcpp_args=-gline-tables-only
+  need ceph && configure_sanitized tsan thread -Dceph=enabled -Dcpp_args=-gline-tables-only
 }
 
 configure_fuzz() {
   configure_sanitized fuzz address,undefined -Dcpp_args="$strict -fsanitize=fuzzer-no-link"
+}
+
+build_fuzzers() {
+  configure_fuzz && compile fuzz tests/fuzz/fragment_fuzz tests/fuzz/archive_fuzz
 }
 
 # Unpacks the arm64 libraries under build/, with an apt state of its own, so that the system's

@@ -40,6 +40,8 @@ static_library('ceph_probe', ceph_probe, cpp_args: ceph_probe_args, override_opt
 # Apart, because ThreadSanitizer cannot link another operator new.
 test('ceph-refusal',
   executable('ceph_refusal_test', 'failing_allocator.cc', 'refusal_test.cc',
+    # GCC pairs the free() of our operator delete, inlined, with a call to our operator new.
+    cpp_args: cpp.get_supported_arguments('-Wno-mismatched-new-delete'),
     dependencies: [ceph_host_dep, code_dep, gtest_dep], kwargs: ceph_host),
   suite: 'unit', kwargs: gtest)
 
@@ -56,7 +58,7 @@ ceph_cluster_tests += ['test_zones.py', 'test_lengths.py']
 
 foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
                          'ceph-cluster': ceph_cluster_tests}
-  test(name, python_program, suite: 'system', timeout: 1800, is_parallel: false,
+  test(name, python_program, suite: 'system', timeout: 1800, is_parallel: name != 'ceph-cluster',
     depends: [ceph_plugin, ceph_encode_file] + (have_cli ? [blrc_command] : []),
     env: {
       'BLRC_COMMAND': meson.project_build_root() / 'src/cli/blrc',

@@ -11,24 +11,25 @@ cli_test = {
     'BLRC_COMMAND': blrc_command.full_path(),
     'BLRC_DECODE_FRAGMENTS': decode_fragments.full_path(),
   },
-  'is_parallel': false,
+  'priority': 1,
   'timeout': 900,
 }
-# These cannot hold under a sanitizer.
-limit_tests = meson.current_source_dir() / 'test_limits.py'
-write_tests = meson.current_source_dir() / 'test_writes.py'
-# These would take minutes under one, and the unit tests cover their searches there.
-choose_tests = meson.current_source_dir() / 'test_choose.py'
-layout_tests = meson.current_source_dir() / 'test_layout.py'
-
-plain_tests = [limit_tests, write_tests, choose_tests, layout_tests]
-without_plain_tests = []
-foreach file : plain_tests
-  without_plain_tests += ['--ignore', file]
+# The suites of the files that differ from the rest, which are quick and also run under ASan.
+cli_apart = {
+  'interrupted': ['system', 'sanitize'],
+  # These cannot hold under a sanitizer.
+  'limits': 'system',
+  'writes': 'quick',
+  # These would take minutes under one, and the unit tests cover their searches there.
+  'choose': 'system',
+  'layout': 'system',
+}
+cli_rest = [meson.current_source_dir()]
+foreach name, suite : cli_apart
+  file = meson.current_source_dir() / 'test_@0@.py'.format(name)
+  cli_rest += ['--ignore', file]
+  test('cli-' + name, python_program, suite: suite, kwargs: cli_test,
+    args: pytest + ['--junitxml', reports / 'cli-@0@.junit.xml'.format(name), file])
 endforeach
-
-test('cli', python_program, suite: ['system', 'sanitize'], kwargs: cli_test,
-  args: pytest + ['--junitxml', reports / 'cli.junit.xml', meson.current_source_dir()]
-        + without_plain_tests)
-test('cli-plain', python_program, suite: 'system', kwargs: cli_test,
-  args: pytest + ['--junitxml', reports / 'cli-plain.junit.xml'] + plain_tests)
+test('cli', python_program, suite: ['quick', 'sanitize'], kwargs: cli_test,
+  args: pytest + ['--junitxml', reports / 'cli.junit.xml'] + cli_rest)

@@ -4,7 +4,7 @@ test('code', executable('code_test',
     dependencies: [plan_dep, gtest_dep, zlib_dep], override_options: cpp20),
   suite: 'unit', kwargs: gtest)
 
-test('search-catalogue', python_program, suite: 'system', timeout: 900, is_parallel: false,
+test('search-catalogue', python_program, suite: 'system', timeout: 900,
   depends: [search_catalogue, search_wide],
   env: {'SEARCH_CATALOGUE': search_catalogue.full_path(), 'SEARCH_WIDE': search_wide.full_path()},
   args: pytest + ['--junitxml', reports / 'search-catalogue.junit.xml', meson.current_source_dir()])

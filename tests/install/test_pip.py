@@ -32,33 +32,22 @@ def make_environment(folder):
     return folder / "bin/python"
 
 
-@pytest.fixture(scope="module")
-def origin(tmp_path_factory):
-    return commit_copy(tmp_path_factory.mktemp("origin") / "blrc")
-
-
 @pytest.fixture
-def wheel(origin, tmp_path):
-    """Built from a checkout that is then removed."""
-    checkout = shutil.copytree(origin, tmp_path / "checkout", symlinks=True)
-    run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--no-deps", "-w", tmp_path, ".",
-        cwd=checkout)
-    shutil.rmtree(checkout)
+def wheel(tmp_path):
+    """Built from a git URL, as `pip install` of one does, and then the repository is removed."""
+    origin = commit_copy(tmp_path / "origin")
+    run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--no-deps", "-w", tmp_path,
+        f"git+{origin.as_uri()}", cwd=tmp_path)
+    shutil.rmtree(origin)
     return only(tmp_path, "*.whl")
 
 
-@pytest.fixture
-def git_url(origin):
-    return f"git+{origin.as_uri()}"
-
-
-@pytest.mark.parametrize("source", ["wheel", "git_url"])
-def test_it_runs_a_cluster_and_uninstalls_without_a_trace(request, tmp_path, source):
+def test_it_runs_a_cluster_and_uninstalls_without_a_trace(tmp_path, wheel):
     python = make_environment(tmp_path / "venv")
     # pip removes a folder that it has emptied.
     (only(tmp_path / "venv/lib", "*/site-packages") / "neighbour.py").touch()
     before = set((tmp_path / "venv").rglob("*"))
-    run(python, "-m", "pip", "install", *OFFLINE, request.getfixturevalue(source), cwd=tmp_path)
+    run(python, "-m", "pip", "install", *OFFLINE, wheel, cwd=tmp_path)
 
     harness = shutil.copytree(SOURCE / "tests/swift", tmp_path / "harness")
     assert run(python, "-c", LIFE, cwd=tmp_path, PYTHONPATH=harness) == "3 True\n4 True\n"

@@ -22,7 +22,7 @@ def project(tmp_path_factory):
         "project('store', 'c')\n"
         "executable('demo', 'demo.c', dependencies: dependency('blrc-erasurecode'))\n")
     run("meson", "setup", "build", f"--prefix={folder}/prefix", "--force-fallback-for=blrc",
-        "-Dauto_features=disabled", cwd=folder)
+        "-Dauto_features=disabled", "--unity=on", "-Dunity_size=99", cwd=folder)
     run("meson", "install", "-C", "build", cwd=folder)
     return folder
 

@@ -1,0 +1,121 @@
+#!/usr/bin/env bash
+# steps.sh RESULTS STEP...: the work of ./run test, which scripts/test.sh schedules. Every step runs
+# even after a failure, and adds lines "PASSED FAILED NAME" to the file RESULTS.
+set -uo pipefail
+source scripts/setup.sh
+
+record() { echo "$2 $3 $1" >>"$results"; }
+
+# check NAME COMMAND...: one case, which passes if the command does.
+check() {
+  echo "== $1"
+  if "${@:2}"; then record "$1" 1 0; else record "$1" 0 1; fi
+}
+
+# suites NAME BUILD MESON_TEST_OPTION...: as many cases as those suites of that build have.
+suites() {
+  echo "== $1"
+  local log=build/$2/meson-logs/$1.json status counts
+  rm -f "$log"
+  "configure_$2" >/dev/null &&
+    meson test -C "build/$2" --logbase "$1" --print-errorlogs \
+      --timeout-multiplier "${BLRC_PATIENCE:-1}" "${@:3}"
+  status=$?
+  # A wrapper's name is added to the log's.
+  read -ra counts < <(python3 -B scripts/count.py "${log%.json}"*.json)
+  rm -f "${log%.json}"*.json
+  record "$1" "${counts[0]:-0}" "$((${counts[1]:-0} > 0 ? counts[1] : status != 0 || counts[0] == 0))"
+}
+
+# elsewhere SYSTEM STAGE...: as many cases as those stages have in another Debian release.
+elsewhere() {
+  echo "== $1"
+  local log=build/$1.log status
+  # Indented, so that only our own last line reads as the closing count.
+  scripts/system.sh "$1" ./run test "${@:2}" 2>&1 | tee "$log" | sed -u "s/^/  $1| /"
+  status=$?
+  if [[ $(tail -n 1 "$log") =~ ^([0-9]+)\ passed,\ ([0-9]+)\ failed$ ]]; then
+    record "$1" "${BASH_REMATCH[1]}" "$((BASH_REMATCH[2] > 0 ? BASH_REMATCH[2] : status != 0))"
+  else
+    record "$1" 0 1
+  fi
+}
+
+sources() {
+  find . \( -path ./build -o -path ./.git \) -prune -o -type f \( "$@" \) -printf '%P\n' | sort
+}
+
+# Whole targets, as they are compiled. It needs the generated sources of build/full.
+tidy() {
+  sed -n 's/^ *"file": "\(.*\)",*$/\1/p' build/full/compile_commands.json | sort -u |
+    env -C build/full xargs -n 1 -P "$(nproc)" \
+      clang-tidy --quiet -p . --extra-arg=-Wno-unknown-warning-option  # GCC's own
+}
+
+build_full() { configure_full >/dev/null && compile full; }
+
+step_quick() { suites quick full --suite unit --suite quick; }
+
+step_build() { check build build_full; }
+
+step_native() {
+  check demo ./run demo
+  suites native full --suite unit --suite quick --suite system
+}
+
+step_address() { suites address asan --suite unit --suite sanitize; }
+
+step_threads() { suites threads tsan --suite threads; }
+
+step_build_fuzzers() { check "build the fuzzers" build_fuzzers; }
+
+step_fuzzers() { suites fuzzers fuzz --suite fuzz; }
+
+step_older_cpus() {
+  local pair
+  for pair in Haswell:AVX2 Westmere:SSE4 core2duo:SCALAR,SSE2; do  # SSE2 is newer than Highway 1.0
+    BLRC_EXPECTED_TARGET=${pair#*:} \
+      suites "${pair%:*}" full --suite portable --wrapper "qemu-x86_64 -cpu ${pair%:*}"
+  done
+}
+
+step_arm() { BLRC_EXPECTED_TARGET=NEON suites arm aarch64 --suite portable; }
+
+step_power_cut() { suites power-cut full --suite power-cut; }
+
+step_build_packages() { check package ./run package; }
+
+step_unpacked() { BLRC_PACKAGES=$PWD/build/package suites unpacked full --suite install; }
+
+step_installed() { BLRC_PACKAGES=$PWD/build/package suites apt full --suite installed; }
+
+step_lint() {
+  local files
+  mapfile -t files < <(sources -name '*.c' -o -name '*.cc' -o -name '*.h')
+  check clang-format clang-format --dry-run --Werror "${files[@]}"
+  mapfile -t files < <(sources -name '*.sh' -o -name run)
+  check shellcheck shellcheck --external-sources "${files[@]}"
+  mapfile -t files < <(sources -name '*.py' -o -name '*.pyi')
+  check flake8 flake8 "${files[@]}"
+  mapfile -t files < <(printf '%s\n' "${files[@]}" | grep -v '^tests/')
+  check mypy mypy --strict --ignore-missing-imports --cache-dir build/mypy "${files[@]}"
+  check clang-tidy tidy
+}
+
+# The run there reports whatever fails here.
+build_elsewhere() { scripts/system.sh "$1" scripts/steps.sh /dev/null build; }
+
+step_build_debian13() { build_elsewhere debian13; }
+
+step_build_sid() { build_elsewhere sid; }
+
+step_debian13() { elsewhere debian13 native installed; }
+
+step_sid() { elsewhere sid native installed; }
+
+results=$1
+for step in "${@:2}"; do
+  began=$SECONDS
+  "step_$step"
+  echo "== $step took $((SECONDS - began)) s"
+done
