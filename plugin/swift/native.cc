@@ -16,6 +16,7 @@
 #include "code/select.h"
 #include "code/span.h"
 #include "fragment/fragment_codec.h"
+#include "layout/audit.h"
 #include "plan/hedge.h"
 #include "plan/planner.h"
 #include "ring.h"
@@ -179,6 +180,18 @@ py::set determined_by(const FragmentCodec& codec, py::handle indexes) {
   return determined;
 }
 
+bool survives_a_loss(const FragmentCodec& codec, py::handle stored, int copies) {
+  const Losses losses(codec.code(), copies);
+  const int n = codec.code().n();
+  std::vector<int> held(n);
+  for (int index : to_index_list(codec.code(), stored)) ++held[index];
+  std::vector<int> lost;
+  for (int row = 0; row < losses.rows(); ++row) {
+    if (row / n >= held[row % n]) lost.push_back(row);
+  }
+  return margin_without(losses, std::move(lost)) == Margin::kOneMore;
+}
+
 py::list hedged(const FragmentCodec& codec, py::handle asked, py::handle candidates, int losses) {
   const Code& code = codec.code();
   return to_list(hedge(code, to_indexes(code, asked), to_index_list(code, candidates),
@@ -259,6 +272,16 @@ PYBIND11_MODULE(_native, module) {
       .def(py::init(&make_codec))
       .def_property_readonly("name", [](const FragmentCodec& c) { return c.code().shape().name(); })
       .def_property_readonly("d", [](const FragmentCodec& c) { return c.code().shape().d; })
+      .def_property_readonly("k", [](const FragmentCodec& c) { return c.code().k(); })
+      .def_property_readonly("m", [](const FragmentCodec& c) { return c.code().m(); })
+      .def_property_readonly("r", [](const FragmentCodec& c) { return c.code().shape().r(); })
+      .def_property_readonly("groups",
+                             [](const FragmentCodec& c) { return c.code().shape().groups; })
+      .def("group_of",
+           [](const FragmentCodec& c, int index) {
+             check_index(c.code().shape(), index);
+             return to_list(c.code().group_of(index));
+           })
       .def_property_readonly("write_quorum",
                              [](const FragmentCodec& c) { return c.code().shape().write_quorum(); })
       .def("fragment_size", &FragmentCodec::fragment_size)
@@ -267,6 +290,7 @@ PYBIND11_MODULE(_native, module) {
       .def("reconstruct", reconstruct)
       .def("sources", sources)
       .def("determined_by", determined_by)
+      .def("survives_a_loss", survives_a_loss)
       .def("hedge", hedged)
       .def("is_foreign", is_foreign)
       .def("damaged_in_stripe", damaged_in_stripe);

@@ -2,6 +2,7 @@
 
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -13,6 +14,7 @@
 #include "fragment/fragment_codec.h"
 #include "layout/arranger.h"
 #include "layout/audit.h"
+#include "layout/step.h"
 
 namespace blrc::python {
 namespace {
@@ -56,54 +58,126 @@ int copies_in(const Code& code, size_t replicas) {
   return static_cast<int>(replicas / code.n());
 }
 
+using Partitions = std::vector<int64_t>;
+using Table = std::vector<py::buffer>;
+
+struct Changes {
+  int64_t swaps = 0;
+  int64_t moved = 0;
+  Partitions put_off;
+  int64_t beyond_bound = 0;
+  int64_t stranded = 0;
+};
+
 class Ring {
  public:
-  using Partitions = std::vector<int64_t>;
-
-  Ring(const FragmentCodec& codec, const std::vector<py::buffer>& table,
+  Ring(const FragmentCodec& codec, const Table& table,
        std::vector<std::optional<std::array<int, 3>>> sites, int zones, bool repair_first)
       : table_(table.begin(), table.end()),
         site_of_device_(std::move(sites)),
-        audit_(codec.code(), copies_in(codec.code(), table.size())),
-        arranger_(codec.code(), copies_in(codec.code(), table.size()), {zones, repair_first}) {}
+        copies_(copies_in(codec.code(), table.size())),
+        losses_(codec.code(), copies_),
+        audit_(codec.code(), copies_),
+        for_goal_(codec.code(), copies_, {zones, repair_first}),
+        for_safety_(codec.code(), copies_, {}),
+        stepper_(codec.code(), copies_, {zones, repair_first}) {}
 
   const Audit::Counts& counts() const { return audit_.counts(); }
+  const Changes& changes() const { return changes_; }
 
   void audit(const Partitions& partitions) {
     for (int64_t partition : partitions) audit_.add(load(partition));
   }
 
+  void audit_outages(const Partitions& partitions) {
+    for (int64_t partition : partitions) audit_.add_outages(load(partition));
+  }
+
+  std::array<int64_t, 4> margins(const Partitions& partitions, const std::vector<bool>& down) {
+    require(down.size() == site_of_device_.size(), "each device must be up or down");
+    std::array<int64_t, 4> counts{};
+    for (int64_t partition : partitions) {
+      load(partition);
+      const Margin margin =
+          margin_without(losses_, rows_where([&](int row) { return down[devices_[row]]; }));
+      ++counts[static_cast<size_t>(margin)];
+    }
+    return counts;
+  }
+
   Partitions unarranged(Partitions partitions) {
-    std::erase_if(partitions,
-                  [&](int64_t partition) { return arranger_.examine(load(partition)); });
+    std::erase_if(partitions, [&](int64_t part) { return for_goal_.examine(load(part)); });
     return partitions;
   }
 
-  std::pair<int64_t, int64_t> arrange(const Partitions& partitions) {
-    int64_t swaps = 0;
-    int64_t moved = 0;
+  Partitions unsafe(Partitions partitions) {
+    std::erase_if(partitions, [&](int64_t part) { return for_safety_.examine(load(part)); });
+    return partitions;
+  }
+
+  void arrange(const Partitions& partitions) {
     for (int64_t partition : partitions) {
-      if (arranger_.examine(load(partition))) continue;
-      std::vector<int> old_rows = arranger_.arrange();
-      for (int row = 0; row < std::ssize(old_rows); ++row) {
-        table_[row].set(partition, devices_[old_rows[row]]);
-        moved += old_rows[row] != row ? 1 : 0;
-      }
-      for (int row = 0; row < std::ssize(old_rows); ++row) {
-        for (; old_rows[row] != row; ++swaps) std::swap(old_rows[row], old_rows[old_rows[row]]);
-      }
+      if (!for_goal_.examine(load(partition))) apply(partition, for_goal_.arrange());
     }
-    return {swaps, moved};
+  }
+
+  void step(const Partitions& partitions, const Table& former) {
+    require(former.size() == table_.size(), "the former ring has another number of replicas");
+    const std::vector<Replica> before(former.begin(), former.end());
+    for (int64_t partition : partitions) step_one(partition, before);
   }
 
  private:
+  void step_one(int64_t partition, const std::vector<Replica>& before) {
+    load(partition);
+    const auto had = [&](int row) { return before[row].get(partition); };
+    std::vector<int> moving = rows_where([&](int row) { return had(row) != devices_[row]; });
+    if (const auto old_rows = stepper_.step(sites_, moving)) {
+      apply(partition, *old_rows);
+      return;
+    }
+    const std::vector<int> removed = rows_where([&](int row) { return !exists(had(row)); });
+    if (losses_.shortfall(removed) != 0) ++changes_.stranded;
+    if (removed.empty() && !moving.empty()) {
+      for (int row : std::exchange(moving, {})) table_[row].set(partition, had(row));
+      changes_.put_off.push_back(partition);
+    }
+    if (for_safety_.examine(load(partition))) return;
+    apply(partition, for_safety_.arrange(moving));
+    ++changes_.beyond_bound;
+  }
+
+  void apply(int64_t partition, std::vector<int> old_rows) {
+    for (int row = 0; row < std::ssize(old_rows); ++row) {
+      table_[row].set(partition, devices_[old_rows[row]]);
+      changes_.moved += old_rows[row] != row ? 1 : 0;
+    }
+    for (int row = 0; row < std::ssize(old_rows); ++row) {
+      for (; old_rows[row] != row; ++changes_.swaps) {
+        std::swap(old_rows[row], old_rows[old_rows[row]]);
+      }
+    }
+  }
+
+  template <class Predicate>
+  std::vector<int> rows_where(Predicate holds) const {
+    std::vector<int> rows;
+    for (int row = 0; row < std::ssize(table_); ++row) {
+      if (holds(row)) rows.push_back(row);
+    }
+    return rows;
+  }
+
+  bool exists(uint32_t device) const {
+    return device < site_of_device_.size() && site_of_device_[device].has_value();
+  }
+
   const std::vector<Site>& load(int64_t partition) {
     devices_.clear();
     sites_.clear();
     for (const Replica& replica : table_) {
       const uint32_t device = devices_.emplace_back(replica.get(partition));
-      require(device < site_of_device_.size() && site_of_device_[device].has_value(),
-              "a partition has a replica on no device; rebalance the ring");
+      require(exists(device), "a partition has a replica on no device; rebalance the ring");
       const auto& [region, zone, server] = *site_of_device_[device];
       sites_.push_back({region, zone, server});
     }
@@ -112,8 +186,13 @@ class Ring {
 
   std::vector<Replica> table_;
   std::vector<std::optional<std::array<int, 3>>> site_of_device_;
+  int copies_;
+  Losses losses_;
   Audit audit_;
-  Arranger arranger_;
+  Arranger for_goal_;
+  Arranger for_safety_;
+  Stepper stepper_;
+  Changes changes_;
   std::vector<uint32_t> devices_;  // of the partition in hand
   std::vector<Site> sites_;
 };
@@ -131,11 +210,23 @@ void define_ring(py::module_& module) {
       .def_readonly("reads_across_zones", &Counts::reads_across_zones)
       .def_readonly("reads_across_regions", &Counts::reads_across_regions);
 
+  py::class_<Changes>(module, "Changes", py::module_local())
+      .def_readonly("swaps", &Changes::swaps)
+      .def_readonly("moved", &Changes::moved)
+      .def_readonly("put_off", &Changes::put_off)
+      .def_readonly("beyond_bound", &Changes::beyond_bound)
+      .def_readonly("stranded", &Changes::stranded);
+
   py::class_<Ring>(module, "Ring", py::module_local())
-      .def(py::init<const FragmentCodec&, const std::vector<py::buffer>&,
+      .def(py::init<const FragmentCodec&, const Table&,
                     std::vector<std::optional<std::array<int, 3>>>, int, bool>())
       .def_property_readonly("counts", &Ring::counts)
       .def("audit", &Ring::audit)
+      .def_property_readonly("changes", &Ring::changes)
+      .def("audit_outages", &Ring::audit_outages)
+      .def("margins", &Ring::margins)
+      .def("unsafe", &Ring::unsafe)
+      .def("step", &Ring::step)
       .def("unarranged", &Ring::unarranged)
       .def("arrange", &Ring::arrange);
 }

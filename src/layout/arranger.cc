@@ -127,14 +127,18 @@ bool Arranger::examine(std::span<const Site> site_of_row) {
   return placement.danger() == 0 && placement.cross_reads() <= spread_->most_cross_reads;
 }
 
-std::vector<int> Arranger::arrange() {
+std::vector<int> Arranger::arrange(std::span<const int> moving, int seed) {
   Placement& placement = *spread_->placement;
   const std::vector<int>& home = order_.rows();
+  placement.assign(home);
+  std::vector<int> settled = home;
+  for (int row : moving) *std::ranges::find(settled, row) = kNoRow;
   const int most = spread_->most_cross_reads;
-  if (placement.cross_reads() > most || !descend(placement) || placement.cross_reads() > most) {
+  if (placement.cross_reads() > most || !descend(placement, settled, seed) ||
+      placement.cross_reads() > most) {
     placement.assign(nearest_likeness(spread_->model, spread_->alike, home));
   }
-  send_home(placement, home, most);
+  send_home(placement, settled, most);
   std::vector<int> old_rows(home.size());
   for (size_t slot = 0; slot < home.size(); ++slot) old_rows[placement.rows()[slot]] = home[slot];
   return old_rows;

@@ -28,7 +28,9 @@ class Arranger {
   // Takes up a stripe, given a site for each row. Returns whether it meets the goal as it is.
   bool examine(std::span<const Site> site_of_row);
   // Arranges that stripe with few swaps. For each row, returns the old row whose site it takes.
-  std::vector<int> arrange();
+  // It would rather swap the rows of `moving`, which move anyway. Another seed may find other
+  // swaps.
+  std::vector<int> arrange(std::span<const int> moving = {}, int seed = 1);
 
  private:
   struct Spread;

@@ -4,11 +4,21 @@
 #include <map>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include "layout/losses.h"
 #include "layout/sites.h"
 
 namespace blrc {
+
+// What is left of a stripe that has lost some rows.
+enum class Margin {
+  kTooFew,       // fewer than k rows
+  kUndecodable,  // enough rows, but not the rank
+  kNone,         // it decodes, but not without each row
+  kOneMore,      // it decodes without any one of them
+};
+Margin margin_without(const Losses& losses, std::vector<int> lost);
 
 // Counts the stripes that each outage would make unreadable, over all those of a cluster.
 class Audit {
@@ -28,6 +38,8 @@ class Audit {
 
   // Takes a site for each of the stripe's rows.
   void add(std::span<const Site> site_of_row);
+  // The same, but counts only single outages, which is several times quicker.
+  void add_outages(std::span<const Site> site_of_row);
   const Counts& counts() const { return counts_; }
 
  private:
@@ -38,6 +50,7 @@ class Audit {
   SiteOrder order_;
   Counts counts_;
   std::vector<int> scratch_;
+  std::vector<int> tallies_;  // of the rows in each domain; all zero between calls
 };
 
 }  // namespace blrc

@@ -1,8 +1,6 @@
 #include "layout/sites.h"
 
 #include <algorithm>
-#include <numeric>
-#include <tuple>
 
 namespace blrc {
 
@@ -12,14 +10,17 @@ void SiteOrder::sort(std::span<const Site> site_of_row) {
     if (highest >= tallies_.size()) tallies_.resize(highest + 1, {0, 0, 0});
     ++tallies_[site.region].region, ++tallies_[site.zone].zone, ++tallies_[site.server].server;
   }
-  const auto rank = [&](int row) {
-    const Site& site = site_of_row[row];
-    return std::tuple(-tallies_[site.region].region, site.region, -tallies_[site.zone].zone,
-                      site.zone, -tallies_[site.server].server, site.server, row);
+  const auto larger_first = [&](const Site& site, int Site::*tier) {
+    return site.*tier - (int64_t{tallies_[site.*tier].*tier} << 32);
   };
-  rows_.resize(site_of_row.size());
-  std::iota(rows_.begin(), rows_.end(), 0);
-  std::sort(rows_.begin(), rows_.end(), [&](int a, int b) { return rank(a) < rank(b); });
+  keys_.clear();
+  for (const Site& site : site_of_row) {
+    keys_.push_back({larger_first(site, &Site::region), larger_first(site, &Site::zone),
+                     larger_first(site, &Site::server), std::ssize(keys_)});
+  }
+  std::ranges::sort(keys_);
+  rows_.clear();
+  for (const auto& key : keys_) rows_.push_back(static_cast<int>(key.back()));
   sites_.clear();
   for (int row : rows_) {
     const Site& site = sites_.emplace_back(site_of_row[row]);

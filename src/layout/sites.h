@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -33,6 +35,7 @@ class SiteOrder {
   }
 
  private:
+  std::vector<std::array<int64_t, 4>> keys_;  // region, zone, server and row, to sort by
   std::vector<int> rows_;
   std::vector<Site> sites_;    // by place
   std::vector<Site> tallies_;  // of the rows in each domain; all zero between calls

@@ -75,9 +75,8 @@ void take_best_swap(Placement& placement, std::span<const int> home, std::minstd
 
 }  // namespace
 
-bool descend(Placement& placement) {
-  const std::vector<int> home = placement.rows();
-  std::minstd_rand random;  // the standard fixes its numbers
+bool descend(Placement& placement, std::span<const int> home, int seed) {
+  std::minstd_rand random(seed);  // the standard fixes its numbers
   const int64_t stop_at = placement.work() + kWorkPerStripe;
   while (placement.danger() != 0 && placement.work() <= stop_at) {
     take_best_swap(placement, home, random, stop_at);
@@ -113,6 +112,7 @@ void send_home(Placement& placement, std::span<const int> home, int most_cross_r
   std::vector<int> slot_now = slots_of_rows(placement.rows());
   for (bool moved = true; std::exchange(moved, false);) {
     for (int slot = 0; slot < std::ssize(home); ++slot) {
+      if (home[slot] == kNoRow) continue;
       const int from = slot_now[home[slot]];
       if (from == slot ||
           placement.cross_reads_change(slot, from) > most_cross_reads - placement.cross_reads() ||

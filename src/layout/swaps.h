@@ -8,9 +8,12 @@
 // Ways from a placement's rows to good ones nearby, each of which moves as few as it can.
 namespace blrc {
 
+// In a `home`, which has the row that should stay in each slot: any row may take this one.
+inline constexpr int kNoRow = -1;
+
 // Takes the swap that lowers the danger most, again and again, for a fraction of a millisecond.
 // Returns whether it reached none.
-bool descend(Placement& placement);
+bool descend(Placement& placement, std::span<const int> home, int seed);
 
 // The rows of `model`, with each run of slots in `alike` exchanged for any other of its set that
 // has more of them in place already. The runs of a set are given by their first slots.

@@ -7,6 +7,7 @@
 
 #include "code/select.h"
 #include "layout/audit.h"
+#include "layout/step.h"
 #include "oracle.h"
 
 namespace blrc::testing {
@@ -129,6 +130,31 @@ TEST_F(Arranging, KeepsEachGroupInOneZoneWhenAskedAndAble) {
   for_shuffles(arranger, sites_in({4, 4, 4, 4, 4}), 20, [&](const Sites&, const Sites& after) {
     for (int i : code.all()) EXPECT_EQ(after[i].zone, after[code.group_of(i).first()].zone);
   });
+}
+
+TEST(Stepper, MakesSafeAndLeavesRowsThatDecode) {
+  const Code code = select_code({16, 8});
+  Stepper stepper(code, 1, {});
+  std::mt19937 random(2);
+  Sites sites = sites_in({8, 8, 7, 1});
+  int swapped = 0;
+  for (int round = 0; round < 40; ++round) {
+    std::shuffle(sites.begin(), sites.end(), random);
+    const std::vector<int> moving = {round % 24};
+    const std::optional<std::vector<int>> old_rows = stepper.step(sites, moving);
+    if (!old_rows) continue;
+    Sites after;
+    std::vector<int> away = moving;
+    for (int row = 0; row < 24; ++row) {
+      after.push_back(sites[(*old_rows)[row]]);
+      if ((*old_rows)[row] != row) away.push_back(row);
+    }
+    swapped += away.size() > 1;
+    EXPECT_TRUE(survives_any(code, rows_by(after, &Site::zone), 1));
+    EXPECT_EQ(rank_without(code, away), code.k());
+  }
+  EXPECT_GT(swapped, 20);
+  EXPECT_FALSE(stepper.step(sites, std::vector{0, 1, 2, 3, 4, 5, 6, 7, 8}));
 }
 
 TEST(Audit, CountsWhatEachOutageLosesAndTheReadsAcrossZones) {

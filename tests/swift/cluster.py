@@ -8,10 +8,14 @@ import http.client
 import json
 import os
 import pwd
+import re
+import select
 import shutil
+import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -19,7 +23,7 @@ HERE = Path(__file__).resolve().parent
 HASH_SUFFIX = "blrc"
 ACCOUNT = "/v1/AUTH_test"
 HANDOFFS = 4
-FILTERS = {"object": "tap", "proxy": "slo"}
+FILTERS = {"object": "recon tap", "proxy": "slo"}
 PATIENCE = 120  # seconds; only a failure waits this long
 
 Reply = collections.namedtuple("Reply", "status headers body complete")
@@ -79,6 +83,7 @@ class Cluster:
         self._probed = probed
         self._ring_command = ring_command
         self._servers = {}
+        self._statsd = socket.socket(type=socket.SOCK_DGRAM)
         self._devices = max((policy.devices for policy in policies), key=len)
 
     def __enter__(self):
@@ -91,6 +96,7 @@ class Cluster:
         return self
 
     def __exit__(self, *_):
+        self._statsd.close()
         for server in self._servers.values():
             server.kill()
             server.wait()
@@ -100,12 +106,15 @@ class Cluster:
             (self.home / "node" / device).mkdir(parents=True)
         (self.home / "down").mkdir()
         self.set_faults({})
+        self._statsd.bind(("127.0.0.1", 0))
         with contextlib.ExitStack() as stack:
             listeners = {
                 role: stack.enter_context(socket.create_server(("127.0.0.1", 0), backlog=512))
                 for role in ("account", "container", "object", *self._proxies)}
             self.ports = {role: listener.getsockname()[1] for role, listener in listeners.items()}
             self._configure()
+            self._servers["jobs"] = self._spawn("jobs", None, stdin=subprocess.PIPE,
+                                                stdout=subprocess.PIPE, bufsize=0)
             rings = {"account": (1, 1, 1), "container": (1, 1, 1)}
             for policy in self.policies:
                 rings[self._named("object", policy)] = (
@@ -116,7 +125,8 @@ class Cluster:
             self._placement = json.loads((self.home / "placement.json").read_text())
             for role, listener in listeners.items():
                 listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                self._servers[role] = self._spawn(role, listener.fileno(), [listener.fileno()])
+                self._servers[role] = self._spawn(role, listener.fileno(),
+                                                  pass_fds=[listener.fileno()])
         for role in self.ports:
             self.request("OPTIONS", "", server=role)  # answered once the server is up
         self.mark_idle()
@@ -131,7 +141,9 @@ class Cluster:
         self.notice_rings()
 
     def _configure(self):
-        (self.home / "ports.json").write_text(json.dumps(self.ports))
+        statsd_port = self._statsd.getsockname()[1]
+        (self.home / "ports.json").write_text(json.dumps({**self.ports, "statsd": statsd_port}))
+        statsd = ["log_statsd_host = 127.0.0.1", f"log_statsd_port = {statsd_port}"] * self._probed
         (self.home / "swift.conf").write_text(swift_conf(self.policies))
         (self.home / "databases" / "d0").mkdir(parents=True)
         timeouts = {name: PATIENCE for name in (
@@ -148,25 +160,35 @@ class Cluster:
                 "error_suppression_interval": 0, "replication_concurrency_per_device": 0,
                 "files_per_second": 0, "zero_byte_files_per_second": 0, "commit_window": 0,
                 "quarantine_threshold": 1, "quarantine_age": 0, "probed": self._probed,
+                "shunt_inbound_x_timestamp": False,
                 **timeouts, **self._proxies.get(role, {})}
             (self.home / f"{role}.conf").write_text("\n".join([
                 "[DEFAULT]", *(f"{name} = {value}" for name, value in settings.items()),
+                *statsd * (role == "proxy"),
                 "[pipeline:main]", f"pipeline = {filters.get(kind, '')} {kind}-server",
                 f"[app:{kind}-server]", f"use = egg:swift#{kind}",
                 "[filter:tap]", "paste.filter_factory = tap:filter_factory",
-                "[filter:slo]", "use = egg:swift#slo",
-                "[object-reconstructor]", "[object-auditor]", ""]))
+                "[filter:slo]", "use = egg:swift#slo", "[filter:recon]", "use = egg:swift#recon",
+                "[object-reconstructor]", *statsd, "[object-auditor]", *statsd, ""]))
 
-    def _spawn(self, role, argument, descriptors=()):
+    def _spawn(self, role, argument, **options):
         with open(self.home / f"{role}.log", "a") as log:
             return subprocess.Popen(
                 [sys.executable, "-B", HERE / "node.py", self.home, role, json.dumps(argument)],
-                env=self._environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
-                pass_fds=descriptors)
+                **{"env": self._environment, "stdin": subprocess.DEVNULL, "stdout": log,
+                   "stderr": log, **options})
 
     def _run(self, role, argument):
-        self._servers[role] = self._spawn(role, argument)
-        assert self._servers[role].wait(timeout=2 * PATIENCE) == 0, self.logs()
+        jobs = self._servers["jobs"]
+        jobs.stdin.write(json.dumps([role, argument]).encode() + b"\n")
+        pid, ended = int(jobs.stdout.readline()), False
+        try:
+            ended = select.select([jobs.stdout], [], [], 2 * PATIENCE)[0]
+        finally:
+            if not ended:
+                os.kill(pid, signal.SIGKILL)
+            status = int(jobs.stdout.readline())
+        assert status == 0, self.logs()
 
     def _named(self, base, policy):
         index = self.policies.index(policy)
@@ -239,6 +261,32 @@ class Cluster:
         log.write_text("")
         yield gets
         gets.extend(map(json.loads, log.read_text().splitlines()))
+
+    @contextlib.contextmanager
+    def counting(self):
+        """Yields a Counter that ends up holding the metrics under binary_lrc."""
+        counts, stop = collections.Counter(), b"stop"
+        while select.select([self._statsd], [], [], 0)[0]:
+            self._statsd.recv(4096)
+
+        def listen():  # as they come, or the socket's buffer would overflow
+            while (packet := self._statsd.recv(4096)) != stop:
+                if metric := re.search(r"binary_lrc\.([\w.]+):(\d+)\|c", packet.decode()):
+                    counts[metric[1]] += int(metric[2])
+
+        listener = threading.Thread(target=listen)
+        listener.start()
+        try:
+            yield counts
+        finally:
+            while listener.is_alive():
+                self._statsd.sendto(stop, self._statsd.getsockname())
+                listener.join(0.1)
+
+    def recon(self, path):
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.ports["object"])) as c:
+            c.request("GET", f"/recon/{path}")
+            return json.load(c.getresponse())
 
     def reconstruct(self, **options):
         """One pass. The options are the command's, and `settings` to lay over its conf file."""

@@ -8,6 +8,7 @@ import stage
 from cluster import PATIENCE, Cluster
 from oracle import Oracle
 from policies import POLICIES, SMALL
+from rings import Ring
 from stored import Stored
 
 
@@ -36,7 +37,7 @@ def running_cluster(installed, tmp_path_factory):
     proxies = {
         "proxy-concurrent": {"concurrent_gets": True, "concurrency_timeout": 0.01,
                              "concurrent_ec_extra_requests": 2},
-        "proxy-impatient": {"recoverable_node_timeout": 5},
+        "proxy-impatient": {"recoverable_node_timeout": 5, "post_quorum_timeout": 0.01},
         # These never ask for more on a timer, so a GET that waits for a hung node fails its test.
         **{f"proxy-extra-{count}": {"concurrent_gets": True, "concurrency_timeout": PATIENCE,
                                     "concurrent_ec_extra_requests": count} for count in (1, 2)},
@@ -79,6 +80,12 @@ def code(driver):
 def obj(cluster, policy):
     """An object that is yet to be put."""
     return Stored(cluster, policy)
+
+
+@pytest.fixture
+def make(tmp_path, ec):
+    """Makes a ring that no cluster uses."""
+    return lambda policy, zones, **options: Ring(tmp_path, ec, policy, zones, **options)
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""One process of a test cluster: node.py CLUSTER_DIR ROLE [ARGUMENT]."""
+"""One process of a test cluster: node.py CLUSTER_DIR ROLE ARGUMENT."""
 
 import builtins
 import gc
@@ -7,6 +7,7 @@ import logging.handlers
 import os
 import socket
 import sys
+import traceback
 import weakref
 from pathlib import Path
 
@@ -50,6 +51,7 @@ def confine(home):
     builtins.open = real_open
     utils.set_swift_dir(str(home))
     utils.systemd_notify = lambda *_, **__: None
+    return log
 
 
 def build_rings(home, new_rings):
@@ -113,14 +115,33 @@ def run_once(home, role, options):
     run_daemon(Configured, str(home / "object.conf"), f"object-{role}", once=True, **options)
 
 
+def run_jobs(home, log):
+    """Forks for each line of standard input, since loading Swift takes longer than most jobs.
+
+    Answers with the job's pid, and then with its exit status.
+    """
+    import swift.obj.auditor  # noqa: F401
+    import swift.obj.reconstructor  # noqa: F401
+    for role, argument in map(json.loads, sys.stdin):
+        if pid := os.fork():
+            print(pid, flush=True)
+            print(os.waitpid(pid, 0)[1], flush=True)
+            continue
+        with open(home / f"{role}.log", "a") as own:
+            for descriptor in (1, 2, log.fileno()):
+                os.dup2(own.fileno(), descriptor)
+        try:
+            build_rings(home, argument) if role == "rings" else run_once(home, role, argument)
+        except BaseException:
+            traceback.print_exc(file=log)
+            log.flush()
+            os._exit(1)
+        os._exit(0)
+
+
 def main(home, role, argument):
-    confine(home)
-    if role == "rings":
-        build_rings(home, argument)
-    elif role in ("reconstructor", "auditor"):
-        run_once(home, role, argument)
-    else:
-        serve(home, role, argument)
+    log = confine(home)
+    run_jobs(home, log) if role == "jobs" else serve(home, role, argument)
 
 
 if __name__ == "__main__":

@@ -32,6 +32,18 @@ class Oracle:
     def survives(self, lost):
         return self.rank(set(range(self.n)) - set(lost)) == self.k
 
+    def survives_one_more(self, stored):
+        """Whether these decode without any one of them. A fragment may be there twice."""
+        stored = list(stored)
+        return all(self.rank(stored[:place] + stored[place + 1:]) == self.k
+                   for place in range(len(stored)))
+
+    def sample(self, random, count, safe):
+        """`count` fragments that survive one more loss, or that decode and do not."""
+        samples = (random.sample(range(self.n), count) for _ in range(100_000))
+        return next(kept for kept in samples
+                    if self.rank(kept) == self.k and self.survives_one_more(kept) == safe)
+
     def mates(self, index):
         return sorted(self.groups[index] - {index})
 

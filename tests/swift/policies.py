@@ -19,8 +19,9 @@ EDGES = [SHORTEST, JUST_WIDE, *LEAN, WIDE, LONGEST]
 # With handoffs enough for a write quorum in any two zones.
 THREE_ZONES = [Policy("16-8-zoned", "binary_lrc", 16, 8, zones=3, handoffs=12),
                Policy("40-20-zoned", "binary_lrc_d6_l12", 40, 20, zones=3, handoffs=30)]
+CONTROL = Policy("rs-zoned", "liberasurecode_rs_vand", 16, 8, zones=3, handoffs=12)
 FIVE_ZONES = Policy("10-10-zoned", "binary_lrc", 10, 10, zones=5, handoffs=5)
-POLICIES = [REED_SOLOMON, *CODES, DOUBLED, SHALLOW, *EDGES, *THREE_ZONES, FIVE_ZONES]
+POLICIES = [REED_SOLOMON, *CODES, DOUBLED, SHALLOW, *EDGES, *THREE_ZONES, CONTROL, FIVE_ZONES]
 
 
 def with_policies(*policies):

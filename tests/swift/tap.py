@@ -7,6 +7,7 @@ A device's fault is one of:
   {"slow": S}     answer a GET after S seconds
   {"full": 1}     fail a PUT after its data has begun to arrive
   {"no_commit": 1}  store a PUT's archive, but fail to make it durable
+  {"slow_commit": S}  make it durable after S seconds
 """
 
 import collections
@@ -33,8 +34,11 @@ class Tap:
         original = getattr(diskfile.ECDiskFileWriter, method)
 
         def faulty(writer, *args):
-            if fault in self.fault(Path(writer._datadir).parents[3].name):
+            faults = self.fault(Path(writer._datadir).parents[3].name)
+            if fault in faults:
                 raise diskfile.DiskFileNoSpace()
+            if f"slow_{method}" in faults:
+                sleep(faults[f"slow_{method}"])
             return original(writer, *args)
 
         setattr(diskfile.ECDiskFileWriter, method, faulty)

@@ -111,8 +111,9 @@ def test_exactly_k_fragments_read_back_if_they_have_the_rank(obj, code, random):
 def test_more_than_k_fragments_that_do_not_decode_are_503(cluster, obj, code, random):
     lost = code.fatal_loss(random)
     obj.put()
-    with obj.without(lost):
+    with obj.without(lost), cluster.counting() as counts:
         assert obj.get().status == 503
+    assert counts == {"refused.get": 1}
     cluster.wipe(obj.devices(lost))
     assert obj.get().status == 503
 
@@ -251,15 +252,17 @@ def test_streams_that_break_before_the_first_segment_are_503(cluster, obj, code,
 
 
 @each_code
-def test_damaged_fragments_are_routed_around_segment_by_segment(obj, code, random):
+def test_damaged_fragments_are_routed_around_segment_by_segment(cluster, obj, code, random):
     obj.put()
     # Every archive but a few is damaged somewhere, and each segment is left a bare basis.
     for segment in range(1, 5):
         for index in set(range(code.n)) - set(code.basis(random)):
             obj.damage(index, segment * obj.fragment_size() + random.randrange(80, 400))
     # Object servers check nothing in a range that starts later, so the proxy has to.
-    for _ in range(5):
-        assert obj.get({"Range": f"bytes={SEGMENT}-"}).body == obj.data[SEGMENT:]
+    with cluster.counting() as counts:
+        for _ in range(5):
+            assert obj.get({"Range": f"bytes={SEGMENT}-"}).body == obj.data[SEGMENT:]
+    assert counts["fragments.damaged"] >= 5
 
 
 @each_code

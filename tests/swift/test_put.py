@@ -1,60 +1,91 @@
-"""A PUT is acknowledged only when what is stored survives one more loss."""
+"""A PUT is acknowledged exactly when what is stored survives one more loss."""
+
+import itertools
+import json
 
 import pytest
 
-from policies import DOUBLED, REED_SOLOMON, each_code, with_policies
+from policies import DOUBLED, REED_SOLOMON, SMALL, each_code, with_policies
 
 
 def stored_indexes(obj):
-    return {int(file.name.split("#")[1]) for device in obj.primaries + obj.handoffs
-            for file in obj.files(device) if file.name.endswith("#d.data")}
+    return [int(file.name.split("#")[1]) for device in obj.primaries + obj.handoffs
+            for file in obj.files(device) if file.name.endswith("#d.data")]
 
 
-def survives_one_more_loss(code, indexes):
-    return all(code.rank(indexes - {index}) == code.k for index in indexes)
+@with_policies(SMALL, DOUBLED)
+def test_a_put_succeeds_exactly_when_the_fragments_survive_one_more_loss(
+        cluster, obj, code, random):
+    outcomes = set()
+    for _ in range(15):
+        rows = random.sample(range(len(obj.primaries)),
+                             random.randint(code.k + 1, code.n - code.d + 2))
+        safe = code.survives_one_more(row % code.n for row in rows)
+        with obj.only(rows), cluster.counting() as counts:
+            assert obj.try_put(100) == (201 if safe else 503), rows
+        assert counts == ({} if safe else {"refused.put": 1})
+        assert obj.reads_back() if obj.data else obj.get().status == 404
+        outcomes.add((safe, len(rows) < code.n - code.d + 2))
+    assert outcomes >= {(True, True), (False, True)}
 
 
 @each_code
-def test_a_put_at_quorum_survives_any_further_loss(obj, code, random):
-    kept = random.sample(range(code.n), code.n - code.d + 2)
+def test_a_put_below_the_worst_sets_quorum_is_listed_and_survives_any_further_loss(
+        cluster, obj, code, random):
+    kept = code.sample(random, code.n - code.d, safe=True)
     with obj.only(kept):
-        obj.put()
-    assert stored_indexes(obj) == set(kept)
+        obj.put(100)
+    assert sorted(stored_indexes(obj)) == sorted(kept)
+    listing = json.loads(cluster.request("GET", f"{obj.policy.name}?format=json").body)
+    assert {"name": "object", "bytes": 100}.items() <= next(
+        entry for entry in listing if entry["name"] == "object").items()
     for index in kept:
         with obj.without([index]):
             assert obj.reads_back()
 
 
 @each_code
-def test_a_put_below_quorum_is_503_and_keeps_the_old_object(obj, code, random):
-    obj.put()
-    with obj.only(random.sample(range(code.n), code.n - code.d + 1)):
-        assert obj.try_put() == 503
-    assert obj.reads_back()
-
-
-@each_code
 @pytest.mark.parametrize("fault", ["full", "no_commit"])
-def test_the_quorum_holds_in_both_phases(cluster, obj, code, fault):
-    for failures, status in ((code.d - 1, 503), (code.d - 2, 201)):
-        cluster.set_faults({device: {fault: 1} for device in obj.primaries[:failures]})
-        assert obj.try_put() == status
+def test_the_rank_decides_in_both_phases(cluster, obj, code, random, fault):
+    for safe in (False, True):
+        kept = obj.devices(code.sample(random, code.n - code.d, safe))
+        cluster.set_faults({device: {fault: 1} for device in obj.primaries if device not in kept})
+        assert obj.try_put() == (201 if safe else 503)
+        if fault == "full" and not safe:
+            assert stored_indexes(obj) == []
+
+
+def test_a_put_waits_for_a_slow_node_that_it_needs(cluster, obj, code, random):
+    slow = set(range(code.n)) - set(code.sample(random, code.n - code.d, safe=False))
+    cluster.set_faults({device: {"slow_commit": 0.3} for device in obj.devices(slow)})
+    assert cluster.request("PUT", obj.path, b"data", server="proxy-impatient").status == 201
 
 
 @each_code
-def test_handoffs_count_towards_the_quorum(obj, code):
-    with obj.without(range(code.d - 2 + len(obj.handoffs))):
-        obj.put()
-    assert len(stored_indexes(obj)) == code.n - code.d + 2
+def test_too_few_handoffs_take_the_fragments_that_help(cluster, obj, code, random):
+    def needs_a_choice(kept):
+        gaps = sorted(set(range(code.n)) - set(kept))
+        return (not code.survives_one_more([*kept, gaps[0]])
+                and any(code.survives_one_more([*kept, gap]) for gap in gaps))
+
+    samples = (code.sample(random, code.n - code.d - 1, safe=False) for _ in itertools.count())
+    for kept in itertools.islice(filter(needs_a_choice, samples), 5):
+        cluster.wipe()
+        with cluster.down({*obj.primaries, *obj.handoffs[1:]} - {*obj.devices(kept)}):
+            obj.put(100)
+        assert code.survives_one_more(stored_indexes(obj))
 
 
 @with_policies(DOUBLED)
-def test_with_duplication_the_quorum_counts_distinct_fragments(cluster, obj, code, random):
-    for count, status in ((code.n - code.d + 1, 503), (code.n - code.d + 2, 201)):
-        kept = random.sample(range(code.n), count)
-        with obj.only(kept + [index + code.n for index in kept]):
-            assert obj.try_put() == status
-    assert survives_one_more_loss(code, stored_indexes(obj))
+def test_with_duplication_two_copies_of_a_bare_basis_will_do(obj, code, random):
+    basis = code.basis(random)
+    rows = basis + [index + code.n for index in basis]
+    with obj.only(rows[1:]):
+        assert obj.try_put() == 503
+    with obj.only(rows):
+        obj.put()
+    with obj.without(rows[:1]):
+        assert obj.reads_back()
 
 
 @with_policies(DOUBLED)
@@ -62,7 +93,7 @@ def test_with_duplication_handoffs_do_not_pile_onto_few_fragments(obj, code, ran
     lost = code.fatal_loss(random)[:code.d]
     with obj.without(lost + [index + code.n for index in lost]):
         obj.put()
-    assert survives_one_more_loss(code, stored_indexes(obj))
+    assert code.survives_one_more(set(stored_indexes(obj)))
 
 
 @with_policies(REED_SOLOMON)

@@ -11,12 +11,16 @@ def test_one_device_is_rebuilt_from_exactly_its_groups(cluster, policy, code):
     before = [obj.archives() for obj in objects]
     device = objects[0].primaries[0]
     cluster.wipe([device])
-    with cluster.recording_gets() as gets:
+    with cluster.recording_gets() as gets, cluster.counting() as counts:
         cluster.reconstruct()
     assert [obj.archives() for obj in objects] == before
     expected = [mate for obj in objects if device in obj.primaries
                 for mate in obj.devices(code.mates(obj.primaries.index(device)))]
     assert sorted(get["device"] for get in gets) == sorted(expected)
+    rebuilt = [obj for obj in objects if device in obj.primaries]
+    assert counts == {"rebuilds.local": len(rebuilt), "fragments.read": sum(
+        -(-len(obj.data) // SEGMENT) * len(code.mates(obj.primaries.index(device)))
+        for obj in rebuilt)}
 
 
 @with_policies(REED_SOLOMON)
@@ -47,7 +51,9 @@ def test_a_broken_group_widens_the_request_and_keeps_what_it_has(obj, code):
     lost = 1
     with obj.without([max(code.mates(lost))]), obj.cluster.down(obj.handoffs):
         obj.lose([lost])
-        asked = obj.rebuild(partner_of=lost)
+        with obj.cluster.counting() as counts:
+            asked = obj.rebuild(partner_of=lost)
+    assert (counts["rebuilds.wide"], counts["rebuilds.local"]) == (1, 0)
     assert obj.archives() == before
     assert len(set(asked)) == len(asked) <= code.k + 1
     assert set(asked) > set(code.mates(lost))
@@ -68,7 +74,9 @@ def test_a_loss_that_does_not_decode_is_left_alone(obj, code, random):
     before = obj.put().archives()
     lost = code.fatal_loss(random)
     obj.lose(lost)
-    obj.rebuild()
+    with obj.cluster.counting() as counts:
+        obj.rebuild()
+    assert counts["refused.rebuild"] > 0
     kept = set(range(code.n)) - set(lost)
     for index, archive in enumerate(obj.archives()):
         determined = code.rank(kept | {index}) == code.rank(kept)
@@ -137,8 +145,10 @@ def test_the_auditor_quarantines_damaged_archives_and_no_others(cluster, obj):
     before = obj.put().archives()
     obj.damage(0, 3)  # a header
     obj.damage(3, 300)  # a payload
-    cluster.audit()
+    with cluster.counting() as counts:
+        cluster.audit()
     assert obj.quarantined() == [0, 3]
+    assert counts["fragments.damaged"] == (0 if obj.policy == REED_SOLOMON else 2)
     assert obj.reads_back()
     obj.rebuild()
     assert obj.archives() == before

@@ -2,69 +2,22 @@
 
 import collections
 import contextlib
-import itertools
+import json
 import os
 import pty
 import re
 import subprocess
-import sys
 from array import array
 from dataclasses import replace
 
 import pytest
-from swift.common.ring import RingBuilder, RingData
+from swift.common.ring import RingBuilder
 
 from cluster import Policy, swift_conf
-from oracle import Oracle
 from policies import REED_SOLOMON, SHALLOW, WIDE
 
 TEN = Policy("10-10", "binary_lrc", 10, 10)
 OTHER = replace(SHALLOW, name="other")
-
-
-class Ring:
-    """Policy 1's builder. Each entry of `zones` is (region, servers, devices on each)."""
-
-    def __init__(self, folder, ec, policy, zones, hours=0):
-        self.path = folder / "object-1.builder"
-        self.ring_path = folder / "object-1.ring.gz"
-        self.code = Oracle(ec.ECDriver(ec_type=policy.ec_type, k=policy.k, m=policy.m))
-        (folder / "swift.conf").write_text(swift_conf([REED_SOLOMON, policy]))
-        builder = RingBuilder(5, policy.n * policy.copies, hours)
-        for zone, (region, servers, devices) in enumerate(zones):
-            for server, device in itertools.product(range(servers), range(devices)):
-                builder.add_dev({"region": region, "zone": zone, "ip": f"127.0.{zone}.{server + 1}",
-                                 "port": 6200, "device": f"d{device}", "weight": 100})
-        builder.rebalance(seed=1)
-        builder.save(self.path)
-        builder.get_ring().save(str(self.ring_path))
-
-    def swift(self, *arguments):
-        """Runs swift-ring-builder."""
-        main = "import sys, swift.cli.ringbuilder as cli; del sys.argv[0]; cli.main(sys.argv)"
-        return subprocess.run([sys.executable, "-c", main, "swift-ring-builder", self.path,
-                               *arguments]).returncode
-
-    def partitions(self):
-        """Each one's devices, from the file that servers read."""
-        ring = RingData.load(str(self.ring_path))
-        return [[ring.devs[number] for number in row] for row in zip(*ring._replica2part2dev_id)]
-
-    def losses(self, tier, count=1):
-        """The outages of `count` members of a tier that lose each partition."""
-        return [[out for out in itertools.combinations({d[tier] for d in devices}, count)
-                 if self.code.rank({row % self.code.n for row, device in enumerate(devices)
-                                    if device[tier] not in out}) < self.code.k]
-                for devices in self.partitions()]
-
-    def files(self):
-        return {path: path.read_bytes() for path in self.path.parent.rglob("*")
-                if path.is_file() and path.name != ".lock"}
-
-
-@pytest.fixture
-def make(tmp_path, ec):
-    return lambda policy, zones, **options: Ring(tmp_path, ec, policy, zones, **options)
 
 
 @pytest.fixture
@@ -91,7 +44,35 @@ def test_check_reports_each_outage_of_a_builder_and_of_its_ring(make, ring_tool)
         done = ring_tool("check", path)
         assert (done.returncode, reported(done.stdout)) == (1, expected)
         assert f"reads 3.00 fragments, {across / 32 / 24:.2f} of them across zones" in done.stdout
+    answer = json.loads(ring_tool("check", "--json", ring.path).stdout)
+    assert {name: count for lost in answer["unreadable"].values()
+            for name, count in lost.items()} == expected
+    assert (answer["status"], answer["partitions"], answer["d"]) == (1, 32, 4)
     assert ring.files() == before
+
+
+def test_down_says_what_is_left_without_those_devices(make, ring_tool):
+    ring = make(SHALLOW, [(1, 3, 4)] * 4)
+    ring_tool("arrange", ring.path)
+    statuses = []
+    for values, is_down in [
+            (["r1z1"], lambda d: d["zone"] == 1),
+            (["d0", "z1", "d24"], lambda d: d["zone"] == 1 or d["id"] in (0, 24)),
+            (["r1z1", "127.0.2.1", "127.0.3.1/d2"], lambda d: d["zone"] == 1
+             or d["ip"] == "127.0.2.1" or (d["ip"], d["device"]) == ("127.0.3.1", "d2"))]:
+        left = [[row for row, device in enumerate(devices) if not is_down(device)]
+                for devices in ring.partitions()]
+        readable = [rows for rows in left if ring.code.rank(rows) == ring.code.k]
+        done = ring_tool("check", ring.ring_path, "--json", *(f"--down={v}" for v in values))
+        answer = json.loads(done.stdout)["down"]
+        assert answer["unreadable"] == len(left) - len(readable)
+        assert answer["without_margin"] == sum(
+            not ring.code.survives_one_more(rows) for rows in readable)
+        statuses.append(done.returncode)
+    assert statuses == [0, 1, 3]
+    for value, cause in (("r1z7", "matches no device"), ("zone one", "is no search value")):
+        done = ring_tool("check", ring.path, "--down", value)
+        assert done.returncode == 2 and cause in done.stderr
 
 
 @pytest.mark.parametrize("policy, zones, tier, count", [
@@ -122,7 +103,7 @@ def test_arrange_makes_safe_what_was_not_and_touches_nothing_else(
     assert f" move {moved:,} replicas" in done.stdout
     assert moved <= 8 * sum(map(bool, unsafe))
     assert ring_tool("check", ring.ring_path, *options).returncode == 0
-    assert ring.swift("validate") == 0
+    RingBuilder.load(ring.path).validate()
 
 
 def test_a_second_run_and_a_dry_run_write_nothing(ring, ring_tool):
@@ -149,37 +130,31 @@ def test_the_old_and_the_new_files_join_swifts_backups(ring, ring_tool):
     assert {path for path in new if path.parent != backups} == old.keys()
 
 
-def test_it_works_again_after_servers_are_added(ring, ring_tool):
+def test_swifts_own_command_takes_an_arranged_builder_and_keeps_its_ring_safe(ring, ring_tool):
     ring_tool("arrange", ring.path)
-    servers = [f"r1z{zone}-127.0.{zone}.9:6200/d{n}" for zone in range(3) for n in range(2)]
-    assert ring.swift("add", *itertools.chain(*([server, "100"] for server in servers))) == 0
-    assert ring.swift("add", "r1z3-127.0.3.1:6200/d0", "300") == 0
-    for _ in range(2):
-        assert ring.swift("rebalance", "--seed", "1", "--force") in (0, 1)
-    old = ring.files()
-    assert ring_tool("check", ring.path).returncode == 1
-    assert ring_tool("arrange", ring.path).returncode == 0
-    assert not any(ring.losses("zone"))
-    assert all(ring.files()[path] == old[path] for path in old if path.parent.name == "backups")
     assert ring.swift("validate") == ring.swift("write_ring") == 0
     assert not any(ring.losses("zone"))
 
 
-def test_min_part_hours_holds_for_swifts_moves_and_for_ours(make, ring_tool):
-    ring = make(SHALLOW, [(1, 3, 4)] * 3, hours=24)
-    before, unsafe = ring.files(), ring.losses("zone")
+def test_min_part_hours_holds_back_only_what_no_single_outage_needs(make, ring_tool):
+    ring = make(TEN, [(1, 3, 4)] * 2 + [(1, 1, 4)], hours=24)
+    assert any(ring.losses("zone"))
+    assert ring_tool("arrange", ring.path, "--survive", 1).returncode == 0
+    assert not any(ring.losses("zone"))
+
+    ring = make(TEN, [(1, 2, 4)] * 4, hours=24)
+    before, unsafe = ring.files(), ring.losses("zone", 2)
     done = ring_tool("arrange", ring.path)
     assert done.returncode == 1 and "pretend_min_part_hours_passed" in done.stdout
     assert ring.files() == before
 
-    assert ring.swift("pretend_min_part_hours_passed") == 0
-    builder = RingBuilder.load(ring.path)
     recent = next(partition for partition, outages in enumerate(unsafe) if outages)
-    builder._update_last_part_moves()
-    builder._last_part_moves[recent] = 23
-    builder.save(ring.path)
+    with ring.editing() as builder:
+        builder.pretend_min_part_hours_passed()
+        builder._update_last_part_moves()
+        builder._last_part_moves[recent] = 23
     assert ring_tool("arrange", ring.path).returncode == 1
-    assert [partition for partition, lost in enumerate(ring.losses("zone")) if lost] == [recent]
+    assert [partition for partition, lost in enumerate(ring.losses("zone", 2)) if lost] == [recent]
     assert list(RingBuilder.load(ring.path)._last_part_moves) == [
         23 if partition == recent else 0 if outages else 255
         for partition, outages in enumerate(unsafe)]
@@ -248,9 +223,8 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_none(ring, ring_tool):
 
 
 def rewrite_builder(ring, change):
-    builder = RingBuilder.load(ring.path)
-    change(builder)
-    builder.save(ring.path)
+    with ring.editing() as builder:
+        change(builder)
 
 
 REFUSALS = {

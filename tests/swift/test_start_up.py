@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from cluster import HERE, Policy, swift_conf
-from policies import REED_SOLOMON, SMALL
+from cluster import HERE, PATIENCE, Policy, swift_conf
+from policies import DOUBLED, REED_SOLOMON, SMALL
 
 LOAD_SWIFT = "import swift.proxy.server, swift.obj.reconstructor"
 # A file of Swift's, a change to it, and what the refusal must name.
@@ -24,8 +24,8 @@ MISFITS = {
                           "_make_fragment_requests takes (job node df buckets failures)"),
     "hook_no_longer_called": ("obj/diskfile.py", "self._check_frag", "len",
                               "_update_checks does not use _check_frag"),
-    "lower_quorum": ("common/storage_policy.py", "_quorum_size * self.ec_duplication_factor",
-                     "_quorum_size", "quorum is 12 where 24 is needed"),
+    "put_unchecked": ("proxy/controllers/obj.py", "self._determine_chunk_destinations", "self._f",
+                      "_transfer_data does not use _determine_chunk_destinations"),
 }
 
 
@@ -92,6 +92,11 @@ print(hasattr(swift.obj.reconstructor.ObjectReconstructor._make_fragment_request
     assert start([SMALL], script).stdout == "True True SourceFileLoader\n"
 
 
+def test_a_proxy_plans_container_updates_for_the_fewest_nodes_that_may_take_a_put(start):
+    script = LOAD_SWIFT + "; print(*(p.quorum for p in swift.common.storage_policy.POLICIES))"
+    assert start([REED_SOLOMON, SMALL, DOUBLED], script).stdout == "5 8 8\n"
+
+
 def test_a_node_without_the_hook_refuses_the_policy(start):
     script = "import sys; sys.meta_path[:] = [f for f in sys.meta_path if 'blrc' not in str(f)]\n"
     assert "Wrong ec_type binary_lrc" in start([SMALL], script + LOAD_SWIFT).stderr
@@ -136,6 +141,29 @@ def test_a_swift_whose_proxy_has_moved_is_refused(start, swift_copy):
 def test_a_reconstructor_that_is_run_as_a_script_is_refused(start):
     script = "import runpy; runpy.run_module('swift.obj.reconstructor', None, '__main__', True)"
     assert "swift.obj.reconstructor is run as a script" in start([SMALL], script).stderr
+
+
+def test_a_service_says_what_its_policy_gives_up_and_warns_of_a_large_ring_later(start, tmp_path):
+    script = f"""{LOAD_SWIFT}, array, threading, types, blrc_swift._monitor as monitor
+from swift.common.ring import RingData
+devices = [dict(id=i, region=1, zone=i if i % 4 else 0, ip=f"127.0.0.{{i}}", port=1, device="d")
+           for i in range(32)]
+table = [array.array("H", [row]) * (1 << 16) for row in range(16)]
+for row in range(10):
+    table[row][-1] = row * 4 % 32  # only the last partition is crowded
+RingData(table, devices, 16).save({str(tmp_path / "object.ring.gz")!r})
+policy = swift.common.storage_policy.POLICIES[0]
+policy.load_ring({str(tmp_path)!r})
+started, warned = threading.Event(), threading.Event()
+monitor.START_UP_WAIT_SECONDS = 0
+monitor.watch(policy, types.SimpleNamespace(
+    info=lambda text, *values: print(text % values),
+    warning=lambda text, *values: [started.wait(), print(text % values), warned.set()]))
+started.set()
+warned.wait({PATIENCE})"""
+    result = start([SMALL], script)
+    assert "any 5 losses, where Reed-Solomon 7+9 survives 9" in result.stdout, result.stderr
+    assert "an outage of r1z0 would make 1 of 65536 partitions unreadable" in result.stdout
 
 
 def test_a_policy_that_is_added_after_the_imports_is_checked_too(start, swift_copy, tmp_path):

@@ -20,10 +20,12 @@ _PYECLIB_HOOKS = {
     "pyeclib.cli.bench": "_pyeclib_cli",
 }
 _SWIFT_HOOKS = {
+    "swift.common.middleware.recon": "_recon",
     "swift.common.storage_policy": "_policy",
     "swift.obj.diskfile": "_diskfile",
     "swift.obj.reconstructor": "_reconstructor",
     "swift.proxy.controllers.obj": "_proxy",
+    "swift.proxy.server": "_proxy",
 }
 
 

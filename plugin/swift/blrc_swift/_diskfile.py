@@ -32,6 +32,7 @@ def attach(module: ModuleType) -> None:
                 reader._diskfile._datadir)
         elif is_damaged(frag):
             message = f"Damaged binary_lrc fragment at offset {reader.frag_offset:#x}"
+            reader._diskfile._logger.increment("binary_lrc.fragments.damaged")
             reader._quarantine(message)
             raise module.DiskFileQuarantined(message)
 

@@ -14,7 +14,7 @@ from ._compat import leave_breaks_to_us
 from ._native import Codec
 from ._selection import Selection
 from ._source import Node, Source
-from ._stream import Progress, Stream
+from ._stream import DamagedFragment, Progress, Stream
 
 # Swift's request to an object server: (request, nodes, extra headers) -> (getter, parts).
 Get = Callable[[Any, Iterator[Node], Callable[[], dict[str, str]]], tuple[Any, Any]]
@@ -84,6 +84,11 @@ class Download:
         # A node that is asked twice at once gives the same fragment twice.
         return next((node for node in self._nodes if node["id"] not in self._awaited), None)
 
+    def lacks_rank(self) -> bool:
+        """Whether the nodes have offered fragments, and these do not decode."""
+        held = self._held_and_awaited()[0]
+        return bool(held) and self._codec.sources(held, range(self._codec.k)) is None
+
     def close_unread(self) -> None:
         for stream in self._streams:
             if not stream.started:
@@ -94,6 +99,8 @@ class Download:
         self._controller.logger.warning(
             "Replacing binary_lrc fragment %s from %s: %r",
             source.index, "{ip}:{port}/{device}".format(**source.node), error)
+        if isinstance(error, DamagedFragment):
+            self._controller.app.logger.increment("binary_lrc.fragments.damaged")
         if isinstance(error, (ChunkReadTimeout, ShortReadError)):
             self._controller.app.error_occurred(source.node, "Trying to read EC fragment")
 

@@ -34,7 +34,11 @@ def some_code_has(d: int, groups: int, /) -> bool:
 
 class Codec:
     name: str
+    k: int
+    m: int
     d: int
+    r: int
+    groups: int
     write_quorum: int
 
     def __init__(self, k: int, m: int, d: int, groups: int, crc: bool, /) -> None:
@@ -54,6 +58,11 @@ class Codec:
 
     def determined_by(self, indexes: Iterable[int], /) -> set[int]:
         """Every fragment that is a sum of these, and so adds nothing to them."""
+
+    def group_of(self, index: int, /) -> list[int]: ...
+
+    def survives_a_loss(self, stored: Iterable[int], copies: int, /) -> bool:
+        """Whether these decode without any one of them. Each may be there `copies` times."""
 
     def hedge(self, asked: Iterable[int], candidates: Iterable[int], losses: int, /) -> list[int]:
         """Which of the distinct `candidates`, best first, to ask for besides `asked`, so that the
@@ -78,19 +87,40 @@ class Counts:
     reads_across_regions: int
 
 
+class Changes:
+    swaps: int
+    moved: int  # replicas, by those swaps
+    put_off: list[int]  # partitions that step() took back to their former devices
+    beyond_bound: int  # partitions that it could make safe only by moving more
+    stranded: int  # partitions that do not decode without the devices that are gone
+
+
 class Ring:
-    counts: Counts  # of all that audit() was given
+    counts: Counts  # of all that audit() and audit_outages() were given
+    changes: Changes  # of all that arrange() and step() were given
 
     def __init__(self, codec: Codec, table: Sequence[Any],
                  sites: Sequence[tuple[int, int, int] | None], zones: int, repair_first: bool,
                  /) -> None:
-        """`table` has an array of device ids for each replica, which arrange() changes. `sites` has
+        """`table` has an array of device ids for each replica, which the calls change. `sites` has
         each device's region, zone and server. The last two are the goal: see src/layout."""
 
     def audit(self, partitions: Sequence[int], /) -> None: ...
 
+    def audit_outages(self, partitions: Sequence[int], /) -> None:
+        """Counts only single outages, which is quicker."""
+
+    def margins(self, partitions: Sequence[int], down: Sequence[bool], /) -> list[int]:
+        """Without those devices, how many partitions have fewer than k fragments, have k or more
+        that do not decode, decode with no margin, and survive one more loss."""
+
     def unarranged(self, partitions: Sequence[int], /) -> list[int]:
         """Those that fall short of the goal, and need not."""
 
-    def arrange(self, partitions: Sequence[int], /) -> tuple[int, int]:
-        """Returns the number of swaps, and of the replicas that they moved."""
+    def unsafe(self, partitions: Sequence[int], /) -> list[int]:
+        """Those that a single outage makes unreadable, and need not."""
+
+    def arrange(self, partitions: Sequence[int], /) -> None: ...
+
+    def step(self, partitions: Sequence[int], former: Sequence[Any], /) -> None:
+        """Arranges them so that the replicas which stay as in the `former` table decode."""

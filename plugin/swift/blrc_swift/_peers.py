@@ -42,6 +42,7 @@ class Peers:
         self._target = target
         self._buckets = buckets
         self._errors = errors
+        self._uncounted = 0
 
         metadata = df.get_datafile_metadata()
         self._path = metadata["name"]
@@ -80,6 +81,15 @@ class Peers:
         if peer.failed:
             peer.close()
         return not peer.failed
+
+    def count(self, metric: str, amount: int = 1) -> None:
+        self._daemon.logger.update_stats(f"binary_lrc.{metric}", amount)
+
+    def count_reads(self) -> None:
+        """Sends those since the last call, since a packet for each fragment would be too many."""
+        if self._uncounted:
+            self.count("fragments.read", self._uncounted)
+        self._uncounted = 0
 
     def report(self, message: str) -> None:
         self._daemon.logger.warning("Rebuilding binary_lrc fragment %s of %s: %s",
@@ -139,6 +149,7 @@ class Peers:
                 raise EOFError("the archive ends early")
             header = examine(fragment)
             if header.checksum_mismatch or header.index != peer.index:
+                self.count("fragments.damaged")
                 raise ValueError("the fragment is damaged")
         except (Exception, Timeout) as error:
             if isinstance(error, Timeout):
@@ -146,4 +157,5 @@ class Peers:
             self.report(f"giving up {peer.response.full_path} at offset {offset:#x}: {error!r}")
             return False
         peer.fragment, peer.header = fragment, header
+        self._uncounted += 1
         return True

@@ -17,6 +17,7 @@ class Rebuild:
         self._codec = codec
         self._peers = peers
         self._sources: list[Peer] = []
+        self._used: set[int] = set()
 
     def find_sources(self, offset: int = 0) -> list[int]:
         """Reads what determines the lost fragment at `offset`. Returns its indexes, or none."""
@@ -27,6 +28,10 @@ class Rebuild:
                 sources = search.run(self._sources)
         finally:
             self._keep_only(sources)
+        if not sources:
+            self._peers.count_reads()
+            self._peers.count("refused.rebuild")
+        self._used.update(peer.index for peer in sources)
         return [peer.index for peer in sources]
 
     def fragments(self) -> Iterator[bytes]:
@@ -39,8 +44,11 @@ class Rebuild:
                     return
                 yield from self._codec.reconstruct([peer.fragment for peer in self._sources],
                                                    [self._peers.lost])
+            local = self._used.issubset(self._codec.group_of(self._peers.lost))
+            self._peers.count("rebuilds.local" if local else "rebuilds.wide")
         finally:
             self._keep_only([])
+            self._peers.count_reads()
 
     def _keep_only(self, sources: list[Peer]) -> None:
         self._sources = sources

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from ._driver import codec_of
 from ._compat import expect, wrap
+from ._driver import codec_of
 from ._hung import HungNodes
+from ._monitor import expect_ring_reloads, watch
 from ._peers import Peers
 from ._rebuild import Rebuild
 from ._source import Node
@@ -26,9 +27,19 @@ def attach(module: ModuleType) -> None:
            "node policy partition fi_to_rebuild path buckets error_responses resp",
            uses="status headers etag X-Object-Sysmeta-Ec-Frag-Index")
     expect(module, owner + "reconstruct", uses="_reset_stats")
+    expect(module, owner + "load_object_ring", "policy")
+    expect(module, owner + "final_recon_dump", uses="rcache")
+    expect_ring_reloads()
+    wrap(module.ObjectReconstructor, "load_object_ring", _load_object_ring)
     wrap(module.ObjectReconstructor, "_reset_stats", _reset_stats)
     wrap(module.ObjectReconstructor, "_make_fragment_requests", _make_fragment_requests)
     wrap(module.ObjectReconstructor, "make_rebuilt_fragment_iter", _make_rebuilt_fragment_iter)
+
+
+def _load_object_ring(original: Callable[..., Any], daemon: Any, policy: Any) -> Any:
+    ring = original(daemon, policy)
+    watch(policy, daemon.logger, daemon.rcache)
+    return ring
 
 
 def _reset_stats(original: Callable[..., None], daemon: Any) -> None:

@@ -14,6 +14,10 @@ Part = dict[str, Any]
 Replace = Callable[["Stream", Source, BaseException, str | None], Source | None]
 
 
+class DamagedFragment(ChunkReadError):  # type: ignore[misc]
+    pass
+
+
 class Progress:
     """What the streams of one GET tell each other: that one has moved on, or that all is lost."""
 
@@ -110,7 +114,7 @@ class Stream:
                 try:
                     fragment = next(part["part_iter"])
                     if len(fragment) != min(size, end - begin) or is_damaged(fragment):
-                        raise ChunkReadError(f"the fragment at offset {begin:#x} is damaged")
+                        raise DamagedFragment(f"the fragment at offset {begin:#x} is damaged")
                 except (Exception, ChunkReadTimeout) as error:
                     self._ranges[0] = (begin, end)
                     self._replace_source(error)

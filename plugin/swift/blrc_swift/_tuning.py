@@ -3,6 +3,13 @@
 # A rebuild's pool of green threads. It is beyond any ring, so that asking a node never waits.
 REBUILD_THREADS = 1 << 16
 
+# A service that starts waits this long in all for its rings' verdicts. Later ones are logged later.
+START_UP_WAIT_SECONDS = 0.5
+# It judges this many replicas at a time, so that a request waits about 0.2 ms for the GIL.
+REPLICAS_PER_TURN = 4096
+# The pause between turns. Without one, the judging thread would often take the GIL straight back.
+PAUSE_SECONDS = 0.0001
+
 # blrc-swift-ring waits this long for a builder's folder, as swift-ring-builder-safe does.
 LOCK_SECONDS = 15
 # Partitions in one call of the native code, between which the bar moves and Ctrl-C is heard.

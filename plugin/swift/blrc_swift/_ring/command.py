@@ -1,4 +1,4 @@
-"""The command's arguments, its two verbs, and its exit statuses."""
+"""The command's arguments, and its errors."""
 
 import argparse
 import os
@@ -6,19 +6,15 @@ import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from pyeclib.ec_iface import ECDriverError
 from swift.common.exceptions import LockTimeout
 from swift.common.utils import lock_parent_directory
 
-from .._native import Codec, Ring
 from .._tuning import LOCK_SECONDS
-from . import Refusal, files, policy, report
-from .progress import in_steps
-from .sites import Sites
+from . import Refusal, verbs
 
-SAFE, UNARRANGED, REFUSED, CROWDED, INTERRUPTED = 0, 1, 2, 3, 130
+REFUSED, INTERRUPTED = 2, 130
 
 
 def _count(text: str) -> int:
@@ -32,13 +28,22 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
         prog="blrc-swift-ring", description="Keep a binary_lrc policy readable through outages.",
         epilog="Exit status: 0 safe; 1 some partitions need arranging; 2 an error; "
                "3 an outage loses partitions however they are arranged.")
-    verbs = parser.add_subparsers(dest="verb", required=True)
-    check = verbs.add_parser("check", help="report what each outage makes unreadable")
-    check.add_argument("file", type=Path, help="object-N.builder or object-N.ring.gz")
-    arrange = verbs.add_parser("arrange", help="swap replicas until each partition is safe")
-    arrange.add_argument("file", type=Path, help="object-N.builder")
-    arrange.add_argument("-n", "--dry-run", action="store_true", help="write nothing")
-    for verb, default in ((check, "1"), (arrange, "2, or 1 with --repair-first")):
+    choices = parser.add_subparsers(dest="verb", required=True)
+    check = choices.add_parser("check", help="report what each outage makes unreadable")
+    check.add_argument("file", type=Path, help="object-N.builder, .composite or .ring.gz")
+    check.add_argument("--down", action="append", metavar="SEARCH-VALUE", help="say only whether "
+                       "these may be down at once, such as r1z2, 10.0.0.1 or d7, one each")
+    check.add_argument("--json", action="store_true", help="print one JSON object")
+    arrange = choices.add_parser("arrange", help="swap replicas until each partition is safe")
+    rebalance = choices.add_parser("rebalance", help="rebalance and arrange in one step")
+    rebalance.add_argument("--seed", type=int, help="for Swift's builder")
+    rebalance.add_argument("-f", "--force", action="store_true",
+                           help="write the ring even if it is less safe than the last")
+    for verb in (arrange, rebalance):
+        verb.add_argument("file", type=Path, help="object-N.builder or object-N.composite")
+        verb.add_argument("-n", "--dry-run", action="store_true", help="write nothing")
+    for verb in (check, arrange, rebalance):
+        default = "1" if verb is check else "2, or 1 with --repair-first"
         verb.add_argument("code", nargs="?", metavar="K+M", help="the code; by default the "
                           "policy's, from the swift.conf beside the file or in /etc/swift")
         verb.add_argument("-k", type=_count, help="data fragments")
@@ -60,112 +65,19 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     if not all(given) and (any(given) or options.distance or options.groups):
         parser.error("a code needs both -k and -m")
     if options.survive is None:
-        options.survive = 2 if options.verb == "arrange" and not options.repair_first else 1
+        options.survive = 1 if options.verb == "check" or options.repair_first else 2
     return options
-
-
-class _Job:
-    """One ring's table, with the code and the goal that it is judged by."""
-
-    def __init__(self, options: argparse.Namespace, devices: list[Any], table: list[Any]) -> None:
-        copies = None
-        if options.k is not None:
-            k, m = options.k, options.m
-            codec = Codec(k, m, options.distance, options.groups, False)
-        else:
-            conf = options.swift_conf or policy.find_swift_conf(options.file)
-            found = policy.read_policy(conf, options.file)
-            k, m, copies = found.ec_ndata, found.ec_nparity, found.ec_duplication_factor
-            codec = found.pyeclib_driver.ec_lib_reference.codec
-        if not table:
-            raise Refusal(f"{options.file} has never been rebalanced")
-        self.partitions = range(len(table[0]))
-        self.replicas = len(table)
-        needed = (k + m) * (copies or max(self.replicas // (k + m), 1))
-        if self.replicas != needed or len(table[-1]) != len(table[0]):
-            raise Refusal(f"{options.file} has {sum(map(len, table)) / len(table[0]):g} replicas, "
-                          f"and {k}+{m} needs {k + m}, times its ec_duplication_factor"
-                          + (f" of {copies}" if copies else ""))
-        self.sites = Sites(devices, table)
-        self.ring = Ring(codec, table, self.sites.of_devices, options.survive, options.repair_first)
-        suffix = f" in {self.replicas // (k + m)} copies" if self.replicas > k + m else ""
-        print(f"{options.file}: {len(self.partitions):,} partitions of {k}+{m}, "
-              f"{codec.name}{suffix}", flush=True)
-
-    def unarranged(self) -> list[int]:
-        return [partition for step in in_steps("Checking", self.partitions)
-                for partition in self.ring.unarranged(step)]
-
-    def conclude(self, unarranged: int, advice: str) -> int:
-        for step in in_steps("Counting", self.partitions):
-            self.ring.audit(step)
-        counts = self.ring.counts
-        report.print_audit(counts, self.sites, len(self.partitions), self.replicas)
-        if unarranged:
-            print(f"{unarranged:,} partitions ({report.share(unarranged, len(self.partitions))}) "
-                  f"need arranging. {advice}")
-            return UNARRANGED
-        fatal = report.fatal_outages(counts, self.sites)
-        if tiers := [tier for tier in fatal if fatal[tier]]:
-            print(f"Not safe: a {tiers[-1]} holds too many replicas for any arrangement to survive "
-                  f"it. Spread the weight over more {tiers[-1]}s, or choose a code with "
-                  "`blrc choose --zones`.")
-            return CROWDED
-        print("Safe: no outage of one region, zone or server above loses a partition.")
-        return SAFE
-
-
-def _check(options: argparse.Namespace) -> int:
-    if files.is_ring(options.file):
-        ring = files.load_ring(options.file)
-        job = _Job(options, ring.devs, ring._replica2part2dev_id)
-    else:
-        builder = files.load_builder(options.file)
-        job = _Job(options, builder.devs, builder._replica2part2dev)
-    return job.conclude(len(job.unarranged()), "Run `blrc-swift-ring arrange` on the builder.")
-
-
-def _arrange(options: argparse.Namespace) -> int:
-    if files.is_ring(options.file):
-        raise Refusal(f"{options.file} is a ring; arrange needs its builder")
-    builder = files.load_builder(options.file)
-    if builder.next_part_power is not None:
-        raise Refusal("an increase of the partition power is under way; finish it first")
-    job = _Job(options, builder.devs, builder._replica2part2dev)
-    unarranged = job.unarranged()
-    builder._update_last_part_moves()
-    movable = [partition for partition in unarranged if builder._can_part_move(partition)]
-    steps = [job.ring.arrange(step) for step in in_steps("Arranging", movable)]
-    swaps, moved = (sum(step[part] for step in steps) for part in (0, 1))
-    for partition in movable:
-        builder._set_part_moved(partition)
-
-    print(f"{swaps:,} swaps in {len(movable):,} partitions "
-          f"{'would move' if options.dry_run else 'move'} {moved:,} replicas: "
-          f"{report.share(moved, len(job.partitions) * job.replicas)} of the stored fragments.",
-          flush=True)
-    if options.dry_run:
-        print("This is a dry run, and nothing is written. The ring would then be:")
-    elif movable or not files.ring_is_current(builder, options.file):
-        builder.version += 1
-        print("Wrote {} and {}.".format(*files.save(builder, options.file)))
-    return job.conclude(
-        len(unarranged) - len(movable),
-        f"They moved within min_part_hours ({builder.min_part_hours}), so run this again later. If "
-        f"the ring holds no data yet, run `swift-ring-builder {options.file} "
-        "pretend_min_part_hours_passed` first.")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     options = _parse(argv)
+    run = {"check": verbs.check, "arrange": verbs.arrange, "rebalance": verbs.rebalance}
     try:
-        if options.verb == "check":
-            return _check(options)
-        if options.dry_run:
-            return _arrange(options)
+        if options.verb == "check" or options.dry_run:
+            return run[options.verb](options)
         options.file.stat()  # or the lock would make its folder
         with lock_parent_directory(os.path.abspath(options.file), LOCK_SECONDS):
-            return _arrange(options)
+            return run[options.verb](options)
     except LockTimeout:
         print("blrc-swift-ring: another program has locked the builder's folder", file=sys.stderr)
     except (Refusal, OSError, ECDriverError) as error:

@@ -1,17 +1,22 @@
 """A builder or a ring on disk, read and written as swift-ring-builder does."""
 
+import contextlib
 import filecmp
 import itertools
 import os
 import shutil
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from swift.common.ring import RingBuilder, RingData
+from swift.common.ring.composite_builder import CompositeRingBuilder
 
 from . import Refusal
+
+Writer = Callable[[str], object]
 
 _NARROW_IDS = 65535  # those that ring format 1 can hold
 
@@ -39,38 +44,47 @@ def load_builder(path: Path) -> Any:
     return builder
 
 
-def ring_beside(builder_path: Path) -> Path:
-    return builder_path.with_name(builder_path.name.removesuffix(".builder") + ".ring.gz")
+def is_composite(path: Path) -> bool:
+    with open(path, "rb") as file:
+        return file.read(1) == b"{"  # JSON, where a builder is a pickle
 
 
-def ring_is_current(builder: Any, builder_path: Path) -> bool:
-    """False after a run that was killed between its two files."""
+def load_composite(path: Path) -> tuple[Any, dict[Path, Any]]:
+    """With its components' builders."""
     try:
-        table = load_ring(ring_beside(builder_path))._replica2part2dev_id
-    except Refusal:
-        return False
-    return bool(list(table) == list(builder._replica2part2dev))
+        composite = CompositeRingBuilder.load(str(path))
+        names, builders = composite.load_components()
+    except Exception as error:
+        raise Refusal(f"{path} is no composite that this Swift can read: {error!r}") from None
+    return composite, dict(zip(map(Path, names), builders))
 
 
-def save(builder: Any, builder_path: Path) -> list[Path]:
-    """Replaces the builder and its ring, each in one step. backups/ gets the old and the new."""
-    paths = [builder_path, ring_beside(builder_path)]
-    with tempfile.TemporaryDirectory(prefix=".blrc-", dir=builder_path.parent) as scratch:
-        staged = [Path(scratch, path.name) for path in paths]
-        builder.save(str(staged[0]))
-        ring = builder.get_ring()
-        ring.save(str(staged[1]), **_format_for(ring, paths[1]))
-        backups = builder_path.parent / "backups"
-        backups.mkdir(exist_ok=True)
-        _back_up([path for path in paths if path.exists() and not _has_backup(path, backups)],
-                 backups)
-        _back_up(staged, backups)
-        _sync(backups)
-        _sync(builder_path.parent)
-        for new, old in zip(staged, paths):
-            _replace(new, old)
-    _sync(builder_path.parent)
-    return paths
+def ring_writer(ring: Any, path: Path) -> Writer:
+    return lambda staged: ring.save(staged, **_format_for(ring, path))
+
+
+def save(writers: dict[Path, Writer]) -> list[Path]:
+    """Replaces each file in one step, once all are written. backups/ gets the old and the new."""
+    folders = dict.fromkeys(path.parent for path in writers)
+    with contextlib.ExitStack() as stack:
+        scratch = {folder: stack.enter_context(
+            tempfile.TemporaryDirectory(prefix=".blrc-", dir=folder)) for folder in folders}
+        staged = {path: Path(scratch[path.parent], path.name) for path in writers}
+        for path, write in writers.items():
+            write(str(staged[path]))
+        for folder in folders:
+            paths, backups = [path for path in writers if path.parent == folder], folder / "backups"
+            backups.mkdir(exist_ok=True)
+            _back_up([path for path in paths if path.exists() and not _has_backup(path, backups)],
+                     backups)
+            _back_up([staged[path] for path in paths], backups)
+            _sync(backups)
+            _sync(folder)
+        for path in writers:
+            _replace(staged[path], path)
+    for folder in folders:
+        _sync(folder)
+    return list(writers)
 
 
 def _format_for(ring: Any, path: Path) -> dict[str, int]:

@@ -1,10 +1,12 @@
-"""What each outage would do to a ring, as a table."""
+"""What a ring survives, and what a change moves, in words."""
 
 import math
+from pathlib import Path
 
-from .._native import Counts
+from .._native import Changes
 from .._tuning import MOST_SAFE_ROWS
-from .sites import Sites
+from .down import Downtime
+from .job import Job
 
 
 def share(count: int, total: int) -> str:
@@ -15,24 +17,53 @@ def share(count: int, total: int) -> str:
     return ">99.9%" if 99.9 < percent < 100 else f"{percent:.1f}%"
 
 
-def fatal_outages(counts: Counts, sites: Sites) -> dict[str, dict[int, int]]:
-    """By tier. One that has a single member is left out: no layout is to blame for its loss."""
-    tiers = {"region": counts.regions, "zone": counts.zones, "server": counts.servers}
-    return {tier: lost for tier, lost in tiers.items() if len(sites.names[tier]) > 1}
+def print_title(file: Path, job: Job) -> None:
+    copies = f" in {job.copies} copies" if job.copies > 1 else ""
+    print(f"{file}: {len(job.partitions):,} partitions of {job.codec.k}+{job.codec.m}, "
+          f"{job.codec.name}{copies}", flush=True)
 
 
-def print_audit(counts: Counts, sites: Sites, partitions: int, replicas: int) -> None:
+def print_limits(changes: Changes, most_moved: int) -> None:
+    if most_moved:
+        print(f"No partition moves more than {most_moved}.")
+    if changes.put_off:
+        print(f"{len(changes.put_off):,} partitions wait for a later run, since too many of their "
+              "replicas would move at once.")
+    if changes.beyond_bound:
+        print(f"In {changes.beyond_bound:,} partitions that were not safe or have lost a device, "
+              "the replicas that stay do not decode by themselves.")
+
+
+def describe_downtime(downtime: Downtime, moving: int | None, partitions: int) -> str:
+    def some(count: int) -> str:
+        return f"{count:,} partitions ({share(count, partitions)})"
+
+    without = f"without these {downtime.devices:,} devices"
+    if downtime.unreadable:
+        return f"No: {without}, {some(downtime.unreadable)} are unreadable."
+    lines = [f"Yes: {without}, every partition is readable."]
+    if downtime.without_margin:
+        lines.append(f"{some(downtime.without_margin)} would not survive one more loss, and need "
+                     "handoffs for a PUT.")
+    if moving:
+        lines.append(f"But {some(moving)} moved within min_part_hours, so first let the "
+                     "reconstructor catch up.")
+    return "\n".join(lines)
+
+
+def print_audit(job: Job) -> None:
+    counts, sites, partitions = job.ring.counts, job.sites, len(job.partitions)
     rows = [("outage", "partitions unreadable")]
 
     def add(outage: str, lost: int, total: int = partitions) -> None:
         rows.append((outage, f"{share(lost, total):>6}  {lost:,}" if lost else f"{0:>5}%"))
 
-    for tier, lost in fatal_outages(counts, sites).items():
+    for tier, lost in sites.outages(counts).items():
         names = sites.names[tier]
         brief = len(names) - len(lost) > MOST_SAFE_ROWS or (tier == "server" and not lost)
-        for number, name in enumerate(names):
-            if number in lost or not brief:
-                add(f"{tier} {name}", lost.get(number, 0))
+        for name in names:
+            if name in lost or not brief:
+                add(f"{tier} {name}", lost.get(name, 0))
         if brief:
             add(f"any other {tier}" if lost else f"any of the {len(names)} {tier}s", 0)
     zones = sites.names["zone"]
@@ -46,7 +77,7 @@ def print_audit(counts: Counts, sites: Sites, partitions: int, replicas: int) ->
 
     if len(zones) == 1:
         print("The ring has one zone, and nothing survives its outage.")
-    archives = partitions * replicas
+    archives = partitions * job.replicas
     regions = f" and {counts.reads_across_regions / archives:.2f} across regions"
     print(f"A rebuild reads {counts.reads / archives:.2f} fragments, "
           f"{counts.reads_across_zones / archives:.2f} of them across zones"

@@ -1,0 +1,134 @@
+"""Has a GET count fragments by rank, where Swift's proxy takes any k of them."""
+
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+from swift.common import bufferedhttp
+from swift.common.exceptions import ChunkReadError
+from swift.common.http import HTTP_SERVICE_UNAVAILABLE
+from swift.common.swob import HTTPServiceUnavailable
+from swift.proxy.controllers import base
+
+from ._compat import expect, wrap
+from ._download import Download
+from ._driver import codec_of
+from ._stream import Stream
+
+
+def attach(module: ModuleType) -> None:
+    expect(module, "ECObjectController._get_or_head_response", "req node_iter partition policy",
+           uses="_fragment_GET_request ECGetResponseCollection add_response get_responses "
+                "shortfall ECAppIter kickoff feed_remaining_primaries get_policy_options "
+                "concurrent_gets concurrent_ec_extra_requests")
+    expect(module, "ECObjectController.feed_remaining_primaries",
+           "safe_iter pile req partition policy buckets feeder_q logger_thread_locals",
+           uses="spawn _fragment_GET_request get_extra_headers")
+    expect(module, "ECObjectController._fragment_GET_request",
+           "req node_iter partition policy header_provider logger_thread_locals",
+           uses="ECFragGetter response_parts_iter")
+    collection = "ECGetResponseCollection."
+    expect(module, collection + "add_response", uses="add_good_response")
+    expect(module, collection + "add_good_response", "get parts_iter", uses="_get_bucket")
+    expect(module, collection + "_get_bucket", uses="buckets")
+    expect(module, collection + "_get_frag_prefs", uses="gets timestamp exclude")
+    expect(module, collection + "_get_alternate_nodes", uses="gets")
+    expect(module, "ECGetResponseBucket.add_response", uses="gets X-Object-Sysmeta-Ec-Frag-Index")
+    expect(module, "ECGetResponseBucket.get_responses", uses="gets")
+    expect(module, "ECGetResponseBucket.shortfall", uses="get_responses durable")
+    expect(module, "ECGetResponseBucket.close_conns", uses="source")
+    expect(module, "ECFragGetter.last_status", uses="status")
+    expect(module, "ECFragGetter.last_headers")
+    expect(module, "ECAppIter._next_ranges", uses="part_iter headers")
+    expect(module, "ECFragGetter._make_node_request", uses="header_provider app")
+    expect(base, "NodeIter._node_gen", uses="primary_nodes nodes_left error_limited")
+    expect(bufferedhttp, "BufferedHTTPResponse.nuke_from_orbit", "")
+
+    wrap(module.ECObjectController, "_get_or_head_response", _get_or_head_response)
+    wrap(module.ECObjectController, "_fragment_GET_request", _fragment_get_request)
+    wrap(module.ECObjectController, "feed_remaining_primaries", _feed_remaining_primaries)
+    wrap(module.ECGetResponseCollection, "add_good_response", _add_good_response)
+
+
+def _get_or_head_response(original: Callable[..., Any], controller: Any, req: Any, node_iter: Any,
+                          partition: int, policy: Any) -> Any:
+    codec = codec_of(policy)
+    if codec is None or req.method == "HEAD":
+        return original(controller, req, node_iter, partition, policy)
+    # Swift makes a controller for each request.
+    download = controller.binary_lrc_download = Download(codec, policy, controller, node_iter)
+    try:
+        response = original(controller, req, node_iter, partition, policy)
+    except ChunkReadError:
+        return HTTPServiceUnavailable(request=req)
+    finally:
+        del controller.binary_lrc_download
+        download.close_unread()
+    if response.status_int == HTTP_SERVICE_UNAVAILABLE and download.lacks_rank():
+        controller.app.logger.increment("binary_lrc.refused.get")
+    if download.progress.failed and response.is_success:
+        # No byte has gone out yet, so there is time for a true status.
+        response.app_iter.close()
+        return HTTPServiceUnavailable(request=req)
+    return response
+
+
+def _fragment_get_request(original: Callable[..., Any], controller: Any, req: Any, node_iter: Any,
+                          partition: int, policy: Any, header_provider: Any,
+                          logger_thread_locals: Any) -> Any:
+    if codec_of(policy) is None:
+        return original(controller, req, node_iter, partition, policy, header_provider,
+                        logger_thread_locals)
+
+    def get(request: Any, nodes: Any, headers: Any) -> Any:
+        return original(controller, request, nodes, partition, policy, headers,
+                        logger_thread_locals)
+
+    return controller.binary_lrc_download.ask_next_node(get, req, node_iter, header_provider)
+
+
+def _feed_remaining_primaries(original: Callable[..., None], controller: Any, safe_iter: Any,
+                              pile: Any, req: Any, partition: int, policy: Any, buckets: Any,
+                              feeder_q: Any, logger_thread_locals: Any) -> None:
+    """Runs only with concurrent_gets, and is the one hook that can add requests."""
+    if codec_of(policy) is not None:
+        controller.binary_lrc_download.hedge_with(lambda: pile.spawn(
+            controller._fragment_GET_request, req, safe_iter, partition, policy,
+            buckets.get_extra_headers, logger_thread_locals))
+    try:
+        original(controller, safe_iter, pile, req, partition, policy, buckets, feeder_q,
+                 logger_thread_locals)
+    finally:
+        if (download := getattr(controller, "binary_lrc_download", None)) is not None:
+            download.hedge_with(None)  # Swift is closing its pool, or has no primary left
+
+
+def _add_good_response(original: Callable[..., None], collection: Any, get: Any,
+                       parts_iter: Any) -> None:
+    """Keeps each bucket's fragments independent, so that Swift's count of them is their rank.
+
+    An index with an empty list in `gets` counts for nothing, and Swift neither asks an alternate
+    node for it nor lets an object server choose it over another.
+    """
+    codec = codec_of(collection.policy)
+    if codec is None:
+        original(collection, get, parts_iter)
+        return
+    stream: Stream = parts_iter
+    if stream.index is None:
+        stream.close()
+        raise ValueError("the fragment index is missing or out of range")
+    original(collection, get, stream)
+    for bucket in collection.buckets.values():
+        others = [other for _, other in bucket.get_responses() if other is not stream]
+        sources = bucket.gets.get(stream.index, [])
+        if (get, stream) in sources:
+            if stream.index in codec.determined_by(other.index for other in others):
+                sources.remove((get, stream))
+                stream.close()
+            else:
+                stream.join(bucket.timestamp, others)
+        # Until then, a useless fragment may be the only one that proves the version durable.
+        if bucket.durable:
+            for index in codec.determined_by(other.index for _, other in bucket.get_responses()):
+                bucket.gets.setdefault(index, [])

@@ -1,0 +1,101 @@
+"""Has a service say what its binary_lrc policies survive, and warn of a ring that is not safe."""
+
+import functools
+import time
+from collections.abc import Callable
+from typing import Any
+
+from eventlet import patcher
+from swift.common.ring import ring as swift_ring
+from swift.common.utils import dump_recon_cache
+
+from ._compat import expect
+from ._driver import codec_of
+from ._native import Codec, Ring
+from ._ring.sites import Devices, Sites, Table
+from ._tuning import PAUSE_SECONDS, REPLICAS_PER_TURN, START_UP_WAIT_SECONDS
+
+RECON_KEY = "binary_lrc_rings"
+
+
+def expect_ring_reloads() -> None:
+    expect(swift_ring, "Ring._reload", uses="_validation_hook _replica2part2dev_id")
+
+
+def watch(policy: Any, logger: Any, recon_cache: str | None = None) -> None:
+    """Judges a policy's ring now, and whenever Swift loads it again."""
+    codec, ring = codec_of(policy), policy.object_ring
+    if codec is None or not hasattr(ring, "_validation_hook"):
+        return
+    if not isinstance(ring._validation_hook, _Watch):
+        logger.info("Policy %s uses binary_lrc %d+%d, d=%d, %d groups. It survives any %d losses, "
+                    "where Reed-Solomon %d+%d survives %d, and rebuilds one from at most %d "
+                    "fragments, where that reads %d", policy.name, codec.k, codec.m, codec.d,
+                    codec.groups, codec.d - 1, codec.k, codec.m, codec.m, codec.r, codec.k)
+        ring._validation_hook = _Watch(codec, policy, logger, ring._validation_hook, recon_cache)
+        thread = ring._validation_hook.start(ring._devs, ring._replica2part2dev_id)
+        thread.join(max(_start_up_deadline() - time.monotonic(), 0))
+
+
+@functools.cache
+def _start_up_deadline() -> float:
+    return time.monotonic() + START_UP_WAIT_SECONDS
+
+
+class _Watch:
+    """Stands in for a ring's validation hook."""
+
+    def __init__(self, codec: Codec, policy: Any, logger: Any, validate: Callable[[Any], None],
+                 recon_cache: str | None) -> None:
+        self._codec = codec
+        self._name: str = policy.ring_name
+        self._path: str = policy.object_ring.serialized_path
+        self._logger = logger
+        self._validate = validate
+        self._recon_cache = recon_cache
+        self._newest: Table = []
+
+    def __call__(self, ring_data: Any) -> None:
+        self._validate(ring_data)
+        self.start(ring_data.devs, ring_data._replica2part2dev_id)
+
+    def start(self, devices: Devices, table: Table) -> Any:
+        # A green thread would be lost when the service forks, or chooses its event loop.
+        thread = patcher.original("threading").Thread(target=self._run, args=(devices, table),
+                                                      daemon=True)
+        self._newest = table
+        thread.start()
+        return thread
+
+    def _run(self, devices: Devices, table: Table) -> None:
+        pause = functools.partial(patcher.original("time").sleep, PAUSE_SECONDS)
+        try:
+            worst = judge(self._codec, devices, table, pause)
+        except Exception as error:
+            self._logger.warning("Cannot judge the binary_lrc ring %s: %r", self._path, error)
+            worst = None
+        if table is not self._newest:
+            return
+        if worst:
+            name, lost = max(worst.values(), key=lambda outage: outage[1])
+            self._logger.warning(
+                "The ring %s is not safe: an outage of %s would make %d of %d partitions "
+                "unreadable. Run `blrc-swift-ring arrange %s.builder`, and copy the new ring to "
+                "every node", self._path, name, lost, len(table[0]), self._name)
+        if self._recon_cache is not None:
+            verdict = {"safe": worst == {}, "partitions": len(table[0]),
+                       "unreadable": dict((worst or {}).values())}
+            dump_recon_cache({RECON_KEY: {self._name: verdict}}, self._recon_cache,
+                             self._logger)
+
+
+def judge(codec: Codec, devices: Devices, table: Table,
+          pause: Callable[[], None]) -> dict[str, tuple[str, int]]:
+    """The worst outage of each tier that has one, found in short turns."""
+    sites = Sites(devices, table, pause)
+    ring = Ring(codec, table, sites.of_devices, 1, False)
+    partitions, turn = range(len(table[0])), max(REPLICAS_PER_TURN // len(table), 1)
+    for start in partitions[::turn]:
+        ring.audit_outages(partitions[start:start + turn])
+        pause()
+    return sites.worst_outages(ring.counts)

@@ -1,0 +1,158 @@
+"""What a ring is made from: one builder, or those of a composite ring's components."""
+
+import collections
+import copy
+import itertools
+import json
+import operator
+from array import array
+from pathlib import Path
+from typing import Any
+
+from swift.common.exceptions import RingBuilderError
+from swift.common.ring import RingBuilder
+from swift.common.ring.composite_builder import compose_rings
+
+from . import Refusal, files
+from .sites import Devices, Table
+
+
+def differences(table: Table, other: Table) -> collections.Counter[int]:
+    """By partition, the number of replicas that are on another device."""
+    return collections.Counter(itertools.chain.from_iterable(
+        itertools.compress(itertools.count(), map(operator.ne, *rows))
+        for rows in zip(table, other)))
+
+
+def load(path: Path) -> "Builder":
+    return Composite(path) if files.is_composite(path) else Builder(path)
+
+
+class Builder:
+    """`table` is a copy of the ring's, for the caller to change and then to save()."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.ring_path = path.with_name(path.name.removesuffix(".builder") + ".ring.gz")
+        self._adopt({path: files.load_builder(path)})
+        self._compose()
+
+    def _adopt(self, members: dict[Path, Any]) -> None:
+        self.members = members
+        self._first = next(iter(members.values()))
+        self.min_part_hours: int = self._first.min_part_hours
+        self.resizing = any(builder.next_part_power is not None for builder in members.values())
+        self.devices_changed = any(builder.devs_changed for builder in members.values())
+        for builder in members.values():
+            RingBuilder._update_last_part_moves(builder)  # which a component's own would skip
+
+    def _compose(self) -> None:
+        self.devices: Devices = copy.deepcopy(self._first.devs)
+        self.table: Table = copy.deepcopy(self._first._replica2part2dev or [])
+
+    def may_move(self, partition: int) -> bool:
+        """False within min_part_hours of its last move."""
+        return bool(self._first._can_part_move(partition))
+
+    def mark_moved(self, partition: int) -> None:
+        for builder in self.members.values():
+            builder._set_part_moved(partition)
+
+    def balance(self) -> float:
+        return float(max(builder.get_balance() for builder in self.members.values()))
+
+    def rebalance(self, seed: int | None) -> Table:
+        """Runs Swift's. Returns the table as it was, in the device ids that now hold."""
+        former = self.table
+        self._before = [copy.deepcopy(each._replica2part2dev) for each in self.members.values()]
+        for path, builder in self.members.items():
+            try:
+                builder.rebalance(seed=seed)
+                builder.validate()
+            except RingBuilderError as error:
+                raise Refusal(f"Swift cannot rebalance {path}: {error}") from None
+        self._compose()
+        return former
+
+    def put_off(self, partitions: list[int]) -> None:
+        """Takes back Swift's moves in partitions that have lost no device."""
+        if not partitions:
+            return
+        for builder, before in zip(self.members.values(), self._before):
+            for row, old_row in zip(builder._replica2part2dev, before or ()):
+                for partition in partitions:
+                    builder.devs[row[partition]]["parts"] -= 1
+                    builder.devs[old_row[partition]]["parts"] += 1
+                    row[partition] = old_row[partition]
+            builder._build_dispersion_graph()
+
+    def ring_is_current(self) -> bool:
+        """False after a run that was killed between its files."""
+        try:
+            return bool(files.load_ring(self.ring_path)._replica2part2dev_id == self.table)
+        except Refusal:
+            return False
+
+    def save(self) -> list[Path]:
+        for builder in self.members.values():
+            builder.version += 1
+        return files.save({**{path: builder.save for path, builder in self.members.items()},
+                           **self._other_files()})
+
+    def _other_files(self) -> dict[Path, files.Writer]:
+        self._first._replica2part2dev = self.table
+        return {self.ring_path: files.ring_writer(self._first.get_ring(), self.ring_path)}
+
+
+class Composite(Builder):
+    """Swift gives each component a fixed run of rows, which is seldom safe, and a component cannot
+    hold another's devices. So only the ring records which row each device has."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.ring_path = path.with_name(path.name.partition(".")[0] + ".ring.gz")
+        self._composite, members = files.load_composite(path)
+        self._adopt(members)
+        if not self.ring_path.exists():
+            raise Refusal(f"{path} needs the cluster's present ring beside it, as {self.ring_path}")
+        ring = files.load_ring(self.ring_path)
+        self.devices, self.table = ring.devs, ring._replica2part2dev_id
+        self._ring = ring
+
+    def rebalance(self, seed: int | None) -> Table:
+        super().rebalance(seed)
+        return self._former
+
+    def _compose(self) -> None:
+        """Leaves each fragment on its device, and gives the new devices the rows that are free."""
+        try:
+            ring = compose_rings(list(self.members.values()))
+        except ValueError as error:
+            raise Refusal(f"Swift cannot compose {self.path}: {error}") from None
+        table = ring._replica2part2dev_id
+        if [*map(len, table)] != [*map(len, self.table)]:
+            raise Refusal(f"{self.ring_path} was not composed from {self.path}")
+        address = operator.itemgetter("ip", "port", "device")
+        ids = {address(device): device["id"] for device in ring.devs if device}
+        gone = len(ring.devs)
+        new_ids = [ids.get(address(device), gone) if device else gone for device in self.devices]
+        self._former = [array("I", map(new_ids.__getitem__, row)) for row in self.table]
+        for partition, (old, new) in enumerate(zip(zip(*self._former), zip(*table))):
+            kept = set(old).intersection(new)
+            arrivals = (device for device in new if device not in kept)
+            for row, device in zip(table, old):
+                row[partition] = device if device in kept else next(arrivals)
+        self._ring, self.devices, self.table = ring, ring.devs, table
+
+    def _other_files(self) -> dict[Path, files.Writer]:
+        composite = self._composite
+        composite.version += 1
+        for component, builder in zip(composite.components, self.members.values()):
+            component["version"] = builder.version
+        return {self.path: self._write,
+                self.ring_path: files.ring_writer(self._ring, self.ring_path)}
+
+    def _write(self, staged: str) -> None:
+        self._composite.save(staged)
+        saved = json.loads(Path(staged).read_text())
+        Path(staged).write_text(json.dumps({**saved, "saved_path": str(self.path.absolute())}))

@@ -1,0 +1,195 @@
+"""Whole histories of a ring under blrc-swift-ring rebalance, judged by rank after every step."""
+
+import re
+
+import pytest
+from swift.common.ring import RingBuilder
+
+from cluster import Policy
+from policies import SHALLOW
+from rings import add_servers, swift_command
+
+TEN = Policy("10-10", "binary_lrc", 10, 10)
+
+
+@pytest.fixture
+def rebalance(ec, capsys):
+    """Runs the command in this process, which is quicker. Returns its status and its words."""
+    from blrc_swift._ring.command import main
+
+    def run(ring, *options, verb="rebalance"):
+        code = ring.code
+        status = main([verb, str(ring.path), f"{code.k}+{code.n - code.k}", "-d", str(code.d), "-l",
+                       str(len({*map(frozenset, code.groups)})), *map(str, options)])
+        return status, "".join(capsys.readouterr())
+    return run
+
+
+def addresses(ring):
+    return [[(device["ip"], device["device"]) for device in devices]
+            for devices in ring.partitions()]
+
+
+def settle(ring, rebalance, builders=None, tiers=("zone", "ip"), options=()):
+    """Rebalances each hour until nothing moves. Returns the number of steps."""
+    for step in range(40):
+        for path in builders or [ring.path]:
+            builder = RingBuilder.load(path)
+            builder.pretend_min_part_hours_passed()
+            builder.save(path)
+        before = addresses(ring)
+        status, said = rebalance(ring, "--seed", step, *options)
+        assert status in (0, 1), said
+        assert not any(lost for tier in tiers for lost in ring.losses(tier)), said
+        for old, new in zip(before, addresses(ring)):
+            assert len(set(old) - set(new)) <= 1
+            assert ring.code.rank(row for row in range(len(old)) if old[row] == new[row]) == (
+                ring.code.k), said
+        for path in builders or [ring.path]:
+            builder = RingBuilder.load(path)
+            usage, _ = builder.validate(stats=True)
+            assert all(device["parts"] == usage[device["id"]] for device in builder.devs if device)
+        if "move 0 replicas" in said and "wait for a later run" not in said:
+            assert status == 0, said
+            return step
+    pytest.fail(f"the ring never settles:\n{said}")
+
+
+def set_weight(builder, weight, **search):
+    for device in builder.search_devs(search):
+        builder.set_dev_weight(device["id"], weight)
+
+
+@pytest.mark.parametrize("policy, zones", [(SHALLOW, 3), (TEN, 3)], ids=["16-8", "10-10"])
+def test_no_outage_loses_a_partition_at_any_step_of_a_history(make, rebalance, policy, zones):
+    ring = make(policy, [(1, 3, 4)] * zones, hours=1, rebalanced=False)
+    with ring.editing() as builder:
+        builder.set_overload(0.5)
+    assert rebalance(ring, "--seed", 1)[0] == 0
+    assert not any(ring.losses("zone"))
+    for change in (lambda builder: add_servers(builder, 1, zones, range(3), 4),
+                   lambda builder: add_servers(builder, 1, 0, [3], 4),
+                   lambda builder: builder.remove_dev(13),
+                   lambda builder: set_weight(builder, 40, id=20),
+                   lambda builder: set_weight(builder, 0, zone=2)):
+        with ring.editing() as builder:
+            change(builder)
+        assert settle(ring, rebalance) > 0
+    assert all(device["zone"] != 2 for devices in ring.partitions() for device in devices)
+
+
+def test_a_goal_that_takes_many_moves_is_reached_in_bounded_steps(make, rebalance):
+    ring = make(TEN, [(1, 2, 4)] * 4, rebalanced=False)
+    rebalance(ring, "--survive", 1)
+    assert any(ring.losses("zone", 2))
+    settle(ring, rebalance)
+    assert not any(ring.losses("zone", 2))
+
+
+def test_within_min_part_hours_nothing_moves_and_nothing_is_written(make, rebalance):
+    ring = make(SHALLOW, [(1, 3, 4)] * 3, hours=1, rebalanced=False)
+    rebalance(ring)
+    with ring.editing() as builder:
+        add_servers(builder, 1, 3, range(3), 4)
+    rebalance(ring)  # which writes the new devices
+    before = ring.files()
+    assert "move 0 replicas" in rebalance(ring)[1]
+    assert ring.files() == before
+    with ring.editing() as builder:
+        builder.pretend_min_part_hours_passed()
+        builder.remove_dev(0)
+    before = ring.files()
+    assert "would move" in rebalance(ring, "--dry-run")[1]
+    assert ring.files() == before
+
+
+def test_arrange_mends_what_swifts_own_rebalance_has_just_broken(make, rebalance):
+    ring = make(SHALLOW, [(1, 3, 4)] * 3, hours=1)
+    rebalance(ring, verb="arrange")
+    broken = False
+    for step in range(8):
+        with ring.editing() as builder:
+            if step == 0:
+                add_servers(builder, 1, 3, range(3), 4)
+            builder.pretend_min_part_hours_passed()
+            builder.rebalance(seed=step)
+            builder.get_ring().save(str(ring.ring_path))
+        broken |= any(ring.losses("zone"))
+        assert rebalance(ring, verb="arrange")[0] == 0
+        assert not any(ring.losses("zone"))
+    assert broken
+
+
+def test_a_ring_that_needs_overload_is_not_written_and_the_least_is_named(make, rebalance):
+    ring = make(SHALLOW, [(1, 3, 4)] * 3, rebalanced=False)
+    rebalance(ring)
+    with ring.editing() as builder:
+        builder.remove_dev(0)
+    before = ring.files()
+    status, said = rebalance(ring)
+    assert status == 3 and ring.files() == before
+    percent = int(re.search(r"set_overload (\d+)%", said)[1])
+    assert f"set_overload {percent}%" in rebalance(ring, verb="check")[1]
+    for overload, crowded in ((percent - 1, True), (percent, False)):
+        with ring.editing() as builder:
+            builder.set_overload(overload / 100)
+            assert (builder._build_replica_plan()[1, 1]["max"] > 8) == crowded
+    settle(ring, rebalance)
+
+
+def test_a_ring_that_cannot_be_safe_takes_force_once(make, rebalance):
+    ring = make(SHALLOW, [(1, 4, 4)] * 2, rebalanced=False)
+    assert rebalance(ring)[0] == 3 and not ring.ring_path.exists()
+    assert rebalance(ring, "--force")[0] == 3
+    assert not any(ring.losses("ip"))
+    with ring.editing() as builder:
+        add_servers(builder, 1, 2, range(4), 4)
+    assert "Wrote" in rebalance(ring)[1]
+
+
+def test_removing_devices_that_a_partition_needs_is_refused(make, rebalance):
+    ring = make(SHALLOW, [(1, 3, 4)] * 6, rebalanced=False)
+    rebalance(ring, "--survive", 1)
+    with ring.editing() as builder:
+        for device in range(36):
+            builder.remove_dev(device)
+    before = ring.files()
+    status, said = rebalance(ring)
+    assert status == 3 and "32 partitions do not decode without the removed devices" in said
+    assert ring.files() == before
+
+
+def test_too_few_devices_are_named_and_nothing_is_written(make, rebalance):
+    ring = make(SHALLOW, [(1, 1, 4)] * 3, rebalanced=False)
+    before = ring.files()
+    status, said = rebalance(ring)
+    assert status == 2 and "requires more than 12 devices" in said and ring.files() == before
+
+
+def test_a_composite_ring_is_made_safe_and_stays_so(make, rebalance, ring_tool, tmp_path):
+    ring = make(SHALLOW, [], rebalanced=False)
+    ring.path = tmp_path / "object-1.composite"
+    parts = [tmp_path / f"region{region}.builder" for region in range(3)]
+    for region, path in enumerate(parts):
+        builder = RingBuilder(5, 8, 1)
+        add_servers(builder, region, region, range(3), 4)
+        builder.rebalance(seed=1)
+        builder.save(path)
+    assert swift_command("ringcomposer", ring.path, "compose", *parts, "--output",
+                         ring.ring_path) == 0
+    assert all(ring.losses("region"))
+    assert ring_tool("check", ring.path).returncode == 1
+    assert "give the composite file" in ring_tool("check", parts[0], "16+8").stderr
+    assert ring_tool("arrange", ring.path).returncode == 0
+    assert not any(ring.losses("region"))
+
+    # The first component grows, so every other device gets a new id.
+    for path, change in ((parts[0], lambda builder: add_servers(builder, 0, 0, [3], 4)),
+                         (parts[1], lambda builder: builder.remove_dev(2))):
+        builder = RingBuilder.load(path)
+        change(builder)
+        builder.save(path)
+        assert settle(ring, rebalance, parts, ("region", "ip")) > 0
+    used = {address for partition in addresses(ring) for address in partition}
+    assert ("127.0.0.4", "d0") in used and ("127.0.1.1", "d2") not in used
+    assert swift_command("ringcomposer", ring.path, "show") == 0
