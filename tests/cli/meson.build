@@ -16,12 +16,12 @@ cli_test = {
 }
 # The suites of the files that differ from the rest, which are quick and also run under ASan.
 cli_apart = {
-  'interrupted': ['system', 'sanitize'],
   # These cannot hold under a sanitizer.
   'limits': 'system',
   'writes': 'quick',
   # These would take minutes under one, and the unit tests cover their searches there.
   'choose': 'system',
+  'every_step': 'system',
   'layout': 'system',
 }
 cli_rest = [meson.current_source_dir()]
