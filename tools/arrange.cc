@@ -57,9 +57,7 @@ class Systematic {
     const int row = random.below(checks_.size());
     const IndexSet check = checks_[row];
     const int column = parities_[row] = random.member(check - IndexSet{parities_[row]});
-    for (IndexSet& other : checks_) {
-      if (other.contains(column)) other ^= check;
-    }
+    for (IndexSet& other : checks_) eliminate(other, check, column);
     checks_[row] = check;
   }
 

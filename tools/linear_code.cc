@@ -40,19 +40,14 @@ Weights weights_from_dual(const Words& checks, int n) {
 }  // namespace
 
 IndexSet reduce(const Words& basis, IndexSet word) {
-  for (const IndexSet& row : basis) {
-    if (word.contains(row.first())) word ^= row;
-  }
+  for (const IndexSet& row : basis) eliminate(word, row, row.first());
   return word;
 }
 
 bool add_to_basis(Words& basis, IndexSet word) {
   word = reduce(basis, word);
   if (word.empty()) return false;
-  const int pivot = word.first();
-  for (IndexSet& row : basis) {
-    if (row.contains(pivot)) row ^= word;
-  }
+  for (IndexSet& row : basis) eliminate(row, word, word.first());
   basis.push_back(word);
   return true;
 }

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "code/index_set.h"
+#include "code/basis.h"
 
 namespace blrc::search {
 

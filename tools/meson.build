@@ -12,3 +12,6 @@ search_catalogue = executable('search-catalogue',
 search_wide = executable('search-wide',
   'wide/mothers.cc', 'wide/orbit_search.cc', 'wide/polish.cc', 'wide/records.cc',
   'wide/search_wide.cc', link_with: search_lib, kwargs: search)
+search_folded = executable('search-folded',
+  'folded/points.cc', 'folded/search_folded.cc',
+  dependencies: [plan_dep, layout_dep], override_options: cpp20)

@@ -117,7 +117,7 @@ IndexSet find_check(const Words& basis, const IndexSet& columns, int size, Rando
     const IndexSet pivot_row = checks[random.below(count)];
     const int pivot = random.member(pivot_row);
     for (IndexSet& row : checks) {
-      if (row.contains(pivot) && row != pivot_row) row ^= pivot_row;
+      if (row != pivot_row) eliminate(row, pivot_row, pivot);
     }
     const IndexSet partial =
         checks[random.below(count)] ^ (sample % 2 == 0 ? IndexSet{} : pivot_row);

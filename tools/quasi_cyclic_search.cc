@@ -153,20 +153,12 @@ class Grower {
   // rotations of such a word add as little to the code as any can.
   std::vector<Words> extensions(const Words& echelon) const {
     std::vector<Words> found;
-    for (Words images : multiples_) {
-      Words words = space_;
+    for (const Words& images : multiples_) {
+      Basis<Labelled> seen;
       Words basis;
-      for (IndexSet& image : images) image = reduce(echelon, image);
-      for (size_t i = 0; i < words.size(); ++i) {
-        if (images[i].empty()) {
-          add_to_basis(basis, reduce(echelon, words[i]));
-          continue;
-        }
-        for (size_t j = i + 1; j < words.size(); ++j) {
-          if (!images[j].contains(images[i].first())) continue;
-          images[j] ^= images[i];
-          words[j] ^= words[i];
-        }
+      for (size_t i = 0; i < space_.size(); ++i) {
+        const Labelled rest = seen.reduced({reduce(echelon, images[i]), space_[i]});
+        if (!seen.add(rest)) add_to_basis(basis, reduce(echelon, rest.labels));
       }
       if (!basis.empty()) found.push_back(basis);
     }

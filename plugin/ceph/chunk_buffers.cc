@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "kernel/fold.h"
+
 namespace blrc {
 namespace {
 

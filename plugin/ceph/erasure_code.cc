@@ -7,10 +7,9 @@
 
 #include "chunk_buffers.h"
 #include "crush_rule.h"
-#include "fragment/header.h"
 #include "guard.h"
+#include "plan/read_set.h"
 #include "profile.h"
-#include "read_set.h"
 
 namespace blrc {
 namespace {
@@ -103,6 +102,9 @@ int ErasureCode::init(ceph::Profile& profile, std::ostream* messages) {
       *messages << "blrc: a " << shape.name() << " pool can lose data unless its min_size is "
                 << shape.write_quorum() << " or more; blrc-ceph-pool sets and checks that. ";
     }
+    if (messages != nullptr && codec->code().rows() > 1) {
+      *messages << "blrc: " << beside_reed_solomon(shape) << ". ";
+    }
     profile.swap(copy);
     profile_.swap(completed);
     payloads_ = std::move(codec);
@@ -120,8 +122,8 @@ int ErasureCode::create_rule(const std::string& name, CrushWrapper& crush,
 
 // The size of the liberasurecode backend's payloads, without that host's limit.
 unsigned ErasureCode::get_chunk_size(unsigned object_size) const {
-  const uint64_t row = kPayloadUnit * code().k();
-  return (object_size + row - 1) / row * kPayloadUnit;
+  const uint64_t unit = code().block_size() * code().k();
+  return (object_size + unit - 1) / unit * code().block_size();
 }
 
 // Peering asks about sets that cannot decode as a matter of course, so -EIO is not logged here.
@@ -129,7 +131,8 @@ int ErasureCode::minimum_to_decode(const std::set<int>& wanted, const std::set<i
                                    ceph::ChunkRanges* minimum) {
   return guarded(nullptr, [&] {
     require(minimum != nullptr, "null output");
-    const auto reads = read_set(*payloads_, fragments(available), fragments(wanted));
+    const auto reads =
+        retry_read_set(code(), payloads_->fewest_reads(), fragments(available), fragments(wanted));
     if (!reads) return -EIO;
     *minimum = whole_chunks(order_.chunks(*reads));
     return 0;
@@ -142,9 +145,10 @@ int ErasureCode::minimum_to_decode_with_cost(const std::set<int>& wanted,
   return guarded(nullptr, [&] {
     require(minimum != nullptr, "null output");
     const IndexSet available = fragments(costs);
-    std::map<int, int> by_fragment;
+    std::vector<int> by_fragment(code().n());
     for (const auto& [chunk, cost] : costs) by_fragment[order_.fragment(chunk)] = cost;
-    const auto reads = cheap_read_set(*payloads_, available, fragments(wanted), by_fragment);
+    const auto reads = local_or_cheap_read_set(code(), payloads_->fewest_reads(), available,
+                                               fragments(wanted), by_fragment);
     if (!reads) return -EIO;
     std::set<int> chunks;
     for (int index : order_.chunks(*reads)) chunks.insert(index);

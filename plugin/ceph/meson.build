@@ -43,7 +43,7 @@ endif
 ceph_inc = include_directories('.')
 # What does not depend on the order of Ceph's calls.
 ceph_parts = static_library('ceph_parts',
-  'chunk_buffers.cc', 'crush_rule.cc', 'profile.cc', 'read_set.cc',
+  'chunk_buffers.cc', 'crush_rule.cc', 'profile.cc',
   cpp_args: ceph_args, dependencies: [fragment_dep, layout_dep], kwargs: internal)
 ceph_20_calls = files('erasure_code.cc', 'shard_code.cc')
 

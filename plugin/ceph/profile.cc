@@ -83,12 +83,11 @@ std::vector<int> zone_sizes(int n, int zones) {
 }  // namespace
 
 Code profile_code(const ceph::Profile& profile) {
-  // First, because another format may have other keys.
-  const std::string known = std::to_string(kFormat);
-  if (const auto format = profile.find("format");
-      format != profile.end() && format->second != known) {
+  // First, because a later format may have other keys.
+  const auto format = profile.find("format");
+  if (format != profile.end() && format->second != "1" && format->second != "2") {
     refuse("the profile has format=" + format->second +
-           ", and this plugin knows only format=" + known);
+           ", and this plugin knows only format=1 and format=2");
   }
   check_keys(profile);
   const Shape request{number(profile, "k"), number(profile, "m"), number(profile, "d"),
@@ -100,7 +99,13 @@ Code profile_code(const ceph::Profile& profile) {
     refuse("k + m is " + std::to_string(request.n()) + ", and a Ceph pool has at most " +
            std::to_string(kMaxChunks) + " chunks, as with k=91 m=34 d=6 groups=25");
   }
-  return select_code(request);
+  Code code = select_code(request);
+  const std::string its_format = std::to_string(format_of(code.shape()));
+  if (format != profile.end() && format->second != its_format) {
+    refuse("the profile has format=" + format->second + ", but " + code.shape().name() +
+           " is stored in format=" + its_format);
+  }
+  return code;
 }
 
 std::vector<int> profile_order(const ceph::Profile& profile, const Code& code) {
@@ -132,7 +137,7 @@ ceph::Profile completed_profile(ceph::Profile profile, const Shape& shape,
   profile["m"] = std::to_string(shape.m);
   profile["d"] = std::to_string(shape.d);
   profile["groups"] = std::to_string(shape.groups);
-  profile["format"] = std::to_string(kFormat);
+  profile["format"] = std::to_string(format_of(shape));
   for (const auto& [key, fallback] :
        {std::pair{"crush-root", "default"}, std::pair{"crush-failure-domain", "host"},
         std::pair{"crush-device-class", ""}}) {

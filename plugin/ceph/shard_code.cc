@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "guard.h"
+#include "plan/read_set.h"
 #include "profile.h"
-#include "read_set.h"
 
 namespace blrc {
 namespace {
@@ -72,12 +72,6 @@ struct Slices {
   uint8_t* out[kMaxChunks];
 };
 
-// Not a kernel, because `sum` may be one of the terms.
-template <typename Byte>
-void add(const Byte* left, const Byte* right, Byte* sum, size_t size) {
-  for (size_t i = 0; i < size; ++i) sum[i] = left[i] ^ right[i];
-}
-
 template <typename Call>
 void or_abort(const Call& call) {
   if (guarded(nullptr, call) != 0) std::abort();
@@ -142,7 +136,10 @@ void ShardCode::encode_delta(const bufferptr& before, const bufferptr& after, bu
     require(delta != nullptr, "null output");
     const unsigned size = delta->length();
     require(before.length() == size && after.length() == size, "the chunks differ in size");
-    if (size != 0) add(before.c_str(), after.c_str(), delta->c_str(), size);
+    if (size == 0) return 0;
+    xor_bytes(reinterpret_cast<const uint8_t*>(before.c_str()),
+              reinterpret_cast<const uint8_t*>(after.c_str()),
+              reinterpret_cast<uint8_t*>(delta->c_str()), size);
     return 0;
   });
 }
@@ -150,11 +147,10 @@ void ShardCode::encode_delta(const bufferptr& before, const bufferptr& after, bu
 // Ceph allows the parities to be listed among the deltas too.
 void ShardCode::apply_delta(const Map<bufferptr>& deltas, Map<bufferptr>& parities) {
   or_abort([&] {
-    const Slices slices(code(), order(), deltas, parities);
-    for (int parity : slices.written - code().data()) {
-      for (int term : code().generator(parity) & slices.read) {
-        add<uint8_t>(slices.out[parity], slices.in[term], slices.out[parity], slices.size);
-      }
+    Slices slices(code(), order(), deltas, parities);
+    for (int absent : code().all() - slices.written) slices.out[absent] = nullptr;
+    for (int index : slices.read& code().data()) {
+      payloads().parity_encoder().add(index, slices.in[index], slices.out, slices.size);
     }
     return 0;
   });

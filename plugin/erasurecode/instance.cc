@@ -145,7 +145,7 @@ int Instance::fragments_needed(const int* wanted, const int* excluded, int* need
 
 int Instance::is_invalid_fragment(const char* fragment) const {
   const Header header = intact_header(fragment);
-  check_in_stripe(header, header, code().shape(), kUnknownSize);
+  check_in_stripe(header, header, code(), kUnknownSize);
   if (header.host_version > codec_.host_version()) {
     throw Error(Fault::kBadHeader, "a newer liberasurecode wrote the fragment");
   }
@@ -162,14 +162,14 @@ int Instance::verify_stripe_metadata(char** metadata, int count) const {
     require(entry != nullptr, "a fragment pointer is null");
     const Header header = read_metadata(bytes(entry));
     if (!first) first = header;
-    check_in_stripe(header, *first, code().shape(), kUnknownSize);
+    check_in_stripe(header, *first, code(), kUnknownSize);
     if (header.checksum_mismatch != 0) refuse_payload(header);
   }
   return 0;
 }
 
 int Instance::get_fragment_size(uint64_t object_size) const {
-  return static_cast<int>(payload_size(code().k(), object_size));
+  return static_cast<int>(payload_size(code(), object_size));
 }
 
 int Instance::checked(int index) const {

@@ -25,7 +25,7 @@ void* init(ec_backend_args* args, void* /*library*/) {
   guarded([&] {
     require(args != nullptr, "the arguments are null");
     instance = new Instance(args->uargs, liberasurecode_get_version());
-    args->uargs.w = kWordBits;
+    args->uargs.w = word_bits(instance->code());
     return 0;
   });
   return instance;
@@ -79,7 +79,7 @@ int check_reconstruct_fragments(void* descriptor, int* missing, int index) {
   });
 }
 
-int element_size(void* /*descriptor*/) { return kWordBits; }
+int element_size(void* descriptor) { return word_bits(instance_of(descriptor).code()); }
 // The host does not say for which instance it asks, so this can check the format but not the code.
 bool is_compatible_with(uint32_t version) { return shape_of(version).has_value(); }
 size_t no_extra_bytes(void* /*descriptor*/, int /*size*/) { return 0; }

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "fragment/header.h"
+#include "code/code.h"
 #include "host.h"
 
 namespace blrc {
 
 // The host pads an object to k words of this size.
-inline constexpr int kWordBits = 8 * kPayloadUnit;
+inline int word_bits(const Code& code) { return static_cast<int>(8 * code.block_size()); }
 
 // Our backend as the host's own front end sees it, in that host's layout. A backend descriptor is
 // an Instance. Calls that arrive through our front end need only `exit`.

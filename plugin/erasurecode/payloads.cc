@@ -45,6 +45,9 @@ bool is_unsealed(const fragment_header_t& header) {
 Payloads::Payloads(const Code& code, char** data, char** parity, int size)
     : code_(code), size_(size) {
   require(data != nullptr && parity != nullptr && size >= 0, "the payloads are invalid");
+  // Readers would refuse the fragments of any other size.
+  require(code.rows() == 1 || size_ % code.block_size() == 0,
+          "a folded code takes payloads that are multiples of 256 bytes");
   for (int i : code.all()) {
     pointers_[i] = reinterpret_cast<uint8_t*>(i < code.k() ? data[i] : parity[i - code.k()]);
   }

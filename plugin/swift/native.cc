@@ -14,7 +14,6 @@
 #include "buffers.h"
 #include "code/error.h"
 #include "code/select.h"
-#include "code/span.h"
 #include "fragment/fragment_codec.h"
 #include "layout/audit.h"
 #include "plan/hedge.h"
@@ -171,12 +170,8 @@ py::object sources(const FragmentCodec& codec, py::handle available, py::handle 
 
 py::set determined_by(const FragmentCodec& codec, py::handle indexes) {
   const Code& code = codec.code();
-  Span known;
-  for (int index : to_indexes(code, indexes)) known.add(index, code.generator(index));
   py::set determined;
-  for (int index : code.all()) {
-    if (known.express(code.generator(index))) determined.add(index);
-  }
+  for (int index : code.determined_by(to_indexes(code, indexes))) determined.add(index);
   return determined;
 }
 
@@ -241,7 +236,7 @@ py::list damaged_in_stripe(const FragmentCodec& codec, py::handle packed_headers
     }
     const Header header = read_metadata(metadata.data());
     if (!first) first = header;
-    check_in_stripe(header, *first, codec.code().shape(), kHeaderSize + header.payload_size);
+    check_in_stripe(header, *first, codec.code(), kHeaderSize + header.payload_size);
     if (header.checksum_mismatch != 0) damaged.append(header.index);
   }
   if (!first) throw Error(Fault::kInvalidArgument, "no metadata was given");

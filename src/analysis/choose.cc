@@ -1,14 +1,15 @@
 #include "analysis/choose.h"
 
 #include <algorithm>
+#include <functional>
 #include <map>
 #include <numeric>
 #include <tuple>
 
 #include "analysis/costs.h"
+#include "code/catalogue.h"
 #include "code/select.h"
 #include "code/served.h"
-#include "code/wide_codes.h"
 #include "layout/layout.h"
 
 namespace blrc::analysis {
@@ -18,6 +19,8 @@ using Shapes = std::vector<Shape>;
 
 // Unless the caller says otherwise, more than this is not what an erasure code is for.
 constexpr double kUsualOverhead = 2;
+// The folded codes within any limits differ little, so a few leave room for the paper's.
+constexpr size_t kMaxFoldedChoices = 3;
 
 double overhead_of(const Shape& shape) { return costs_of(shape).overhead; }
 
@@ -55,10 +58,13 @@ Shapes allowed_by(const Limits& limits) {
   return shapes;
 }
 
+bool is_folded(const Shape& shape) { return rows_of(shape) > 1; }
+
 Shapes unbeaten(Shapes shapes) {
-  // In this order a code comes after all that beat it.
-  std::ranges::sort(shapes, {},
-                    [](const Shape& s) { return std::tuple(s.n(), -s.k, -s.d, s.r(), s.groups); });
+  // In this order a code comes after all that beat it. The paper's win ties, with fewer XORs.
+  std::ranges::sort(shapes, {}, [](const Shape& s) {
+    return std::tuple(s.n(), -s.k, -s.d, s.r(), rows_of(s), s.groups);
+  });
   Shapes kept;
   for (const Shape& shape : shapes) {
     if (std::ranges::none_of(kept, [&](const Shape& other) { return is_as_good(other, shape); })) {
@@ -75,9 +81,30 @@ void prefer(Shapes& shapes, Test passes) {
   std::erase_if(shapes, [&](const Shape& shape) { return !passes(shape); });
 }
 
+Shapes first_distinct(const std::multimap<int, Shape>& ranked, size_t most) {
+  Shapes chosen;
+  for (const auto& [rank, shape] : ranked) {
+    if (chosen.size() < most && std::ranges::count(chosen, shape) == 0) chosen.push_back(shape);
+  }
+  return chosen;
+}
+
+// For each number of losses, the code with the least product of devices and reads; then the
+// shortest; then the runners-up.
+Shapes most_telling_folded(Shapes shapes) {
+  std::ranges::sort(shapes, {},
+                    [](const Shape& s) { return std::tuple(s.d, s.n() * s.r(), s.n()); });
+  std::multimap<int, Shape> ranked;
+  for (size_t i = 0; i < shapes.size(); ++i) {
+    ranked.emplace(i == 0 || shapes[i].d != shapes[i - 1].d ? 0 : 2, shapes[i]);
+  }
+  ranked.emplace(1, std::ranges::min(shapes, {}, &Shape::n));
+  return first_distinct(ranked, kMaxFoldedChoices);
+}
+
 // The extremes come first. Then, for each number of losses and of reads, the shortest code and the
 // leanest: those with the fewest of both first.
-Shapes most_telling(const Shapes& shapes) {
+Shapes most_telling(const Shapes& shapes, size_t most) {
   std::map<std::pair<int, int>, Shapes> cells;
   for (const Shape& shape : shapes) cells[{shape.d, shape.r()}].push_back(shape);
   const int least_d = cells.begin()->first.first;
@@ -93,24 +120,30 @@ Shapes most_telling(const Shapes& shapes) {
     ranked.emplace(rank, std::ranges::min(cell, {}, &Shape::n));
     ranked.emplace(rank + 3, std::ranges::min(cell, {}, overhead_of));
   }
-  Shapes chosen;
-  for (const auto& [rank, shape] : ranked) {
-    if (chosen.size() < kMaxChoices && std::ranges::count(chosen, shape) == 0)
-      chosen.push_back(shape);
-  }
+  Shapes chosen = first_distinct(ranked, most);
+  std::ranges::sort(chosen, {}, [](const Shape& s) { return std::tuple(s.d, s.r(), s.n()); });
   return chosen;
 }
 
-Shapes choose_among(const Shapes& candidates, const Limits& limits) {
-  Shapes shapes = unbeaten(candidates);
-  if (shapes.empty()) return shapes;
+Shapes worth_showing(Shapes shapes, const Limits& limits) {
   if (limits.max_overhead == 0) {
     prefer(shapes, [](const Shape& shape) { return overhead_of(shape) <= kUsualOverhead; });
   }
   prefer(shapes, [](const Shape& shape) { return shape.r() < of_equal_storage(shape).k; });
-  shapes = most_telling(shapes);
-  std::ranges::sort(shapes, {}, [](const Shape& s) { return std::tuple(s.d, s.r(), s.n()); });
   return shapes;
+}
+
+// A folded code is shown if no code beats it, and one of the paper's if no other of those does.
+Shapes choose_among(Shapes candidates, const Limits& limits) {
+  Shapes chosen = worth_showing(unbeaten(candidates), limits);
+  std::erase_if(chosen, std::not_fn(is_folded));
+  if (!chosen.empty()) chosen = most_telling_folded(chosen);
+  std::erase_if(candidates, is_folded);
+  if (candidates.empty()) return chosen;
+  const Shapes papers =
+      most_telling(worth_showing(unbeaten(candidates), limits), kMaxChoices - chosen.size());
+  chosen.insert(chosen.end(), papers.begin(), papers.end());
+  return chosen;
 }
 
 }  // namespace

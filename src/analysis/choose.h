@@ -21,9 +21,9 @@ struct Limits {
   bool allow(const Shape& shape) const;
 };
 
-// Up to kMaxChoices served codes within the limits, by losses, reads and length. No listed code
-// beats one of them in storage, losses, reads and length together. Without a limit on length, they
-// have up to 64 fragments.
+// Up to kMaxChoices served codes within the limits: a few folded ones, the best first, and then the
+// paper's by losses, reads and length. No listed code of its own kind beats one of them in storage,
+// losses, reads and length together. Without a limit on length, they have up to 64 fragments.
 std::vector<Shape> choose(const Limits& limits);
 
 // For limits that no code meets: each of them that could give way alone, at the nearest value that

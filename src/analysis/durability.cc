@@ -5,6 +5,7 @@
 #include <random>
 #include <vector>
 
+#include "code/erasures.h"
 #include "plan/planner.h"
 
 namespace blrc::analysis {
@@ -56,18 +57,13 @@ double repair_rate(const Disks& disks, double reads) {
          (3600 * disks.repair_delay + reads * disks.size / disks.repair_bandwidth);
 }
 
-// Follows random runs of failures. The fatal patterns are rare, and come in pairs of group mates,
-// so it picks a mate more often than chance does, and weights the run down to match.
+// Follows random runs of failures. The fatal patterns are rare, and are made of group mates: in the
+// paper's codes, of pairs. So it picks a mate more often than chance does, and weights the run down
+// to match.
 class Sampler {
  public:
   Sampler(const Code& code, const Disks& disks)
-      : code_(code), disks_(disks), columns_(code.n()), levels_(code.m()), broken_reads_(code.m()) {
-    int row = 0;
-    for (const IndexSet& check : code.parity_checks()) {
-      for (int fragment : check) columns_[fragment].insert(row);
-      ++row;
-    }
-  }
+      : code_(code), disks_(disks), erasures_(code), levels_(code.m()), broken_reads_(code.m()) {}
 
   Durability run() {
     uint64_t samples = 0;
@@ -116,8 +112,9 @@ class Sampler {
 
   void follow_run() {
     const int d = code_.shape().d;
-    rest_ = columns_;
+    erasures_.clear();
     IndexSet lost;
+    IndexSet hit_groups;
     IndexSet odd_groups;
     IndexSet harmless = code_.all();  // whose loss would still decode
     double weight = 1;
@@ -126,14 +123,12 @@ class Sampler {
       lost.insert(next);
       odd_groups ^= code_.group_of(next);
       harmless.erase(next);
-      // A loss is fatal if its column of the checks is a sum of those already lost.
-      const int pivot = rest_[next].first();
-      for (int other = 0; other < code_.n(); ++other) {
-        if (other == next || !rest_[other].contains(pivot)) continue;
-        if ((rest_[other] ^= rest_[next]).empty()) harmless.erase(other);
+      erasures_.push(next);
+      hit_groups |= code_.group_of(next);
+      for (int other : harmless& hit_groups) {
+        if (erasures_.is_fatal(other)) harmless.erase(other);
       }
-      rest_[next] = {};
-      work_ += code_.n();
+      work_ += code_.n() + hit_groups.size() * erasures_.cost() / 2;
 
       const int left = code_.n() - count;
       const int fatal = left - harmless.size();
@@ -148,7 +143,7 @@ class Sampler {
       }
       if (harmless.empty() || weight < floor) return;
 
-      const IndexSet mates = harmless & odd_groups;
+      const IndexSet mates = harmless & (code_.rows() == 1 ? odd_groups : hit_groups);
       const double bias = mates.empty() || count >= d ? 0 : 0.5;
       next = pick(bias > 0 && random_() % 2 == 0 ? mates : harmless);
       const double odds =
@@ -159,8 +154,7 @@ class Sampler {
 
   const Code& code_;
   Disks disks_;
-  std::vector<IndexSet> columns_;  // of the parity checks
-  std::vector<IndexSet> rest_;     // of each, after eliminating those that are lost
+  Erasures erasures_;
   std::vector<Level> levels_;
   std::vector<std::pair<int, int>> broken_reads_;  // by level: their sum and their number
   std::mt19937_64 random_;

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "code/bit_matrix.h"
+#include "code/erasures.h"
 
 namespace blrc::analysis {
 
@@ -14,9 +14,8 @@ struct Recoverable {
   uint64_t samples;  // 0 if the share is exact
 };
 
-// From one loss up to the first number at which none was seen to decode. The first rows of
-// `parity_check` are the `groups`. Samples are seeded, so the answer is always the same.
-std::vector<Recoverable> recoverable_shares(const BitMatrix& parity_check,
-                                            const std::vector<std::vector<int>>& groups, int d);
+// From one loss up to the first number at which none was seen to decode. `losses` is of a code of
+// this shape, and empty. Samples are seeded, so the answer is always the same.
+std::vector<Recoverable> recoverable_shares(Erasures losses, const Shape& shape);
 
 }  // namespace blrc::analysis

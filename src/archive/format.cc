@@ -30,7 +30,8 @@ Label Identity::label(uint32_t segment, bool last) const {
 }
 
 uint32_t max_segment_size(const Shape& shape) {
-  return kMaxStripeSize / shape.n() / kPayloadUnit * kPayloadUnit * shape.k;
+  const size_t block = payload_size(shape, 1);
+  return kMaxStripeSize / shape.n() / block * block * shape.k;
 }
 
 uint32_t default_segment_size(const Shape& shape) {
@@ -53,7 +54,7 @@ Claim read_claim(const uint8_t* fragment) {
   const uint64_t least = !last ? full : claim.segment > 0 ? 1 : 0;
   require(header->object_size >= least && header->object_size <= full,
           "a segment of the wrong size");
-  require(header->payload_size == payload_size(shape.k, header->object_size),
+  require(header->payload_size == payload_size(shape, header->object_size),
           "a payload of the wrong size");
   return claim;
 }

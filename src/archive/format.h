@@ -25,7 +25,7 @@ struct Identity {
   std::array<uint32_t, 3> object_id{};
 
   // From one fragment of a file to the next.
-  size_t stride() const { return kHeaderSize + payload_size(shape.k, segment_size); }
+  size_t stride() const { return kHeaderSize + payload_size(shape, segment_size); }
   Label label(uint32_t segment, bool last) const;
 
   friend bool operator==(const Identity&, const Identity&) = default;

@@ -32,7 +32,7 @@ uint64_t Survey::size_before(uint64_t segment) const {
 }
 
 size_t Survey::fragment_size(uint64_t segment) const {
-  return kHeaderSize + payload_size(identity.shape.k, size_of(segment));
+  return kHeaderSize + payload_size(identity.shape, size_of(segment));
 }
 
 uint64_t Survey::file_size() const {

@@ -1,9 +1,12 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <sstream>
+#include <utility>
 
 #include "analysis/choose.h"
 #include "cli/commands.h"
 #include "cli/comparison.h"
+#include "code/catalogue.h"
 #include "code/select.h"
 
 namespace blrc::cli {
@@ -57,17 +60,46 @@ Json to_json(const Shape& shape, const analysis::Disks& disks) {
   Json json = shape_json(shape);
   json.update(cli::to_json(analysis::costs_of(shape)));
   json["group_count"] = shape.groups;
+  json["rows"] = rows_of(shape);
   json.update(Comparison(select_code(shape), disks).to_json());
   json["swift"] = swift_lines(shape);
   json["ceph"] = ceph_profile(shape);
   return json;
 }
 
+// Whoever types the numbers that they run today gets a weaker code, if any.
+std::string same_numbers(const analysis::ReedSolomon& today) {
+  const std::optional<Code> code = find_code({today.k, today.m, 0, 0});
+  if (!code) return "";
+  return "Our own " + plus_name(today.k, today.m) + " is no match for it: that survives " +
+         to_string(code->shape().d - 1) + " losses, not " + to_string(today.m) +
+         ", and repairs from " + to_string(code->shape().r()) + " reads.\n";
+}
+
+// Puts a line above each kind of code in the table's text.
+std::string with_headings(const std::string& table, const std::vector<Shape>& shapes) {
+  std::istringstream lines(table);
+  std::string text;
+  std::getline(lines, text);
+  text += "\n";
+  int rows = 0;
+  for (const Shape& shape : shapes) {
+    if (std::exchange(rows, rows_of(shape)) != rows_of(shape)) {
+      text += rows > 1 ? "Folded codes, which need the fewest devices:\n"
+                       : "The paper's codes, which need the fewest XORs and the least padding:\n";
+    }
+    std::string line;
+    std::getline(lines, line);
+    text += line + "\n";
+  }
+  return text;
+}
+
 std::string describe_today(const analysis::ReedSolomon& code, const analysis::Disks& disks) {
   return "Reed-Solomon " + plus_name(code.k, code.m) + " stores " +
          decimal(costs_of(code).overhead, 2) + "x, survives " + to_string(code.m) +
          " losses, repairs from " + to_string(code.k) + " reads, and has a risk of " +
-         probability(durability_of(code, disks).per_petabyte) + ".\n\n";
+         probability(durability_of(code, disks).per_petabyte) + ".\n" + same_numbers(code);
 }
 
 std::string table(const std::vector<Shape>& shapes, const analysis::Disks& disks) {
@@ -86,7 +118,8 @@ std::string table(const std::vector<Shape>& shapes, const analysis::Disks& disks
                     plus_name(both.rival.k, both.rival.m), to_string(both.rival.k),
                     probability(both.theirs.per_petabyte), ec_type(shape), ceph_profile(shape)});
   }
-  return tabulate(rows) + "\nRS is the Reed-Solomon code of equal losses and the nearest storage." +
+  return with_headings(tabulate(rows), shapes) +
+         "\nRS is the Reed-Solomon code of equal losses and the nearest storage." +
          (any_worse ? " A ! marks where it is safer." : "") +
          "\nrisk is the chance of a loss in a year for each petabyte of data, sampled for our "
          "codes, if\n" +
@@ -106,7 +139,7 @@ Exit run_choose(const Options& options) {
     for (const Shape& shape : shapes) list.push_back(to_json(shape, options.disks));
     print_json(list);
   } else if (!shapes.empty()) {
-    print_text((options.like ? describe_today(*options.like, options.disks) : "") +
+    print_text((options.like ? describe_today(*options.like, options.disks) + "\n" : "") +
                table(shapes, options.disks));
   }
   if (shapes.empty()) warn(advice(limits));

@@ -31,6 +31,7 @@ struct Subject {
   std::string construction;
   std::vector<std::vector<int>> groups;
   BitMatrix parity_check;
+  int rows = 1;
   std::optional<Comparison> comparison{};  // only a served code has a planner to ask for its reads
 };
 
@@ -38,29 +39,27 @@ Costs reed_solomon_costs(const Shape& like) {
   return costs_of(analysis::ReedSolomon{like.k, like.d - 1});
 }
 
-int bound_of(const Shape& shape) { return dimension_bound(shape.n(), shape.d, shape.groups); }
+// The paper's bound is for one column in each fragment.
+int bound_of(const Shape& shape, int rows) {
+  return rows == 1 ? dimension_bound(shape.n(), shape.d, shape.groups)
+                   : singleton_bound(shape.n(), shape.d, shape.r());
+}
 
-Json to_json(const Shape& shape, std::string_view construction) {
+Json to_json(const Shape& shape, std::string_view construction, int rows) {
   Json json = shape_json(shape);
   json.update(cli::to_json(costs_of(shape)));
-  json["bound"] = bound_of(shape);
-  json["optimal"] = shape.k == bound_of(shape);
+  json["bound"] = bound_of(shape, rows);
+  json["optimal"] = shape.k == bound_of(shape, rows);
   json["construction"] = construction;
+  json["rows"] = rows;
   return json;
 }
 
 Subject served(const Options& options) {
   const Code code = select_code(options.shape);
-  Subject subject{code.shape(), code.construction(), {}, BitMatrix(code.m(), code.n())};
-  for (const IndexSet& group : code.groups())
-    subject.groups.emplace_back(group.begin(), group.end());
-  int row = 0;
-  for (const IndexSet& check : code.parity_checks()) {
-    for (int fragment : check) subject.parity_check.set(row, fragment);
-    ++row;
-  }
-  subject.comparison.emplace(code, options.disks);
-  return subject;
+  return {code.shape(),       code.construction(),
+          code.group_lists(), code.parity_check_matrix(),
+          code.rows(),        Comparison(code, options.disks)};
 }
 
 Subject constructed(const Options& options) {
@@ -77,7 +76,7 @@ Subject constructed(const Options& options) {
 }
 
 Json to_json(const Subject& subject, const std::vector<Recoverable>& shares) {
-  Json json = to_json(subject.shape, subject.construction);
+  Json json = to_json(subject.shape, subject.construction, subject.rows);
   json["groups"] = subject.groups;
   for (int row = 0; row < subject.parity_check.rows(); ++row) {
     json["parity_check"].push_back(subject.parity_check.row_string(row));
@@ -135,17 +134,29 @@ std::string at_equal_storage(const Shape& shape, const Comparison& both,
          " random runs of failures\n";
 }
 
+// A folded code may have the very numbers of the Reed-Solomon code that someone runs today.
+std::string cautions(const Shape& shape) {
+  std::string text = "\n" + beside_reed_solomon(shape) + ".\n";
+  text.replace(text.find("; "), 2, ";\n");
+  if (shape.d == shape.m && select_code({shape.k, shape.m, 0, shape.groups}).shape() != shape) {
+    text += "liberasurecode's calls cannot select this code: there hd = m means \"choose\".\n";
+  }
+  return text;
+}
+
 std::string describe(const Subject& subject, const std::vector<Recoverable>& shares,
                      const analysis::Disks& disks) {
   const Shape& shape = subject.shape;
-  const int bound = bound_of(shape);
+  const int bound = bound_of(shape, subject.rows);
   std::string text =
       tabulate(
           {{"code", shape.name() + ": " + to_string(shape.k) + " data and " + to_string(shape.m) +
                         " parity fragments in " + to_string(shape.groups) + " groups"},
+           {"kind", subject.rows == 1 ? "the paper's, with one column in each fragment"
+                                      : "folded, with four columns in each fragment"},
            {"construction", subject.construction},
            {"bound", "k <= " + to_string(bound) + (shape.k == bound ? " (optimal)" : "")}}) +
-      "\n" + comparison(shape, shares) +
+      (subject.rows > 1 ? cautions(shape) : "") + "\n" + comparison(shape, shares) +
       (subject.comparison ? at_equal_storage(shape, *subject.comparison, disks) : "") +
       "\ngroups\n";
   for (const std::vector<int>& group : subject.groups) {
@@ -184,17 +195,19 @@ std::vector<CatalogueEntry> candidates(const Options& options) {
 Exit run_codes(const Options& options) {
   Json list = Json::array();
   Rows rows = {{"k", "m", "n", "d", "groups", "overhead", "losses", "reads", "quorum", "default",
-                "optimal", "construction"}};
+                "optimal", "kind", "construction"}};
   const std::vector<CatalogueEntry> entries = candidates(options);
   for (const auto& [shape, construction, is_default] : entries) {
     if (!passes(shape, options)) continue;
-    list.push_back(to_json(shape, construction));
+    const int code_rows = rows_of(shape);
+    list.push_back(to_json(shape, construction, code_rows));
     list.back().update({{"group_count", shape.groups}, {"default", is_default}});
     rows.push_back({to_string(shape.k), to_string(shape.m), to_string(shape.n()),
                     to_string(shape.d), to_string(shape.groups),
                     decimal(costs_of(shape).overhead, 2), to_string(shape.d - 1),
                     to_string(shape.r()), to_string(shape.write_quorum()), is_default ? "yes" : "-",
-                    shape.k == bound_of(shape) ? "yes" : "-", std::string(construction)});
+                    shape.k == bound_of(shape, code_rows) ? "yes" : "-",
+                    code_rows == 1 ? "paper" : "folded", std::string(construction)});
   }
   if (options.json) {
     print_json(list);
@@ -211,8 +224,8 @@ Exit run_codes(const Options& options) {
 
 Exit run_show(const Options& options) {
   const Subject subject = options.construction.empty() ? served(options) : constructed(options);
-  const std::vector<Recoverable> shares =
-      analysis::recoverable_shares(subject.parity_check, subject.groups, subject.shape.d);
+  const std::vector<Recoverable> shares = analysis::recoverable_shares(
+      Erasures(subject.parity_check, subject.groups, subject.rows), subject.shape);
   if (options.json) {
     print_json(to_json(subject, shares));
   } else {

@@ -4,7 +4,7 @@
 
 #include "analysis/choose.h"
 #include "cli/comparison.h"
-#include "code/catalogue.h"
+#include "code/select.h"
 
 namespace blrc::cli {
 namespace {
@@ -16,7 +16,7 @@ std::string plural(const std::string& unit) {
 }
 
 std::string arguments_for(const Shape& shape) {
-  const std::optional<Code> plain = find_in_catalogue({shape.k, shape.m});
+  const std::optional<Code> plain = find_code({shape.k, shape.m});
   std::string name = plus_name(shape.k, shape.m);
   if (plain && plain->shape() == shape) return name;
   return name + " -d " + to_string(shape.d) + " -l " + to_string(shape.groups);

@@ -84,4 +84,7 @@ int dimension_bound(int n, int d, int groups) {
   return std::max(0, n - groups - sphere.ceil_log2());
 }
 
+// k + ceil(k / r) <= n - d + 2.
+int singleton_bound(int n, int d, int r) { return std::max(0, (n - d + 2) * r / (r + 1)); }
+
 }  // namespace blrc

@@ -14,4 +14,8 @@ inline constexpr int kMaxLength = 16384;
 // at least 2.
 int dimension_bound(int n, int d, int groups);
 
+// The Singleton-like bound, which holds however many columns a fragment has: the greatest k of any
+// code of length n and distance d in which each fragment is rebuilt from r others.
+int singleton_bound(int n, int d, int r);
+
 }  // namespace blrc

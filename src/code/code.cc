@@ -20,6 +20,14 @@ std::string Shape::name() const {
          std::to_string(r()) + "]";
 }
 
+std::string beside_reed_solomon(const Shape& shape) {
+  using std::to_string;
+  const std::string numbers = to_string(shape.k) + "+" + to_string(shape.m);
+  return numbers + " survives any " + to_string(shape.d - 1) + " losses, where Reed-Solomon " +
+         numbers + " survives " + to_string(shape.m) + "; in return a repair reads " +
+         to_string(shape.r()) + " fragments instead of " + to_string(shape.k);
+}
+
 void check_index(const Shape& shape, int index) {
   if (index >= 0 && index < shape.n()) return;
   throw Error(Fault::kInvalidArgument,
@@ -32,16 +40,34 @@ std::string to_string(const IndexSet& indexes) {
   return "{" + text + "}";
 }
 
+IndexSet columns_of(const IndexSet& fragments, int rows) {
+  if (rows == 1) return fragments;
+  IndexSet columns;
+  for (int fragment : fragments) {
+    for (int row = 0; row < rows; ++row) columns.insert(fragment * rows + row);
+  }
+  return columns;
+}
+
+IndexSet fragments_of(const IndexSet& columns, int rows) {
+  if (rows == 1) return columns;
+  IndexSet fragments;
+  for (int column : columns) fragments.insert(column / rows);
+  return fragments;
+}
+
 Code::Code(int k, int d, const std::vector<IndexSet>& parities, std::vector<IndexSet> groups,
-           std::string construction)
-    : shape_{k, static_cast<int>(parities.size()), d, static_cast<int>(groups.size())},
+           std::string construction, int rows)
+    : shape_{k, static_cast<int>(parities.size()) / rows, d, static_cast<int>(groups.size())},
+      rows_(rows),
       groups_(std::move(groups)),
       construction_(std::move(construction)) {
-  require(k > 0 && k < kMaxFragments && n() <= kMaxFragments, "its length is out of range");
-  generator_.reserve(n());
-  for (int i = 0; i < k; ++i) generator_.push_back({i});
+  require(k > 0 && k < kMaxFragments && n() * rows <= kMaxFragments, "its length is out of range");
+  generator_.reserve(n() * rows);
+  for (int column = 0; column < k * rows; ++column) generator_.push_back({column});
   for (const IndexSet& parity : parities) {
-    require(!parity.empty() && data().includes(parity), "a parity is not a sum of data");
+    require(!parity.empty() && IndexSet::below(k * rows).includes(parity),
+            "a parity is not a sum of data");
     generator_.push_back(parity);
   }
 
@@ -52,39 +78,64 @@ Code::Code(int k, int d, const std::vector<IndexSet>& parities, std::vector<Inde
     require(ungrouped.includes(group), "its groups overlap");
     require(group.size() == shape_.r() || group.size() == shape_.r() + 1, "its groups are uneven");
     ungrouped ^= group;
-    IndexSet sum;
-    for (int fragment : group) {
-      sum ^= generator_[fragment];
-      group_number_[fragment] = number;
+    for (int fragment : group) group_number_[fragment] = number;
+    for (int row = 0; row < rows; ++row) {
+      IndexSet sum;
+      for (int fragment : group) sum ^= generator_[fragment * rows + row];
+      require(sum.empty(), "a group does not XOR to zero");
     }
-    require(sum.empty(), "a group does not XOR to zero");
   }
   require(ungrouped.empty(), "a fragment has no group");
 }
 
+std::vector<std::vector<int>> Code::group_lists() const {
+  std::vector<std::vector<int>> lists;
+  lists.reserve(groups_.size());
+  for (const IndexSet& group : groups_) lists.emplace_back(group.begin(), group.end());
+  return lists;
+}
+
 std::vector<IndexSet> Code::parity_checks() const {
   std::vector<IndexSet> candidates;
-  for (int parity = k(); parity < n(); ++parity) {
+  for (const IndexSet& group : groups_) {
+    for (int row = 0; row < rows_; ++row) {
+      IndexSet& check = candidates.emplace_back();
+      for (int fragment : group) check.insert(fragment * rows_ + row);
+    }
+  }
+  for (int parity = k() * rows_; parity < n() * rows_; ++parity) {
     candidates.push_back(generator_[parity] | IndexSet{parity});
   }
-  std::stable_sort(candidates.begin(), candidates.end(),
+  std::stable_sort(candidates.begin() + shape_.groups * rows_, candidates.end(),
                    [](const IndexSet& a, const IndexSet& b) { return a.size() < b.size(); });
-  candidates.insert(candidates.begin(), groups_.begin(), groups_.end());
 
   std::vector<IndexSet> checks;
-  Span span;
+  Basis<IndexSet> basis;
   for (const IndexSet& candidate : candidates) {
-    if (span.add(span.rank(), candidate)) checks.push_back(candidate);
+    if (basis.add(candidate)) checks.push_back(candidate);
   }
   return checks;
 }
 
-int Code::rank(const IndexSet& fragments) const {
-  // Data fragments are unit vectors, so only the parities need eliminating.
-  const IndexSet known = fragments & data();
-  Span span;
-  for (int parity : (fragments & all()) - known) span.add(parity, generator_[parity] - known);
-  return known.size() + span.rank();
+BitMatrix Code::parity_check_matrix() const {
+  BitMatrix matrix(m() * rows_, n() * rows_);
+  int row = 0;
+  for (const IndexSet& check : parity_checks()) {
+    for (int column : check) matrix.set(row, column);
+    ++row;
+  }
+  return matrix;
+}
+
+int Code::rank(const IndexSet& fragments) const { return Span(*this, fragments).rank(); }
+
+IndexSet Code::determined_by(const IndexSet& fragments) const {
+  const Span span(*this, fragments);
+  IndexSet determined;
+  for (int fragment : all()) {
+    if (span.holds(fragment)) determined.insert(fragment);
+  }
+  return determined;
 }
 
 }  // namespace blrc

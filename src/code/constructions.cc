@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <utility>
 
@@ -109,19 +110,78 @@ Bands bch_columns(int r, int groups, int d) {
   return bands;
 }
 
+// Concatenation. Each symbol of an outer code over GF(2^r) becomes a group: its r bits and their
+// parity. A symbol that is not zero then weighs at least two, so the distance doubles.
+//
+// One check of the outer code: `element(g)` is its coefficient for symbol g, in `field`, and `unit`
+// generates GF(2^r) there.
+template <class Element>
+Band outer_check(int r, int groups, const Field& field, uint32_t unit, Element element) {
+  Band band;
+  for (int g = 0; g < groups; ++g) {
+    for (int j = 0; j < r; ++j) band.push_back(field.multiply(element(g), field.power(unit, j)));
+    band.push_back(0);
+  }
+  return band;
+}
+
+// The last symbol of the longest is the point at infinity.
+Bands reed_solomon_checks(int r, int groups, int distance) {
+  const Field field(r);
+  Bands bands;
+  for (int exponent = 0; exponent < distance - 1; ++exponent) {
+    bands.push_back(outer_check(r, groups, field, Field::kPrimitive, [&](int g) -> uint32_t {
+      return g < 1 << r ? field.power(g, exponent) : exponent == distance - 2;
+    }));
+  }
+  return bands;
+}
+
+// The constacyclic [21,15,5], the quadratic-residue [11,6,5], and its extension [12,6,6].
+Bands quaternary_checks(int groups, int distance) {
+  if (distance == 5 && groups > 11) {
+    const Field field(6);
+    const auto check = [&](int exponent) {
+      return outer_check(2, groups, field, field.root_of_unity(3),
+                         [&](int g) { return field.power(Field::kPrimitive, exponent * g); });
+    };
+    return {check(1), check(31)};
+  }
+  const Field field(10);
+  Bands bands = {outer_check(2, groups, field, field.root_of_unity(3), [&](int g) {
+    return g < 11 ? field.power(field.root_of_unity(11), g) : 0;
+  })};
+  if (distance == 6) {
+    bands.push_back(outer_check(2, groups, Field(2), Field::kPrimitive, [](int) { return 1; }));
+  }
+  return bands;
+}
+
+Bands concatenated(int r, int groups, int d) {
+  return r == 2 ? quaternary_checks(groups, d / 2) : reed_solomon_checks(r, groups, d / 2);
+}
+
+bool has_outer_code(int r, int groups, int d) {
+  if (r == 2) return (d == 10 && groups <= 21) || (d == 12 && groups <= 12);
+  return r >= 3 && r <= 8 && d >= 10 && d <= 2 * groups && groups <= (1 << r) + 1;
+}
+
 struct Recipe {
   Construction about;
   int d;                  // 0 for any
   std::array<int, 4> rs;  // all 0 for any
   Bands (*global_checks)(int r, int groups, int d);
+  bool (*exists)(int r, int groups, int d) = nullptr;  // for any further condition
 
-  bool takes(int r, int distance) const {
-    return (d == 0 || d == distance) && (rs[0] == 0 || std::ranges::count(rs, r) != 0);
+  bool takes(int r, int groups, int distance) const {
+    return (d == 0 || d == distance) && (rs[0] == 0 || std::ranges::count(rs, r) != 0) &&
+           (exists == nullptr || exists(r, groups, distance));
   }
 };
 
-// The order is stored format: the first that fits defines a code of more than 32 fragments.
-constexpr std::array<Recipe, 7> kRecipes = {{
+// The order is stored format: the first that fits defines a code of more than 32 fragments. All
+// but the last are the paper's.
+constexpr std::array<Recipe, 8> kRecipes = {{
     {{"hamming_columns", "d = 4, any r: a Hamming code's columns in every group; optimal"},
      4,
      {},
@@ -142,6 +202,13 @@ constexpr std::array<Recipe, 7> kRecipes = {{
      cap_columns},
     {{"lifted_spread_cap", "d = 8, r = 3: spread_cap and one more row"}, 8, {3}, lifted_cap},
     {{"bch_columns", "any even d, any r: a BCH code's columns"}, 0, {}, bch_columns},
+    {{"concatenated",
+      "d >= 10, r = 3 to 8, d/2 to 2^r + 1 groups; or r = 2, with d = 10 and up to 21 groups or "
+      "d = 12 and up to 12: a symbol of a code over GF(2^r) in each group"},
+     0,
+     {},
+     concatenated,
+     has_outer_code},
 }};
 
 // Empty if some construction could take the arguments.
@@ -201,7 +268,7 @@ ConstructedCode construct(std::string_view name, int r, int groups, int d) {
     names += (names.empty() ? "" : ", ") + std::string(recipe.about.name);
     if (recipe.about.name != name) continue;
     if (const std::string cause = objection(r, groups, d); !cause.empty()) throw refuse(cause);
-    if (!recipe.takes(r, d)) throw refuse("it takes " + std::string(recipe.about.summary));
+    if (!recipe.takes(r, groups, d)) throw refuse("it takes " + std::string(recipe.about.summary));
     ConstructedCode code = build(recipe, r, groups, d);
     if (code.k == 0) throw refuse("the checks leave no room for data; use more groups");
     return code;
@@ -212,13 +279,18 @@ ConstructedCode construct(std::string_view name, int r, int groups, int d) {
 std::vector<ConstructedCode> construct_all(int r, int groups, int d) {
   std::vector<ConstructedCode> codes;
   if (!objection(r, groups, d).empty()) return codes;
-  for (const Recipe& recipe : kRecipes) {
-    if (!recipe.takes(r, d)) continue;
+  for (const Recipe& recipe : std::span(kRecipes).first(kRecipes.size() - 1)) {
+    if (!recipe.takes(r, groups, d)) continue;
     if (ConstructedCode code = build(recipe, r, groups, d); code.k > 0) {
       codes.push_back(std::move(code));
     }
   }
   return codes;
+}
+
+std::optional<ConstructedCode> concatenate(int r, int groups, int d) {
+  if (!objection(r, groups, d).empty() || !has_outer_code(r, groups, d)) return std::nullopt;
+  return build(kRecipes.back(), r, groups, d);
 }
 
 }  // namespace blrc

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -30,7 +31,11 @@ std::vector<Construction> constructions();
 // cause, for an unknown name or for arguments that the construction does not take.
 ConstructedCode construct(std::string_view name, int r, int groups, int d);
 
-// The code of each construction that takes these arguments, in the order of constructions().
+// The code of each of the paper's constructions that takes these arguments, in the order of
+// constructions().
 std::vector<ConstructedCode> construct_all(int r, int groups, int d);
+
+// The code of the one other construction, "concatenated", if it takes these arguments.
+std::optional<ConstructedCode> concatenate(int r, int groups, int d);
 
 }  // namespace blrc

@@ -13,10 +13,23 @@
 namespace blrc {
 namespace {
 
-std::optional<Code> in_fragment_order(ConstructedCode code) {
+std::optional<Code> in_fragment_order(const ConstructedCode& code) {
+  const int m = code.n - code.k;
+  std::vector<IndexSet> columns(code.n);
   std::vector<int> group_of(code.n);
-  for (int column = 0; column < code.n; ++column) group_of[column] = column / (code.r + 1);
-  return systematic(std::move(code.parity_check), group_of, code.d, std::string(code.construction));
+  for (int column = 0; column < code.n; ++column) {
+    group_of[column] = column / (code.r + 1);
+    for (int check = 0; check < m; ++check) {
+      if (code.parity_check.get(check, column)) columns[column].insert(check);
+    }
+  }
+  return systematic(columns, group_of, m, code.d, std::string(code.construction));
+}
+
+bool is_long_shape(const Shape& shape) {
+  return shape.n() > kMaxCatalogueFragments && shape.groups >= 2 && shape.groups < shape.m &&
+         2 * shape.groups <= shape.n() && shape.d >= 4 && shape.d <= kMaxDistance &&
+         shape.r() < shape.k;
 }
 
 // A construction's m depends on its groups' size only through these, so no other size is worth the
@@ -39,10 +52,10 @@ std::vector<Code> long_codes(int n, int d, int groups) {
       n % groups != 0) {
     return codes;
   }
-  for (ConstructedCode& constructed : construct_all(n / groups - 1, groups, d)) {
+  for (const ConstructedCode& constructed : construct_all(n / groups - 1, groups, d)) {
     const int k = constructed.k;
     if (k <= constructed.r || std::ranges::count(codes, k, &Code::k) != 0) continue;
-    if (std::optional<Code> code = in_fragment_order(std::move(constructed))) {
+    if (std::optional<Code> code = in_fragment_order(constructed)) {
       codes.push_back(*std::move(code));
     }
   }
@@ -51,18 +64,26 @@ std::vector<Code> long_codes(int n, int d, int groups) {
 
 std::optional<Code> shortened_long_code(const Shape& shape) {
   const auto [k, m, d, groups] = shape;
-  if (shape.n() <= kMaxCatalogueFragments || groups < 2 || groups >= m || 2 * groups > shape.n() ||
-      d < 4 || d > kMaxDistance || shape.r() >= k) {
-    return std::nullopt;
-  }
+  if (!is_long_shape(shape)) return std::nullopt;
   const int least_size = shape.n() / groups + 1;
   for (int size = least_size; size * groups <= kMaxFragments; ++size) {
     if (!is_worth_trying(size, least_size, shape)) continue;
-    for (ConstructedCode& constructed : construct_all(size - 1, groups, d)) {
+    for (const ConstructedCode& constructed : construct_all(size - 1, groups, d)) {
       if (constructed.n - constructed.k != shape.m) continue;
-      const std::optional<Code> mother = in_fragment_order(std::move(constructed));
+      const std::optional<Code> mother = in_fragment_order(constructed);
       if (std::optional<Code> code = mother ? shorten(*mother, k) : std::nullopt) return code;
     }
+  }
+  return std::nullopt;
+}
+
+std::optional<Code> concatenated_code(const Shape& shape) {
+  if (!is_long_shape(shape)) return std::nullopt;
+  for (int r = shape.r(); (r + 1) * shape.groups <= kMaxFragments; ++r) {
+    const std::optional<ConstructedCode> constructed = concatenate(r, shape.groups, shape.d);
+    if (!constructed || constructed->n - constructed->k != shape.m) continue;
+    std::optional<Code> mother = in_fragment_order(*constructed);
+    return !mother || mother->k() == shape.k ? mother : shorten(*mother, shape.k);
   }
   return std::nullopt;
 }

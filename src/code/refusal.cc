@@ -11,7 +11,6 @@
 #include "code/long_codes.h"
 #include "code/served.h"
 #include "code/shorten.h"
-#include "code/wide_codes.h"
 
 namespace blrc {
 namespace {
@@ -24,6 +23,10 @@ std::string arguments(const Shape& shape) {
          (shape.groups == 0 ? "" : " groups=" + to_string(shape.groups));
 }
 
+bool could_be_folded(const Shape& request) {
+  return request.n() <= kMaxCatalogueFragments && request.d <= kMaxFoldedDistance;
+}
+
 // What is wrong with the numbers whatever codes exist; empty if nothing.
 std::string out_of_range(const Shape& request) {
   if (request.k < 1 || request.m < 1) return "k and m must be positive";
@@ -31,11 +34,13 @@ std::string out_of_range(const Shape& request) {
     return "k + m = " + to_string(n) + " is over the limit of " + to_string(kMaxFragments) +
            " fragments";
   }
-  if (request.d > 0 && request.d % 2 != 0) {
-    return "d must be even, because every group XORs to zero";
+  if (request.d != 0 && (request.d < kMinFoldedDistance || request.d > kMaxDistance)) {
+    return "d must be from " + to_string(kMinFoldedDistance) + " to " + to_string(kMaxDistance);
   }
-  if (request.d != 0 && (request.d < 4 || request.d > kMaxDistance)) {
-    return "d must be from 4 to " + to_string(kMaxDistance);
+  if (request.d % 2 != 0 && !could_be_folded(request)) {
+    return "d must be even, except in a folded code, which has d <= " +
+           to_string(kMaxFoldedDistance) + " and at most " + to_string(kMaxCatalogueFragments) +
+           " fragments";
   }
   if (request.groups != 0 && request.groups < 2) return "there must be at least two groups";
   if (request.groups > request.n() / 2) return "every group needs at least two fragments";
@@ -45,14 +50,16 @@ std::string out_of_range(const Shape& request) {
 std::string cause(const Shape& request) {
   if (std::string text = out_of_range(request); !text.empty()) return text;
   const int n = request.n();
-  const int d = std::max(request.d, 4);
+  const bool folded = could_be_folded(request);
+  const int d = std::max(request.d, folded ? kMinFoldedDistance : 4);
 
   // Of the group counts that the request allows, those with r < k, and the best bound among them.
   int bound = -1;
   for (int groups = 2; groups <= n / 2; ++groups) {
     if (request.groups != 0 && request.groups != groups) continue;
     if (Shape{request.k, request.m, d, groups}.r() >= request.k) continue;
-    bound = std::max(bound, dimension_bound(n, d, groups));
+    if (d % 2 == 0) bound = std::max(bound, dimension_bound(n, d, groups));
+    if (folded) bound = std::max({bound, n - groups - d + 2, 0});
   }
   if (bound < 0 && n >= 4) {
     return "a repair would read r >= k fragments, which saves nothing over Reed-Solomon";
@@ -62,7 +69,11 @@ std::string cause(const Shape& request) {
            (request.groups == 0 ? "two or more" : to_string(request.groups)) +
            " groups with r < k hold at most k=" + to_string(std::max(bound, 0));
   }
-  if (n <= kMaxCatalogueFragments) return "the catalogue has no such code";
+  if (n <= kMaxCatalogueFragments) {
+    return request.d % 2 == 0 ? "the catalogue has no such code"
+                              : "an odd d takes a folded code, with m = groups + d - 2, and the "
+                                "catalogue has no such code";
+  }
   if (request.d == 0 || request.groups == 0) {
     return "above " + to_string(kMaxCatalogueFragments) +
            " fragments, both d and groups must be given";
@@ -94,7 +105,7 @@ void add_long_codes(const Shape& request, std::vector<CatalogueEntry>& entries) 
 }
 
 std::string nearest(const Shape& request) {
-  std::vector<CatalogueEntry> entries = catalogue();
+  std::vector<CatalogueEntry> entries = codes_up_to(kMaxCatalogueFragments);
   if (request.d == 0 && request.groups == 0) {
     std::erase_if(entries, [](const CatalogueEntry& entry) { return !entry.is_default; });
   }

@@ -7,21 +7,22 @@
 #include "code/error.h"
 #include "code/long_codes.h"
 #include "code/refusal.h"
-#include "code/wide_codes.h"
 
 namespace blrc {
 
 std::optional<Code> find_code(const Shape& request) {
-  if (std::optional<Code> code = find_in_catalogue(request)) return code;
   if (request.k < 1 || request.m < 1 || int64_t{request.k} + request.m > kMaxFragments) {
     return std::nullopt;
   }
-  // The order is stored format.
+  // The order is stored format, so a new kind of code goes last.
+  if (std::optional<Code> code = find_in_catalogue(request)) return code;
   for (Code& code : long_codes(request.n(), request.d, request.groups)) {
     if (code.k() == request.k) return std::move(code);
   }
   if (std::optional<Code> code = find_wide_code(request)) return code;
-  return shortened_long_code(request);
+  if (std::optional<Code> code = shortened_long_code(request)) return code;
+  if (std::optional<Code> code = find_folded_code(request)) return code;
+  return concatenated_code(request);
 }
 
 Code select_code(const Shape& request) {

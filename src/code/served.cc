@@ -4,11 +4,11 @@
 #include <tuple>
 
 #include "code/bound.h"
+#include "code/catalogue.h"
 #include "code/constructions.h"
 #include "code/long_codes.h"
 #include "code/select.h"
 #include "code/shorten.h"
-#include "code/wide_codes.h"
 
 namespace blrc {
 namespace {
@@ -21,27 +21,35 @@ CatalogueEntry entry_of(const Code& code) {
   return {code.shape(), code.construction() == kShortened ? kShortened : kWideSearch, false};
 }
 
+// Of two with one shape, keeps the first, which is the one that is served.
+void sort_by_shape(std::vector<CatalogueEntry>& entries) {
+  std::ranges::stable_sort(entries, {}, [](const CatalogueEntry& entry) {
+    return std::tuple(entry.shape.k, entry.shape.m, entry.shape.d, entry.shape.groups);
+  });
+  const auto same_shape = [](const auto& a, const auto& b) { return a.shape == b.shape; };
+  entries.erase(std::unique(entries.begin(), entries.end(), same_shape), entries.end());
+}
+
 }  // namespace
 
 std::vector<CatalogueEntry> codes_up_to(int max_length) {
   std::vector<CatalogueEntry> entries = catalogue();
   for (int n = kMaxCatalogueFragments + 1; n <= std::min(max_length, kMaxFragments); ++n) {
     for (int groups = 2; groups <= n / 2; ++groups) {
-      for (int d = 4; d <= kMaxDistance; d += 2) {
+      for (int d = 4; d <= kMaxDistance && n % groups == 0; d += 2) {
         for (const Code& code : long_codes(n, d, groups)) entries.push_back(entry_of(code));
+        if (const std::optional<ConstructedCode> more = concatenate(n / groups - 1, groups, d)) {
+          const std::optional<Code> code = find_code({more->k, n - more->k, d, groups});
+          if (code) entries.push_back(entry_of(*code));
+        }
       }
     }
   }
-  const std::vector<CatalogueEntry> wide = wide_codes();
-  entries.insert(entries.end(), wide.begin(), wide.end());
+  for (const std::vector<CatalogueEntry>& more : {wide_codes(), folded_codes()}) {
+    entries.insert(entries.end(), more.begin(), more.end());
+  }
   std::erase_if(entries, [&](const CatalogueEntry& entry) { return entry.shape.n() > max_length; });
-
-  // Of two with one shape, the first is the one that is served.
-  std::ranges::stable_sort(entries, {}, [](const CatalogueEntry& entry) {
-    return std::tuple(entry.shape.k, entry.shape.m, entry.shape.d, entry.shape.groups);
-  });
-  const auto same_shape = [](const auto& a, const auto& b) { return a.shape == b.shape; };
-  entries.erase(std::unique(entries.begin(), entries.end(), same_shape), entries.end());
+  sort_by_shape(entries);
   return entries;
 }
 
@@ -49,7 +57,7 @@ std::vector<CatalogueEntry> codes_with(int k, int m, int max_d) {
   std::vector<CatalogueEntry> entries;
   if (k < 1 || m < 1 || int64_t{k} + m > kMaxFragments) return entries;
   if (k + m <= kMaxCatalogueFragments) {
-    entries = catalogue();
+    entries = codes_up_to(k + m);
     std::erase_if(entries, [&](const CatalogueEntry& entry) {
       return entry.shape.k != k || entry.shape.m != m || entry.shape.d > max_d;
     });

@@ -7,7 +7,7 @@
 // Lists of the codes that select_code serves, in order of k, m, d and groups.
 namespace blrc {
 
-// The catalogue's, the constructions' own, and wide.tsv's with their shortenings. That leaves out
+// The tables' with their shortenings, and the constructions' own. That leaves out
 // the constructions' shortenings, of which there are hundreds of thousands.
 std::vector<CatalogueEntry> codes_up_to(int max_length);
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "code/basis.h"
+
 namespace blrc {
 namespace {
 
@@ -22,34 +24,39 @@ int next_to_drop(const Code& mother, const IndexSet& kept) {
 
 }  // namespace
 
-std::optional<Code> systematic(BitMatrix checks, const std::vector<int>& group_of, int d,
-                               std::string construction) {
-  const int n = checks.columns();
-  const int k = n - checks.rows();
-  const std::vector<int> pivots = checks.reduce();
-  IndexSet parity_columns;
-  for (int pivot : pivots) {
-    if (pivot < 0) return std::nullopt;
-    parity_columns.insert(pivot);
+std::optional<Code> systematic(const std::vector<IndexSet>& columns,
+                               const std::vector<int>& group_of, int m, int d,
+                               std::string construction, int rows) {
+  const int n = static_cast<int>(group_of.size());
+  const int k = n - m;
+  Basis<Labelled> basis;
+  IndexSet parity_places;
+  for (int column = n * rows - 1; column >= 0 && basis.rank() < m * rows; --column) {
+    if (basis.add({columns[column], {column}})) parity_places.insert(column / rows);
   }
-  const IndexSet data_columns = IndexSet::below(n) - parity_columns;
+  if (basis.rank() < m * rows) return std::nullopt;
+  const IndexSet data_places = IndexSet::below(n) - parity_places;
 
   std::vector<int> fragment_of(n);
   int fragment = 0;
-  for (int column : data_columns) fragment_of[column] = fragment++;
-  for (int column : parity_columns) fragment_of[column] = fragment++;
+  for (int place : data_places) fragment_of[place] = fragment++;
+  for (int place : parity_places) fragment_of[place] = fragment++;
+  const auto renumbered = [&](int column) {
+    return fragment_of[column / rows] * rows + column % rows;
+  };
 
-  std::vector<IndexSet> parities(pivots.size());
-  for (int row = 0; row < checks.rows(); ++row) {
-    IndexSet& parity = parities[fragment_of[pivots[row]] - k];
-    for (int column : data_columns) {
-      if (checks.get(row, column)) parity.insert(fragment_of[column]);
+  // A data column is a term of the parities whose columns cancel its own.
+  std::vector<IndexSet> parities(m * rows);
+  for (int column : columns_of(data_places, rows)) {
+    const IndexSet cancelling = basis.reduced({columns[column], {}}).labels;
+    for (int parity : cancelling) {
+      parities[renumbered(parity) - k * rows].insert(renumbered(column));
     }
-    if (parity.empty()) return std::nullopt;
   }
+  if (std::ranges::any_of(parities, &IndexSet::empty)) return std::nullopt;
   std::vector<IndexSet> groups(std::ranges::max(group_of) + 1);
-  for (int column = 0; column < n; ++column) groups[group_of[column]].insert(fragment_of[column]);
-  return Code(k, d, parities, std::move(groups), std::move(construction));
+  for (int place = 0; place < n; ++place) groups[group_of[place]].insert(fragment_of[place]);
+  return Code(k, d, parities, std::move(groups), std::move(construction), rows);
 }
 
 std::optional<Code> shorten(const Code& mother, int k) {
@@ -59,18 +66,18 @@ std::optional<Code> shorten(const Code& mother, int k) {
   while (kept.size() > shape.n()) kept.erase(next_to_drop(mother, kept));
 
   // Fewer columns of the same checks have no lighter word.
-  BitMatrix checks(shape.m, shape.n());
-  std::vector<int> group_of;
-  for (int fragment : kept) {
-    const int column = static_cast<int>(group_of.size());
-    for (int row = 0; row < shape.m; ++row) {
-      const int parity = mother.k() + row;
-      if (fragment == parity || mother.generator(parity).contains(fragment))
-        checks.set(row, column);
+  const int rows = mother.rows();
+  std::vector<IndexSet> columns;
+  for (int column : columns_of(kept, rows)) {
+    IndexSet& checks = columns.emplace_back();
+    for (int check = 0; check < shape.m * rows; ++check) {
+      const int parity = mother.k() * rows + check;
+      if (column == parity || mother.generator(parity).contains(column)) checks.insert(check);
     }
-    group_of.push_back(mother.group_number(fragment));
   }
-  return systematic(std::move(checks), group_of, shape.d, kShortened);
+  std::vector<int> group_of;
+  for (int fragment : kept) group_of.push_back(mother.group_number(fragment));
+  return systematic(columns, group_of, shape.m, shape.d, kShortened, rows);
 }
 
 }  // namespace blrc

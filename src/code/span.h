@@ -1,51 +1,35 @@
 #pragma once
 
-#include <optional>
-#include <vector>
-
-#include "code/index_set.h"
+#include "code/basis.h"
+#include "code/code.h"
 
 namespace blrc {
 
-// The span of labelled vectors over GF(2), which remembers how each member is a sum of them.
+// What some fragments of a code determine, and how. The code must outlive it.
 class Span {
  public:
-  // Adds `vector` unless the span already holds it; returns whether the rank grew.
-  bool add(int label, const IndexSet& vector) {
-    Row row{vector, {label}};
-    reduce(row);
-    if (row.vector.empty()) return false;
-    row.pivot = row.vector.first();
-    rows_.push_back(row);
-    return true;
-  }
+  explicit Span(const Code& code, const IndexSet& fragments = {});
 
-  // The labels of the added vectors that sum to `vector`, if some do.
-  std::optional<IndexSet> express(const IndexSet& vector) const {
-    Row row{vector, {}};
-    reduce(row);
-    if (!row.vector.empty()) return std::nullopt;
-    return row.labels;
-  }
+  // Adds `fragment` unless the others determine it, and returns whether it did.
+  bool add(int fragment);
+  // The fragments that were added. They are independent, so k of them decode.
+  const IndexSet& members() const { return members_; }
+  int rank() const { return rank_; }
 
-  int rank() const { return static_cast<int>(rows_.size()); }
+  bool holds(int fragment) const;
+  // The members' columns whose XOR is `column`, of a fragment that holds(). There is only one such
+  // set.
+  IndexSet terms_of(int column) const;
 
  private:
-  struct Row {
-    IndexSet vector;
-    IndexSet labels;
-    int pivot = 0;
-  };
+  Labelled unknown_part(int column) const;
 
-  void reduce(Row& row) const {
-    for (const Row& basis : rows_) {
-      if (!row.vector.contains(basis.pivot)) continue;
-      row.vector ^= basis.vector;
-      row.labels ^= basis.labels;
-    }
-  }
-
-  std::vector<Row> rows_;
+  const Code& code_;
+  IndexSet members_;
+  int rank_ = 0;
+  // The columns of the data that came before any parity: unit vectors, which need no eliminating.
+  IndexSet known_;
+  Basis<Labelled> others_;
 };
 
 }  // namespace blrc

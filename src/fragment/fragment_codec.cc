@@ -21,6 +21,23 @@ Stores stores_for(size_t bytes_written) {
   return bytes_written >= kStreamingFrom ? Stores::kStreaming : Stores::kCached;
 }
 
+// From the CRCs of a plan's reads, those of what it wrote to `out`. Only a payload that is no XOR
+// of whole known ones has to be read again.
+void complete_crcs(const Code& code, const Plan& plan, const uint8_t* const* out, size_t size,
+                   uint32_t* crcs) {
+  CrcOfSum crc_of_sum(size);
+  if (plan.rows == 1) {
+    for (const Plan::Sum& sum : plan.sums) crcs[sum.target] = crc_of_sum(sum.terms, crcs);
+    return;
+  }
+  IndexSet known = plan.reads;
+  for (int index : plan.writes - plan.reads) {
+    const IndexSet mates = code.group_of(index) - IndexSet{index};
+    crcs[index] = known.includes(mates) ? crc_of_sum(mates, crcs) : extend_crc(0, out[index], size);
+    known.insert(index);
+  }
+}
+
 bool overlaps_any(const Fragments& fragments, const uint8_t* buffer) {
   const auto address = [](const uint8_t* pointer) { return reinterpret_cast<uintptr_t>(pointer); };
   return std::any_of(fragments.pointers.begin(), fragments.pointers.end(), [&](const uint8_t* p) {
@@ -29,20 +46,42 @@ bool overlaps_any(const Fragments& fragments, const uint8_t* buffer) {
   });
 }
 
+// A stripe's payloads, with corrected copies in place of the wrong ones.
+class Corrected {
+ public:
+  Corrected(const PayloadCodec& codec, const Stripe& stripe, const IndexSet& wrong) {
+    const size_t size = stripe.header().payload_size;
+    uint8_t* copies[kMaxFragments] = {};
+    for (int i : stripe.available()) payloads_[i] = stripe.payloads()[i];
+    bytes_.reserve(wrong.size());
+    for (int i : wrong) {
+      copies[i] = bytes_.emplace_back(payloads_[i], payloads_[i] + size).data();
+      payloads_[i] = copies[i];
+    }
+    check_stripe(codec, stripe.available(), stripe.payloads(), size, copies);
+  }
+
+  const uint8_t* const* payloads() const { return payloads_; }
+
+ private:
+  std::vector<std::vector<uint8_t>> bytes_;
+  const uint8_t* payloads_[kMaxFragments];
+};
+
 }  // namespace
 
 FragmentCodec::FragmentCodec(Code code, Checksum checksum, uint32_t host_version)
     : payloads_(std::move(code)), checksum_(checksum), host_version_(host_version) {}
 
 size_t FragmentCodec::fragment_size(uint64_t object_size) const {
-  return kHeaderSize + payload_size(code().k(), object_size);
+  return kHeaderSize + payload_size(code(), object_size);
 }
 
 void FragmentCodec::encode(std::span<const uint8_t> object, uint8_t* const* fragments,
                            const Label& label) const {
   const int k = code().k();
   const int n = code().n();
-  const size_t size = payload_size(k, object.size());
+  const size_t size = payload_size(code(), object.size());
   const bool checksummed = checksum_ == Checksum::kCrc32;
 
   const uint8_t* in[kMaxFragments];
@@ -60,7 +99,7 @@ void FragmentCodec::encode(std::span<const uint8_t> object, uint8_t* const* frag
   // Up to `whole`, every slice lies within the object. Past it, those that need padding are copied
   // to their fragments first, and coded from there.
   const size_t last_slice = object.size() - std::min((k - 1) * size, object.size());
-  const size_t whole = size <= kSmallSlice ? 0 : last_slice - last_slice % kPayloadUnit;
+  const size_t whole = size <= kSmallSlice ? 0 : last_slice - last_slice % code().block_size();
   run(0, whole);
   if (whole != size) {
     for (int i = k - 1; i >= 0 && (i + 1) * size > object.size(); --i) {
@@ -79,15 +118,16 @@ void FragmentCodec::encode(std::span<const uint8_t> object, uint8_t* const* frag
   header.label = label;
   header.code_id = code_id(code().shape());
   header.host_version = host_version_;
-  if (checksummed) header.stripe_tag = stripe_tag({crcs, static_cast<size_t>(k)});
+  if (checksummed) {
+    header.stripe_tag = stripe_tag({crcs, static_cast<size_t>(k)});
+    complete_crcs(code(), payloads_.parity_encoder().plan(), out, size, crcs);
+  }
 
   const CrcKind kind = crc_kind_to_write();
-  CrcOfSum crc_of_sum(size);
   for (int i = 0; i < n; ++i) {
     header.index = i;
     if (checksummed) {
-      header.payload_crc = kind == CrcKind::kStandard ? crc_of_sum(code().generator(i), crcs)
-                                                      : crc_of(kind, out[i], size);
+      header.payload_crc = kind == CrcKind::kStandard ? crcs[i] : crc_of(kind, out[i], size);
     }
     write_header(header, kind, fragments[i]);
   }
@@ -97,7 +137,8 @@ Outcome FragmentCodec::decode(const Fragments& fragments, bool verify,
                               const std::function<uint8_t*(size_t)>& allocate) const {
   Stripe stripe(code(), fragments, verify);
   const int k = code().k();
-  const size_t size = stripe.header().payload_size;
+  const Header& header = stripe.header();
+  const size_t size = header.payload_size;
   const auto find_kernel = [&] {
     std::shared_ptr<const Kernel> kernel = payloads_.find(stripe.available(), code().data());
     if (!kernel) stripe.fail_to_make("the object");
@@ -108,23 +149,62 @@ Outcome FragmentCodec::decode(const Fragments& fragments, bool verify,
   uint8_t* const object = allocate(k * size);
   uint8_t* out[kMaxFragments];
   for (int i = 0; i < k; ++i) out[i] = object + i * size;
+  uint32_t crcs[kMaxFragments];
+  const auto run = [&](const uint8_t* const* in) {
+    if (!stripe.verified()) return kernel->run(in, out, 0, size, stores_for(k * size));
+    for (int i : kernel->plan().reads) crcs[i] = 0;
+    kernel->run(in, out, 0, size, stores_for(k * size), Crcs::kOfReads, crcs);
+  };
+  const auto outcome = [&](const IndexSet& wrong) {
+    return Outcome{header.object_size, kernel->plan().reads, stripe.damaged(), wrong};
+  };
 
-  for (;; kernel = find_kernel()) {
-    const IndexSet& reads = kernel->plan().reads;
-    if (!stripe.verified()) {
-      kernel->run(stripe.payloads(), out, 0, size, stores_for(k * size));
-      break;
-    }
-    uint32_t crcs[kMaxFragments];
-    for (int i : reads) crcs[i] = 0;
-    kernel->run(stripe.payloads(), out, 0, size, stores_for(k * size), Crcs::kOfReads, crcs);
+  for (run(stripe.payloads()); stripe.verified(); run(stripe.payloads())) {
     IndexSet suspects;  // damaged, or sealed with the legacy CRC
-    for (int i : reads) {
+    for (int i : kernel->plan().reads) {
       if (crcs[i] != stripe.crcs()[i]) suspects.insert(i);
     }
     if (!stripe.drop_damaged(suspects)) break;
+    kernel = find_kernel();
   }
-  return {stripe.header().object_size, kernel->plan().reads, stripe.damaged()};
+  if (!verify) return outcome({});
+
+  // Some clients of the op table leave the tag at 0.
+  const bool tagged = stripe.verified() && header.stripe_tag != 0;
+  const auto matches_tag = [&] {
+    complete_crcs(code(), kernel->plan(), out, size, crcs);
+    return stripe_tag({crcs, static_cast<size_t>(k)}) == header.stripe_tag;
+  };
+  if (tagged && matches_tag()) return outcome({});
+
+  const Diagnosis diagnosis = diagnose(stripe);
+  if (diagnosis.verdict == Verdict::kLocated) {
+    run(Corrected(payloads_, stripe, diagnosis.wrong).payloads());
+    if (!tagged || matches_tag()) return outcome(diagnosis.wrong);
+  } else if (!tagged && diagnosis.verdict != Verdict::kUnlocated) {
+    return outcome({});
+  }
+  throw Contradiction("fragments " + to_string(stripe.available()) + " contradict " +
+                      (tagged ? "their stripe tag" : "each other") +
+                      ", and are too few to show which are wrong");
+}
+
+Diagnosis FragmentCodec::check(const Fragments& fragments) const {
+  Stripe stripe(code(), fragments, /*verify=*/true);
+  return diagnose(stripe);
+}
+
+// A fragment that fails its CRC counts as missing, which takes half the checks that a wrong one
+// does.
+Diagnosis FragmentCodec::diagnose(Stripe& stripe) const {
+  for (;;) {
+    const IndexSet available = stripe.available();
+    const Diagnosis diagnosis =
+        check_stripe(payloads_, available, stripe.payloads(), stripe.header().payload_size);
+    const bool clean =
+        diagnosis.verdict == Verdict::kConsistent || diagnosis.verdict == Verdict::kUnchecked;
+    if (clean || !stripe.verified() || !stripe.drop_damaged(available)) return diagnosis;
+  }
 }
 
 Outcome FragmentCodec::reconstruct(const Fragments& fragments, int index, uint8_t* out) const {
@@ -164,9 +244,11 @@ Outcome FragmentCodec::rebuild(Stripe& stripe, int index, uint8_t* fragment) con
     crcs[index] = 0;
     kernel->run(stripe.payloads(), out, 0, size, Stores::kCached, Crcs::kOfOutput, crcs);
     header.payload_crc = crcs[index];
-    // One checksum of the result verifies all its sources. Only a mismatch makes us look at each.
+    // The CRC of an XOR of whole payloads verifies them all. Otherwise we must look at each.
     const IndexSet& reads = kernel->plan().reads;
-    done = crcs[index] == CrcOfSum(size)(reads, stripe.crcs()) || !stripe.drop_damaged(reads);
+    const bool is_sum = kernel->plan().rows == 1;
+    done = (is_sum && crcs[index] == CrcOfSum(size)(reads, stripe.crcs())) ||
+           !stripe.drop_damaged(reads);
   }
 
   const CrcKind kind = crc_kind_to_write();

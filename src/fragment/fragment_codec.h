@@ -4,10 +4,13 @@
 #include <cstdint>
 #include <functional>
 #include <span>
+#include <string>
 
 #include "code/code.h"
+#include "code/error.h"
 #include "fragment/header.h"
 #include "fragment/stripe.h"
+#include "payload/check.h"
 #include "payload/payload_codec.h"
 
 namespace blrc {
@@ -17,6 +20,14 @@ struct Outcome {
   size_t size;       // bytes of the object, or of the rebuilt fragment
   IndexSet read;     // the payloads that gave the result
   IndexSet damaged;  // those that failed their CRC and were routed around
+  IndexSet wrong{};  // those that passed it or had none, but that the parity checks corrected
+};
+
+// Some payload is wrong though no CRC shows it, and the fragments given cannot say which. More of
+// the stripe's fragments may.
+class Contradiction : public Error {
+ public:
+  explicit Contradiction(const std::string& message) : Error(Fault::kBadChecksum, message) {}
 };
 
 // Turns objects into liberasurecode fragments and back. Thread-safe. Every call reports failure by
@@ -40,16 +51,23 @@ class FragmentCodec {
               const Label& label = {}) const;
 
   // Writes the object to the buffer that `allocate` returns. That is called once, after the headers
-  // have passed, for k payloads, padding and all. With `verify`, CRC-32 fragments are checked and
-  // damaged ones are routed around.
+  // have passed, for k payloads, padding and all.
+  //
+  // With `verify`, fragments that fail their CRCs are routed around, and the object is compared
+  // with the stripe tag. If it differs or there is no tag, the spare fragments check and correct
+  // it, or else this throws Contradiction.
   Outcome decode(const Fragments& fragments, bool verify,
                  const std::function<uint8_t*(size_t)>& allocate) const;
+
+  // Puts all the payloads to the parity checks. Those that fail their CRCs count as missing.
+  Diagnosis check(const Fragments& fragments) const;
 
   // Rebuilds fragment `index` into `out`, which has fragments.size bytes. CRC-32 fragments are
   // always checked, and damaged ones are routed around. `out` may be one of the fragments.
   Outcome reconstruct(const Fragments& fragments, int index, uint8_t* out) const;
 
  private:
+  Diagnosis diagnose(Stripe& stripe) const;
   Outcome rebuild(Stripe& stripe, int index, uint8_t* out) const;
 
   PayloadCodec payloads_;

@@ -7,6 +7,7 @@
 #include <cstring>
 #include <string>
 
+#include "code/catalogue.h"
 #include "code/error.h"
 
 namespace blrc {
@@ -70,37 +71,66 @@ Header read_fields(const uint8_t* bytes, bool swapped) {
   throw Error(Fault::kBadHeader, before + std::to_string(number) + after);
 }
 
-}  // namespace
-
-// The format is in the lowest bits because the host expects version + 1 to be incompatible.
-uint32_t code_id(const Shape& shape) {
+// Format 1 has room only for an even d, and stores half of it. The format is in the lowest bits
+// because the host expects version + 1 to be incompatible.
+uint32_t code_id(const Shape& shape, int rows) {
   return static_cast<uint32_t>(shape.k) << 24 | shape.m << 16 | shape.groups << 8 |
-         shape.d / 2 << 4 | kFormat;
+         (rows == 1 ? shape.d / 2 << 4 | 1 : shape.d << 4 | 2);
 }
 
-std::optional<Shape> shape_of(uint32_t code_id) {
-  const auto field = [&](int shift, uint32_t mask) {
-    return static_cast<int>(code_id >> shift & mask);
-  };
-  const Shape shape{field(24, 0xff), field(16, 0xff), 2 * field(4, 0xf), field(8, 0xff)};
-  const bool possible = shape.k > 0 && shape.d > 0 && shape.groups > 0 && shape.groups < shape.m &&
-                        shape.n() <= kMaxFragments;
-  if (field(0, 0xf) != kFormat || !possible) return std::nullopt;
-  return shape;
-}
-
-size_t max_object_size(int k) { return INT_MAX - INT_MAX % (k * kPayloadUnit); }
-
-size_t payload_size(int k, uint64_t object_size) {
-  const uint32_t unit = k * kPayloadUnit;
+size_t padded_share(int k, int rows, uint64_t object_size) {
+  const uint32_t block = rows * kRowBytes;
+  const uint32_t unit = k * block;
   if (object_size <= INT_MAX) {
     const uint32_t units = (static_cast<uint32_t>(object_size) + unit - 1) / unit;
-    if (uint64_t{units} * unit <= INT_MAX) return units * kPayloadUnit;
+    if (uint64_t{units} * unit <= INT_MAX) return units * block;
   }
   throw Error(Fault::kInvalidArgument, "an object of " + std::to_string(object_size) +
                                            " bytes is over this code's limit of " +
-                                           std::to_string(max_object_size(k)) +
+                                           std::to_string(INT_MAX - INT_MAX % unit) +
                                            "; encode it in segments");
+}
+
+void check_index_and_sizes(const Header& header, const Shape& shape, int rows,
+                           size_t fragment_size) {
+  if (header.index >= static_cast<uint32_t>(shape.n())) {
+    refuse("fragment index ", header.index, " is outside " + shape.name());
+  }
+  // A caller of the op table chooses its own payload size, so any that holds the object will do.
+  const uint64_t room = uint64_t{header.payload_size} * shape.k;
+  if (header.object_size > room || room > INT_MAX || header.backend_metadata_size != 0 ||
+      (rows > 1 && header.payload_size % (kFoldedRows * kRowBytes) != 0)) {
+    refuse("the sizes in fragment ", header.index, "'s header contradict each other");
+  }
+  if (fragment_size < kHeaderSize + header.payload_size) {
+    refuse("fragment ", header.index,
+           " is truncated: it has " + std::to_string(fragment_size) + " of " +
+               std::to_string(kHeaderSize + header.payload_size) + " bytes");
+  }
+}
+
+}  // namespace
+
+int format_of(const Shape& shape) { return static_cast<int>(code_id(shape) & 0xf); }
+
+uint32_t code_id(const Shape& shape) { return code_id(shape, rows_of(shape)); }
+
+std::optional<Shape> shape_of(uint32_t id) {
+  const auto field = [&](int shift, uint32_t mask) { return static_cast<int>(id >> shift & mask); };
+  const int d = field(4, 0xf) * (field(0, 0xf) == 1 ? 2 : 1);
+  const Shape shape{field(24, 0xff), field(16, 0xff), d, field(8, 0xff)};
+  const bool possible = shape.k > 0 && shape.d > 0 && shape.groups > 0 && shape.groups < shape.m &&
+                        shape.n() <= kMaxFragments;
+  if (!possible || code_id(shape) != id) return std::nullopt;
+  return shape;
+}
+
+size_t payload_size(const Code& code, uint64_t object_size) {
+  return padded_share(code.k(), code.rows(), object_size);
+}
+
+size_t payload_size(const Shape& shape, uint64_t object_size) {
+  return padded_share(shape.k, rows_of(shape), object_size);
 }
 
 std::optional<Header> read_header(const uint8_t* fragment) {
@@ -158,21 +188,9 @@ Shape check_header(const Header& header, size_t fragment_size) {
   const std::optional<Shape> shape = shape_of(header.code_id);
   if (!shape) {
     refuse("the fragment's backend version, ", header.code_id,
-           ", names no code of format 1; a later blrc may have written it");
+           ", names no code of format 1 or 2; a later blrc may have written it");
   }
-  if (header.index >= static_cast<uint32_t>(shape->n())) {
-    refuse("fragment index ", header.index, " is outside " + shape->name());
-  }
-  // A caller of the op table chooses its own payload size, so any that holds the object will do.
-  const uint64_t room = uint64_t{header.payload_size} * shape->k;
-  if (header.object_size > room || room > INT_MAX || header.backend_metadata_size != 0) {
-    refuse("the sizes in fragment ", header.index, "'s header contradict each other");
-  }
-  if (fragment_size < kHeaderSize + header.payload_size) {
-    refuse("fragment ", header.index,
-           " is truncated: it has " + std::to_string(fragment_size) + " of " +
-               std::to_string(kHeaderSize + header.payload_size) + " bytes");
-  }
+  check_index_and_sizes(header, *shape, rows_of(*shape), fragment_size);
   return *shape;
 }
 
@@ -182,14 +200,17 @@ bool same_object(const Header& a, const Header& b) {
          (a.checksum == Checksum::kCrc32) == (b.checksum == Checksum::kCrc32);
 }
 
-void check_in_stripe(const Header& header, const Header& other, const Shape& shape,
+void check_in_stripe(const Header& header, const Header& other, const Code& code,
                      size_t fragment_size) {
-  if (const Shape named = check_header(header, fragment_size); named != shape) {
+  const Shape& shape = code.shape();
+  if (header.backend_id != kBackendId || header.code_id != code_id(shape, code.rows())) {
     const auto describe = [](const Shape& s) {
       return s.name() + " with " + std::to_string(s.groups) + " groups";
     };
+    const Shape named = check_header(header, fragment_size);
     refuse("fragment ", header.index, " is from " + describe(named) + ", not " + describe(shape));
   }
+  check_index_and_sizes(header, shape, code.rows(), fragment_size);
   if (!same_object(header, other)) {
     refuse("fragments ", other.index,
            " and " + std::to_string(header.index) + " are from different objects");

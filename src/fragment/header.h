@@ -9,16 +9,15 @@
 #include "code/code.h"
 #include "fragment/crc.h"
 
-// liberasurecode's 80-byte fragment header, as format 1 fills it in. See docs/format.md.
+// liberasurecode's 80-byte fragment header, as formats 1 and 2 fill it in. See docs/format.md.
 namespace blrc {
 
 inline constexpr size_t kHeaderSize = 80;
 // The header's first bytes, which the host's calls also pass around alone.
 inline constexpr size_t kMetadataSize = 59;
 inline constexpr uint8_t kBackendId = 177;
-inline constexpr int kFormat = 1;
-// Payloads are whole cache lines, so that all of an object's slices are equally aligned.
-inline constexpr size_t kPayloadUnit = 64;
+// Every payload that we write is a whole number of cache lines, so an object's slices align alike.
+inline constexpr size_t kPayloadUnit = kRowBytes;
 // liberasurecode 1.6.2. A host distrusts fragments from a newer one, so writers that have no host
 // name the oldest that is supported.
 inline constexpr uint32_t kOldestHostVersion = 0x010602;
@@ -45,15 +44,17 @@ struct Header {
   uint32_t host_version = kOldestHostVersion;
 };
 
+// 1 for the paper's codes, and 2 for folded ones.
+int format_of(const Shape& shape);
 // The number by which a fragment names its format and its code.
 uint32_t code_id(const Shape& shape);
-// Its inverse; nothing for another format or an impossible shape. The shape may be unserved.
-std::optional<Shape> shape_of(uint32_t code_id);
+// Its inverse; nothing for a later format or an impossible shape. The shape may be unserved.
+std::optional<Shape> shape_of(uint32_t id);
 
-// The largest object that a code with `k` data fragments takes: the host's sizes are ints.
-size_t max_object_size(int k);
-// Each payload's size. Throws Error(kInvalidArgument) above max_object_size(k).
-size_t payload_size(int k, uint64_t object_size);
+// Each payload's size: whole blocks of the code. The host's sizes are ints, so this throws
+// Error(kInvalidArgument) for an object that would not fit one when padded.
+size_t payload_size(const Code& code, uint64_t object_size);
+size_t payload_size(const Shape& shape, uint64_t object_size);
 
 // Reads kHeaderSize bytes, in either byte order and with either CRC. Nothing if they are damaged
 // or no header at all. The fields may still be anything: see check_header.
@@ -82,8 +83,8 @@ Shape check_header(const Header& header, size_t fragment_size);
 // Whether two headers agree in all that the fragments of one stripe share.
 bool same_object(const Header& a, const Header& b);
 
-// Also throws unless `header` is of the code `shape`, and of the same object as `other`.
-void check_in_stripe(const Header& header, const Header& other, const Shape& shape,
+// Also throws unless `header` is of this code, and of the same object as `other`.
+void check_in_stripe(const Header& header, const Header& other, const Code& code,
                      size_t fragment_size);
 
 // Whether the payload after a checked header has its CRC, standard or legacy. True without one.

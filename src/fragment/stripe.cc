@@ -24,7 +24,7 @@ Stripe::Stripe(const Code& code, const Fragments& fragments, bool verify)
       continue;
     }
     if (available_.empty()) header_ = *header;
-    check_in_stripe(*header, header_, code.shape(), fragments.size);
+    check_in_stripe(*header, header_, code, fragments.size);
     if (!available_.contains(header->index)) use(position, *header);
   }
   if (unreadable_headers_ != 0 && !verified()) throw Error(Fault::kBadHeader, kUnreadableHeader);

@@ -1,7 +1,14 @@
 #include "kernel/kernel.h"
 
 #include <algorithm>
+#include <optional>
+#include <string>
 #include <utility>
+
+#include "code/error.h"
+#include "kernel/add.h"
+#include "kernel/pass.h"
+#include "kernel/unrolled.h"
 
 namespace blrc {
 namespace {
@@ -18,26 +25,83 @@ size_t misalignment(const uint8_t* pointer) {
 
 IndexSet plain_copies(const Plan& plan) {
   IndexSet copies = plan.copies();
-  for (const Plan::Sum& sum : plan.sums) copies = copies - sum.terms;
+  for (const Plan::Sum& sum : plan.sums) copies = copies - fragments_of(sum.terms, plan.rows);
   return copies;
 }
 
 }  // namespace
 
-Kernel::Kernel(Plan plan)
-    : plan_(std::move(plan)),
+class Kernel::Routines {
+ public:
+  explicit Routines(const Plan& plan);
+
+  void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
+           Stores stores) const;
+  void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end, Stores stores,
+           Crcs crcs_of, uint32_t* crcs) const;
+
+ private:
+  Columns aligned_middle(const Columns& all, Stores stores) const;
+  void run_columns(const Columns& columns) const;
+  void run_rows(const Columns& columns) const;
+
+  Plan plan_;
+  Program program_;
+  std::optional<Program> streaming_program_;  // unless `program_` will do
+  IndexSet plain_copies_;                     // the sources that no sum reads
+  Unrolled unrolled_;
+  int first_output_;
+};
+
+Kernel::Kernel(Plan plan) : plan_(std::move(plan)), routines_(std::make_shared<Routines>(plan_)) {}
+
+void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
+                 Stores stores, Crcs crcs_of, uint32_t* crcs) const {
+  check_whole_units(begin);
+  check_whole_units(end);
+  routines_->run(in, out, begin, end, stores, crcs_of, crcs);
+}
+
+void Kernel::add(int read, const uint8_t* bytes, uint8_t* const* out, size_t size) const {
+  check_whole_units(size);
+  add_share(plan_, read, bytes, out, size);
+}
+
+void Kernel::check_whole_units(size_t bytes) const {
+  if (plan_.rows == 1 || bytes % unit() == 0) return;
+  throw Error(Fault::kInvalidArgument, "a folded code takes whole blocks of " +
+                                           std::to_string(unit()) + " bytes, not " +
+                                           std::to_string(bytes) + " bytes");
+}
+
+Kernel::Routines::Routines(const Plan& plan)
+    : plan_(plan),
       program_(compile(plan_, Outputs::kReadable)),
       plain_copies_(plain_copies(plan_)),
       unrolled_(plan_),
       first_output_(plan_.writes.first()) {
-  if (plan_.sums.size() > 1) streaming_program_ = compile(plan_, Outputs::kWriteOnly);
+  if (plan_.rows == 1 && plan_.sums.size() > 1) {
+    streaming_program_ = compile(plan_, Outputs::kWriteOnly);
+  }
+}
+
+void Kernel::Routines::run_rows(const Columns& columns) const {
+  const uint8_t* in[kMaxFragments];
+  uint8_t* out[kMaxFragments];
+  const int rows = plan_.rows;
+  for (int i : columns_of(plan_.reads, rows)) in[i] = columns.in[i / rows] + i % rows * kRowBytes;
+  for (int i : columns_of(plan_.writes, rows))
+    out[i] = columns.out[i / rows] + i % rows * kRowBytes;
+  for (int index : plain_copies_) run_copy(index, columns);
+  run_program(program_, {in, out, columns.begin, columns.end});
 }
 
 // Payloads start 80 bytes into a fragment. The first and last lines are done whole and overlap the
 // aligned middle, which is quicker than doing their odd bytes.
-void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
-                 Stores stores) const {
+void Kernel::Routines::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
+                           Stores stores) const {
   if (begin == end || plan_.writes.empty()) return;
+  if (plan_.rows > 1) return run_rows({in, out, begin, end});
   if (end - begin < kWorthAligning) return run_columns({in, out, begin, end});
   const Columns middle = aligned_middle({in, out, begin, end}, stores);
   if (middle.begin != begin) run_columns({in, out, begin, begin + kCacheLine});
@@ -45,13 +109,13 @@ void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, si
   if (middle.end != end) run_columns({in, out, end - kCacheLine, end});
 }
 
-void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
-                 Stores stores, Crcs crcs_of, uint32_t* crcs) const {
+void Kernel::Routines::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
+                           Stores stores, Crcs crcs_of, uint32_t* crcs) const {
   if (crcs_of == Crcs::kNone) return run(in, out, begin, end, stores);
   const IndexSet& indexes = crcs_of == Crcs::kOfReads ? plan_.reads : plan_.writes;
   const uint8_t* const* const buffers = crcs_of == Crcs::kOfReads ? in : out;
   if (crcs_of == Crcs::kOfOutput) stores = Stores::kCached;  // it is read back
-  if (end - begin < kWorthFolding || plan_.writes.empty() || !can_fold()) {
+  if (end - begin < kWorthFolding || plan_.writes.empty() || plan_.rows > 1 || !can_fold()) {
     for (size_t from = begin; from < end; from += kCrcTile) {
       const size_t to = std::min(from + kCrcTile, end);
       run(in, out, from, to, stores);
@@ -74,7 +138,7 @@ void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, si
   for (int i : indexes) crcs[i] = folds[i].finish(buffers[i] + middle.end, end - middle.end);
 }
 
-Columns Kernel::aligned_middle(const Columns& all, Stores stores) const {
+Columns Kernel::Routines::aligned_middle(const Columns& all, Stores stores) const {
   const uint8_t* const first = all.out[first_output_];
   Columns middle = all;
   middle.begin += (kCacheLine - misalignment(first + all.begin)) % kCacheLine;
@@ -86,7 +150,7 @@ Columns Kernel::aligned_middle(const Columns& all, Stores stores) const {
   return middle;
 }
 
-void Kernel::run_columns(const Columns& columns) const {
+void Kernel::Routines::run_columns(const Columns& columns) const {
   // One buffer at a time is quicker than any interleaving.
   for (int index : plain_copies_) run_copy(index, columns);
   if (plan_.sums.empty() || unrolled_.run(columns)) return;

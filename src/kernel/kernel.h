@@ -2,11 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <optional>
+#include <memory>
 
-#include "kernel/pass.h"
-#include "kernel/program.h"
-#include "kernel/unrolled.h"
 #include "plan/plan.h"
 
 namespace blrc {
@@ -17,33 +14,47 @@ enum class Stores {
   kStreaming,
 };
 
-// A plan made ready to run over buffers, on the widest vectors that the CPU has. Thread-safe.
+// The buffers whose CRCs a run takes as it goes.
+enum class Crcs {
+  kNone,
+  kOfReads,
+  kOfOutput,  // of a plan that has only one
+};
+
+// A plan made ready to run over buffers, on the widest vectors that the CPU has. Running it
+// allocates nothing and takes no lock, so threads may share it.
+//
+// Arrays of buffers are indexed by fragment, and only the entries in plan().reads and plan().writes
+// are looked at. Any alignment works. Offsets and sizes that are no multiples of unit() throw
+// Error(kInvalidArgument).
 class Kernel {
  public:
   explicit Kernel(Plan plan);
 
   const Plan& plan() const { return plan_; }
+  // 1, or the block size if the plan mixes the rows of a folded code.
+  size_t unit() const { return plan_.rows == 1 ? 1 : plan_.rows * kRowBytes; }
 
-  // Runs the plan over bytes [begin, end) of each buffer. Both arrays are indexed by fragment, and
-  // only the entries in plan().reads and plan().writes are looked at. Any alignment works. Buffers
-  // must not overlap, except that in[i] may equal out[i].
+  // Runs the plan over bytes [begin, end) of each buffer. Buffers must not overlap, except that
+  // in[i] may equal out[i]. Also extends crcs[i] over those bytes, for each buffer of `crcs_of`.
   void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
-           Stores stores = Stores::kCached) const;
+           Stores stores = Stores::kCached, Crcs crcs_of = Crcs::kNone,
+           uint32_t* crcs = nullptr) const;
 
-  // Also extends crcs[i] over those bytes, for each buffer i that `crcs_of` names.
-  void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end, Stores stores,
-           Crcs crcs_of, uint32_t* crcs) const;
+  // XORs the share of one read into each output that is not null. Outputs that start as zeros are
+  // right once every read has been added.
+  void add(int read, const uint8_t* bytes, uint8_t* const* out, size_t size) const;
 
  private:
-  Columns aligned_middle(const Columns& all, Stores stores) const;
-  void run_columns(const Columns& columns) const;
+  class Routines;
+
+  void check_whole_units(size_t bytes) const;
 
   Plan plan_;
-  Program program_;
-  std::optional<Program> streaming_program_;  // unless `program_` will do
-  IndexSet plain_copies_;                     // the sources that no sum reads
-  Unrolled unrolled_;
-  int first_output_;
+  std::shared_ptr<const Routines> routines_;
 };
+
+// sum = a XOR b, where `sum` may be either of them.
+void xor_bytes(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_t size);
 
 }  // namespace blrc

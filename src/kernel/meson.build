@@ -9,7 +9,7 @@ kernel_needs = [code_dep, highway_dep, isal_dep]
 # Under AddressSanitizer alone: the other instruments would take minutes to compile into these.
 loops_args = get_option('b_sanitize').contains('undefined') ? cpp.get_supported_arguments(
   '-fno-sanitize=undefined', '-fno-sanitize=fuzzer-no-link') : []
-loops_lib = static_library('blrc-loops', 'pass.cc', 'unrolled.cc', unrolled_sources,
+loops_lib = static_library('blrc-loops', 'add.cc', 'pass.cc', 'unrolled.cc', unrolled_sources,
   cpp_args: loops_args, dependencies: kernel_needs, gnu_symbol_visibility: 'inlineshidden',
   pic: true, override_options: cpp20 + ['unity=off'])  # Highway's files include themselves
 kernel_lib = static_library('blrc-kernel', 'fold.cc', 'kernel.cc', 'program.cc',

@@ -126,7 +126,7 @@ HWY_INLINE void fetch(const uint8_t* from, size_t ahead, Fold* folds, size_t ind
 }
 
 // Does whole columns of kSize bytes from `begin`, and returns where they end.
-template <size_t kSize, bool kStreaming, Crcs kCrcs>
+template <size_t kSize, bool kStreaming, Crcs kCrcs, size_t kStride = kSize>
 HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, size_t begin) {
   // Byte stores may alias anything, so whatever is not local would be loaded again after each.
   const uint8_t* const* const in = columns.in;
@@ -135,13 +135,15 @@ HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, 
   const Program::Step* const first = program.steps.data();
   const Program::Step* const last = first + program.steps.size();
   const uint16_t* const terms = program.terms.data();
-  const size_t ahead = program.has_late_steps ? kColumn : 2 * kColumn;
+  const size_t ahead = kStride > kSize          ? 2 * kStride
+                       : program.has_late_steps ? kColumn
+                                                : 2 * kColumn;
 
   const size_t end = columns.end - (columns.end - begin) % kSize;
   if (begin == end) return end;
   const size_t stop = program.has_late_steps ? end + kSize : end;
   TilePrefetcher<kSize> prefetcher(program, columns, begin);
-  for (size_t column = begin; column < stop; column += kSize) {
+  for (size_t column = begin; column < stop; column += kStride) {
     prefetcher.begin_column();
     const uint16_t* term = terms;
     for (const Program::Step* next = first; next != last; ++next) {
@@ -256,6 +258,10 @@ HWY_INLINE size_t try_one_sum(const Program& program, const Columns& columns,
 }
 
 void run_program_on_target(const Program& program, const Columns& all) {
+  if (program.rows > 1) {
+    run_columns<kRowBytes, false, Crcs::kNone, kFoldedRows * kRowBytes>(program, all, all.begin);
+    return;
+  }
   Columns columns = all;
   columns.begin = try_one_sum(program, all, std::make_index_sequence<13>());
   if (columns.begin == columns.end) return;

@@ -4,17 +4,11 @@
 #include <cstdint>
 
 #include "kernel/fold.h"
+#include "kernel/kernel.h"
 #include "kernel/program.h"
 
 // The loops over bytes.
 namespace blrc {
-
-// How a pass treats its buffers, besides coding them.
-enum class Crcs {
-  kNone,
-  kOfReads,   // it takes the CRC of each source
-  kOfOutput,  // it takes the CRC of the plan's only output
-};
 
 // Bytes [begin, end) of the buffers, which are indexed by fragment.
 struct Columns {

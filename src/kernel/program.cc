@@ -88,7 +88,9 @@ std::vector<Draft> overlap(const std::vector<Draft>& drafts, int fresh, int cach
 
 }  // namespace
 
-Program compile(const Plan& plan, Outputs outputs) {
+Program compile(const Plan& folded, Outputs outputs) {
+  const Plan plan{columns_of(folded.reads, folded.rows), columns_of(folded.writes, folded.rows),
+                  folded.sums};
   std::vector<Draft> drafts = draft(plan, outputs);
   int fresh = 0;
   int cached = 0;
@@ -97,8 +99,10 @@ Program compile(const Plan& plan, Outputs outputs) {
     cached += step.cached.size();
   }
   Program program;
+  program.rows = folded.rows;
   // With less, the CPU overlaps the two by itself, and a second column would only crowd the cache.
-  program.has_late_steps = outputs == Outputs::kReadable && cached > std::max(2 * fresh, 40);
+  program.has_late_steps =
+      folded.rows == 1 && outputs == Outputs::kReadable && cached > std::max(2 * fresh, 40);
   if (program.has_late_steps) drafts = overlap(drafts, fresh, cached);
 
   const auto add = [&](const IndexSet& terms) {
@@ -118,7 +122,7 @@ Program compile(const Plan& plan, Outputs outputs) {
   }
   constexpr size_t kFewStreams = 24;
   const size_t streams = sources.size() + (sources & plan.writes).size() + plan.sums.size();
-  if (drafts.size() > 1 && streams > kFewStreams) {
+  if (folded.rows == 1 && drafts.size() > 1 && streams > kFewStreams) {
     program.prefetched.assign(sources.begin(), sources.end());
   }
   return program;

@@ -29,6 +29,7 @@ struct Program {
   // The sources, if there are more streams than the CPU keeps fed from memory by itself.
   std::vector<uint16_t> prefetched;
   bool has_late_steps = false;
+  int rows = 1;  // as in the plan
 };
 
 // Whether a program may load what it has stored. That saves work, unless stores bypass the cache.

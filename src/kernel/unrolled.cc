@@ -94,7 +94,7 @@ struct Encoding {
   uint32_t parities[32];
 
   bool is(const Plan& plan) const {
-    if (plan.sums.size() != m || plan.reads != IndexSet::below(k)) return false;
+    if (plan.rows != 1 || plan.sums.size() != m || plan.reads != IndexSet::below(k)) return false;
     for (size_t j = 0; j < m; ++j) {
       if (plan.sums[j].target != k + static_cast<int>(j)) return false;
       if (plan.sums[j].terms != IndexSet::from_bits(parities[j])) return false;

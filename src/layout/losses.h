@@ -1,15 +1,16 @@
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <vector>
 
 #include "code/code.h"
+#include "code/erasures.h"
 
 namespace blrc {
 
 // Judges sets of lost rows by rank, quickly enough for a search. A stripe is stored `copies` times,
-// and row i holds fragment i % n; a fragment is lost with its last copy. Thread-safe.
+// and row i, as in a Swift ring, holds fragment i % n; a fragment is lost with its last copy. Not
+// thread-safe.
 class Losses {
  public:
   // Throws Error(kInvalidArgument) unless 1 <= copies <= 255.
@@ -31,15 +32,11 @@ class Losses {
 
  private:
   int judge(std::span<const int> lost, bool one_more) const;
-  template <class Column>
-  int judge(const std::vector<Column>& columns, std::span<const int> lost, bool one_more) const;
 
   Shape shape_;
   int copies_;
   std::vector<int> group_of_row_;
-  // Each fragment's column of the global checks, in a word where it fits.
-  std::vector<uint64_t> narrow_;
-  std::vector<IndexSet> wide_;
+  mutable Erasures erasures_;  // only scratch space
 };
 
 }  // namespace blrc

@@ -1,5 +1,6 @@
 #include "payload/payload_codec.h"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -9,7 +10,10 @@
 namespace blrc {
 namespace {
 
+// A thread keeps 256 plans: about as many as a short code has pairs of losses.
 constexpr int kCacheBits = 8;
+// An update's difference is made in pieces that stay in the first-level cache.
+constexpr size_t kUpdateTile = 4096;
 
 }  // namespace
 
@@ -54,6 +58,28 @@ std::shared_ptr<const Kernel> PayloadCodec::require(const IndexSet& available,
   if (kernel) return kernel;
   throw Error(Fault::kInsufficientFragments,
               "fragments " + to_string(available) + " do not determine " + to_string(wanted));
+}
+
+FewestReads PayloadCodec::fewest_reads() const {
+  return [this](const IndexSet& available, const IndexSet& wanted) -> std::optional<IndexSet> {
+    if (available.includes(wanted)) return wanted;
+    const std::shared_ptr<const Kernel> kernel = find(available, wanted);
+    if (!kernel) return std::nullopt;
+    return kernel->plan().reads;
+  };
+}
+
+void PayloadCodec::update(int index, const uint8_t* before, const uint8_t* after,
+                          uint8_t* const* out, size_t size) const {
+  const IndexSet& parities = parity_encoder_.plan().writes;
+  alignas(kRowBytes) uint8_t difference[kUpdateTile];
+  uint8_t* rest[kMaxFragments];
+  for (size_t at = 0; at < size; at += kUpdateTile) {
+    const size_t length = std::min(kUpdateTile, size - at);
+    xor_bytes(before + at, after + at, difference, length);
+    for (int i : parities) rest[i] = out[i] == nullptr ? nullptr : out[i] + at;
+    parity_encoder_.add(index, difference, rest, length);
+  }
 }
 
 }  // namespace blrc

@@ -7,6 +7,7 @@
 #include "code/code.h"
 #include "kernel/kernel.h"
 #include "payload/per_thread.h"
+#include "plan/read_set.h"
 
 namespace blrc {
 
@@ -22,11 +23,18 @@ class PayloadCodec {
   std::shared_ptr<const Kernel> find(const IndexSet& available, const IndexSet& wanted) const;
   // The same, but throws Error(kInsufficientFragments) instead of returning null.
   std::shared_ptr<const Kernel> require(const IndexSet& available, const IndexSet& wanted) const;
+  // The reads of find(), for the choices of plan/read_set.h. It must not outlive this.
+  FewestReads fewest_reads() const;
 
   // Makes the parities from the data.
   const Kernel& parity_encoder() const { return parity_encoder_; }
   // Makes every fragment from the data, which it copies in the same pass.
   const Kernel& copying_encoder() const { return copying_encoder_; }
+
+  // Brings the parities up to date after data fragment `index` changed from `before` to `after`.
+  // `out` is indexed by fragment, and null entries are passed over. It allocates nothing.
+  void update(int index, const uint8_t* before, const uint8_t* after, uint8_t* const* out,
+              size_t size) const;
 
  private:
   struct Entry {

@@ -13,30 +13,37 @@ namespace {
 // Finding the fewest reads is NP-hard in general, so a global repair tries this many orders.
 constexpr int kOrdersTried = 48;
 
+// Where every row of a target is made from the same row of its terms, as in a local repair.
+void merge_rows(Plan& plan) {
+  std::vector<Plan::Sum> whole;
+  for (const Plan::Sum& sum : plan.sums) {
+    const int row = sum.target % plan.rows;
+    for (int term : sum.terms) {
+      if (term % plan.rows != row) return;
+    }
+    const IndexSet terms = fragments_of(sum.terms, plan.rows);
+    if (row == 0) whole.push_back({sum.target / plan.rows, terms});
+    if (terms != whole.back().terms) return;
+  }
+  plan.sums = std::move(whole);
+  plan.rows = 1;
+}
+
 // Solves over the first independent fragments of `order`. Sums over independent fragments are
 // unique, which is why none of the reads can be left out.
 std::optional<Plan> solve(const Code& code, const std::vector<int>& order, const IndexSet& copied,
                           const IndexSet& lost) {
-  // Data fragments are unit vectors, so those at the front need no eliminating.
-  IndexSet known;
-  auto next = order.begin();
-  for (; next != order.end() && *next < code.k(); ++next) known.insert(*next);
-  const int unknown = code.k() - known.size();
-  Span span;
-  for (; next != order.end() && span.rank() < unknown; ++next) {
-    span.add(*next, code.generator(*next) - known);
+  Span span(code);
+  for (int fragment : order) span.add(fragment);
+  Plan plan{copied, copied | lost, {}, code.rows()};
+  plan.sums.reserve(lost.size() * code.rows());
+  for (int target : columns_of(lost, code.rows())) {
+    if (!span.holds(target / code.rows())) return std::nullopt;
+    const IndexSet terms = span.terms_of(target);
+    plan.reads |= fragments_of(terms, code.rows());
+    plan.sums.push_back({target, terms});
   }
-  Plan plan{copied, copied | lost, {}};
-  plan.sums.reserve(lost.size());
-  for (int target : lost) {
-    std::optional<IndexSet> terms = span.express(code.generator(target) - known);
-    if (!terms) return std::nullopt;
-    IndexSet rest = code.generator(target);
-    for (int term : *terms) rest ^= code.generator(term);
-    *terms |= rest;
-    plan.reads |= *terms;
-    plan.sums.push_back({target, *terms});
-  }
+  if (plan.rows > 1) merge_rows(plan);
   return plan;
 }
 

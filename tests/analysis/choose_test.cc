@@ -19,7 +19,7 @@ bool beats(const Shape& a, const Shape& b) {
   return costs(a) != costs(b) && std::ranges::equal(costs(a), costs(b), std::less_equal());
 }
 
-TEST(Choose, GivesUpToTwelveCodesWithinTheLimitsThatNoListedCodeBeats) {
+TEST(Choose, GivesUpToTwelveCodesWithinTheLimitsThatNoCodeOfAsFewRowsBeats) {
   const std::vector<CatalogueEntry> all = codes_up_to(64);
   for (const Limits& limits : {Limits{}, {1.5, 5}, {2, 5, 0, 24}, {1.2}, {0, 7, 3}, {4, 0, 0, 8}}) {
     const std::vector<Shape> chosen = choose(limits);
@@ -27,7 +27,9 @@ TEST(Choose, GivesUpToTwelveCodesWithinTheLimitsThatNoListedCodeBeats) {
     for (const Shape& shape : chosen) {
       EXPECT_TRUE(limits.allow(shape));
       EXPECT_EQ(std::ranges::count(all, shape, &CatalogueEntry::shape), 1);
-      for (const CatalogueEntry& other : all) ASSERT_FALSE(beats(other.shape, shape));
+      for (const CatalogueEntry& other : all) {
+        ASSERT_FALSE(beats(other.shape, shape) && rows_of(other.shape) <= rows_of(shape));
+      }
     }
   }
 }
@@ -35,6 +37,12 @@ TEST(Choose, GivesUpToTwelveCodesWithinTheLimitsThatNoListedCodeBeats) {
 TEST(Choose, OffersTheOptimalCodeOfEqualStorageToReedSolomon) {
   EXPECT_EQ(std::ranges::count(choose({1.5, 5}), Shape{28, 14, 6, 7}), 1);
   EXPECT_EQ(std::ranges::count(choose({2, 5}), Shape{10, 10, 6, 5}), 1);
+}
+
+TEST(Choose, LeadsWithAFoldedCode) {
+  EXPECT_EQ(choose({1.4, 4}).front(), (Shape{15, 6, 5, 3}));
+  EXPECT_EQ(choose({1.5, 4}).front(), (Shape{12, 6, 5, 3}));
+  EXPECT_EQ(choose({1.5, 5}).front(), (Shape{16, 8, 6, 4}));
 }
 
 TEST(Choose, GoesPast64FragmentsOnlyWhenAsked) {
@@ -46,9 +54,9 @@ TEST(Choose, EachNearestLimitIsJustEnough) {
   const Limits limits{1.5, 5, 3, 24};
   ASSERT_TRUE(choose(limits).empty());
   const Limits nearest = nearest_limits(limits);
-  EXPECT_EQ(nearest.max_overhead, 2);
+  EXPECT_EQ(nearest.max_overhead, 24.0 / 14);
   EXPECT_EQ(nearest.min_losses, 3);
-  EXPECT_EQ(nearest.max_locality, 0);
+  EXPECT_EQ(nearest.max_locality, 5);
   EXPECT_FALSE(choose({1.5, 5, 3, nearest.max_length}).empty());
   EXPECT_TRUE(choose({1.5, 5, 3, nearest.max_length - 1}).empty());
 }

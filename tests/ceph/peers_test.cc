@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "code/span.h"
+#include "code/basis.h"
 #include "host.h"
 #include "support/subsets.h"
 
@@ -108,9 +108,9 @@ TEST(CephDistance, LrcWouldHaveSevenWithAPerfectDecoder) {
     }
   }
   const auto full_rank = [&](const std::set<int>& survivors) {
-    Span span;
+    Basis<IndexSet> span;
     for (int index : survivors) {
-      for (int bit = 0; bit < 8 && span.rank() < kBits; ++bit) span.add(0, sums[8 * index + bit]);
+      for (int bit = 0; bit < 8 && span.rank() < kBits; ++bit) span.add(sums[8 * index + bit]);
     }
     return span.rank() == kBits;
   };

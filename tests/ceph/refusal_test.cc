@@ -63,9 +63,11 @@ TEST(CephProfile, GivesTheCountsOfItsCode) {
 }
 
 TEST(CephProfile, AnotherFormatIsRefused) {
-  for (const std::string format : {"format=2", "format=0", "format=1x", "format="}) {
+  for (const std::string format : {"format=3", "format=0", "format=1x", "format="}) {
     EXPECT_THAT(refusal("k=4 m=8 " + format), HasSubstr(format + ", and this plugin knows only"));
   }
+  EXPECT_THAT(refusal("k=4 m=8 format=2"), HasSubstr("is stored in format=1"));
+  EXPECT_THAT(refusal("k=10 m=4 format=1"), HasSubstr("is stored in format=2"));
 }
 
 TEST(CephProfile, KAndMAreRequired) {

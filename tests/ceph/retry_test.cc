@@ -57,6 +57,16 @@ TEST(CephRetries, NoRecoveryAbortsTheOsdWithinTheDistance) {
   EXPECT_EQ(first_fault("plugin=blrc k=16 m=8", 3), "");
 }
 
+TEST(CephRetries, NorOnAFoldedCode) {
+  EXPECT_EQ(first_fault("plugin=blrc k=3 m=3", 2), "");
+  EXPECT_EQ(first_fault("plugin=blrc k=10 m=4", 3), "");
+  EXPECT_EQ(first_fault("plugin=blrc k=15 m=6 d=5 groups=3", 4), "");
+  EXPECT_EQ(first_fault("plugin=blrc k=8 m=7 d=6 groups=3", 5), "");
+  EXPECT_EQ(first_fault("plugin=blrc k=27 m=5 d=4 groups=3", 3), "");
+  const Plugin plugin = load("plugin=blrc k=15 m=6 d=5 groups=3");
+  EXPECT_EQ(fault(plugin, IndexSet::below(15), IndexSet::below(21), 4), "");
+}
+
 // A chunk that is only misplaced is wanted and available at once.
 TEST(CephRetries, NorDoesMovingAnySetOfChunks) {
   const Plugin plugin = load("plugin=blrc k=4 m=8");

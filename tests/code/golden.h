@@ -19,7 +19,7 @@ inline int64_t digest(int64_t crc, const Code& code) {
     bytes.push_back(number);
   }
   for (int fragment : code.all()) bytes.push_back(code.group_number(fragment));
-  for (int parity = code.k(); parity < code.n(); ++parity) {
+  for (int parity = code.k() * code.rows(); parity < code.n() * code.rows(); ++parity) {
     for (int data : code.generator(parity)) bytes.push_back(data);
     bytes.push_back(255);
   }
@@ -28,7 +28,7 @@ inline int64_t digest(int64_t crc, const Code& code) {
 
 inline void expect_golden(const std::vector<Row>& rows, const std::string& name) {
   const std::vector<Row> golden = oracle::read_table(name);
-  ASSERT_EQ(rows.size(), golden.size());
+  ASSERT_EQ(rows.size(), golden.size()) << testing::PrintToString(rows);
   for (size_t i = 0; i < rows.size(); ++i) {
     EXPECT_EQ(rows[i], golden[i]) << "stored fragments would no longer decode";
   }

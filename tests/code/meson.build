@@ -1,10 +1,12 @@
 test('code', executable('code_test',
-    'constructions_test.cc', 'oracle.cc', 'paper_test.cc', 'served_test.cc', 'wide_test.cc',
+    'constructions_test.cc', 'folded_test.cc', 'oracle.cc', 'paper_test.cc',
+    'served_test.cc', 'wide_test.cc',
     cpp_args: '-DBLRC_TEST_DATA="@0@"'.format(meson.project_source_root() / 'tests/data'),
-    dependencies: [plan_dep, gtest_dep, zlib_dep], override_options: cpp20),
+    dependencies: [plan_dep, layout_dep, gtest_dep, zlib_dep], override_options: cpp20),
   suite: 'unit', kwargs: gtest)
 
 test('search-catalogue', python_program, suite: 'system', timeout: 900,
-  depends: [search_catalogue, search_wide],
-  env: {'SEARCH_CATALOGUE': search_catalogue.full_path(), 'SEARCH_WIDE': search_wide.full_path()},
+  depends: [search_catalogue, search_wide, search_folded],
+  env: {'SEARCH_CATALOGUE': search_catalogue.full_path(), 'SEARCH_WIDE': search_wide.full_path(),
+        'SEARCH_FOLDED': search_folded.full_path()},
   args: pytest + ['--junitxml', reports / 'search-catalogue.junit.xml', meson.current_source_dir()])

@@ -14,6 +14,7 @@
 
 #include "code/bound.h"
 #include "code/catalogue.h"
+#include "code/constructions.h"
 #include "code/error.h"
 #include "code/golden.h"
 #include "code/long_codes.h"
@@ -140,6 +141,60 @@ TEST(Golden, NoCatalogueMatrixOrDefaultChoiceHasChanged) {
   expect_golden(rows, "golden_catalogue.tsv");
 }
 
+// The record was made by release 9cbd1cd, which had no folded code, from every request that it
+// served.
+TEST(Golden, EveryShortRequestThatWasServedSelectsTheSameCode) {
+  std::vector<Row> rows;
+  for (int n = 2; n <= 32; ++n) {
+    Row& row = rows.emplace_back(Row{n, 0, 0});
+    for (int k = 1; k < n; ++k) {
+      for (int d = 0; d <= n; ++d) {
+        for (int groups = 0; groups <= n; ++groups) {
+          const std::optional<Code> code = find_code({k, n - k, d, groups});
+          if (!code || code->rows() > 1) continue;
+          const uint8_t request[] = {static_cast<uint8_t>(d), static_cast<uint8_t>(groups)};
+          row = {n, row[1] + 1, digest(static_cast<int64_t>(crc32(row[2], request, 2)), *code)};
+        }
+      }
+    }
+  }
+  expect_golden(rows, "golden_requests.tsv");
+}
+
+TEST(Concatenation, BeatsThePapersCodesAtHighDistances) {
+  for (const Shape& shape : {Shape{30, 33, 10, 21},
+                             {12, 24, 12, 12},
+                             {12, 21, 10, 11},
+                             {16, 24, 10, 8},
+                             {32, 28, 10, 12},
+                             {29, 33, 10, 21},
+                             {12, 24, 12, 9},
+                             {52, 33, 10, 17}}) {
+    const Code code = select_code(shape);
+    EXPECT_EQ(code.construction(), shape.n() % shape.groups == 0 ? "concatenated" : "shortened");
+    EXPECT_EQ(oracle::measure(oracle::print(code), shape.d),
+              (Parameters{shape.n(), shape.k, shape.d, shape.r()}));
+  }
+}
+
+TEST(Golden, NoConcatenatedCodeHasChanged) {
+  std::vector<Row> rows;
+  for (int r = 2; r <= 8; ++r) {
+    Row& row = rows.emplace_back(Row{r, 0, 0});
+    for (int groups = 2; groups * (r + 1) <= 256; ++groups) {
+      for (int d = 10; d <= 30; d += 2) {
+        const std::optional<ConstructedCode> mother = concatenate(r, groups, d);
+        if (!mother) continue;
+        const int shortened_by = groups % 3;
+        const auto code =
+            concatenated_code({mother->k - shortened_by, mother->n - mother->k, d, groups});
+        if (code) row = {r, row[1] + 1, digest(row[2], *code)};
+      }
+    }
+  }
+  expect_golden(rows, "golden_concatenated_codes.tsv");
+}
+
 TEST(Golden, NoLongCodeHasChanged) {
   std::vector<Row> rows;
   for (int n = 0; n <= 300; ++n) {
@@ -180,12 +235,15 @@ TEST(LongCodes, ComeFromTheFirstConstructionThatGivesK) {
 
 TEST(Refusal, GivesTheCause) {
   const std::vector<std::pair<Shape, const char*>> cases = {
-      {{10, 4, 0, 0}, "too few parities"},
+      {{10, 2, 0, 0}, "too few parities"},
+      {{10, 4, 5, 0}, "too few parities: at d=5"},
       {{10, 10, 8, 0}, "too few parities: at d=8"},
-      {{10, 10, 5, 0}, "d must be even"},
-      {{10, 10, 2, 0}, "d must be from 4 to 30"},
-      {{10, 10, -4, 0}, "d must be from 4 to 30"},
-      {{8, 120, 32, 32}, "d must be from 4 to 30"},
+      {{10, 10, 7, 0}, "d must be even"},
+      {{28, 14, 5, 7}, "d must be even"},
+      {{10, 10, 5, 3}, "m = groups + d - 2"},
+      {{10, 10, 2, 0}, "d must be from 3 to 30"},
+      {{10, 10, -4, 0}, "d must be from 3 to 30"},
+      {{8, 120, 32, 32}, "d must be from 3 to 30"},
       {{10, 10, 6, 1}, "at least two groups"},
       {{10, 10, 6, 11}, "at least two fragments"},
       {{4, 8, 0, 2}, "r >= k"},
@@ -203,8 +261,8 @@ TEST(Refusal, GivesTheCause) {
 }
 
 TEST(Refusal, NamesTheNearestShapeFirst) {
-  EXPECT_THAT(refusal({10, 4, 0, 0}), HasSubstr("work: k=10 m=5 [15,10,4;7]"));
-  EXPECT_THAT(refusal({10, 10, 5, 0}), HasSubstr("work: k=10 m=10 [20,10,6;3]"));
+  EXPECT_THAT(refusal({10, 2, 0, 0}), HasSubstr("work: k=10 m=3 [13,10,3;6]"));
+  EXPECT_THAT(refusal({10, 10, 7, 0}), HasSubstr("work: k=10 m=10 [20,10,6;3]"));
   EXPECT_THAT(refusal({60, 25, 0, 0}), HasSubstr("work: k=60 m=25 d=6 groups=17 [85,60,6;4]"));
   EXPECT_THAT(refusal({60, 26, 6, 17}), HasSubstr("k=60 m=25 d=6 groups=17 [85,60,6;4]"));
   EXPECT_THAT(refusal({28, 14, 0, 0}), HasSubstr("work: k=28 m=14 d=6 groups=7 [42,28,6;5]"));
@@ -213,7 +271,7 @@ TEST(Refusal, NamesTheNearestShapeFirst) {
 TEST(Refusal, OfExtremeNumbersNamesOnlyShapesThatWork) {
   const std::regex offer(R"(k=(\d+) m=(\d+)(?: d=(\d+) groups=(\d+))? (\[[^ ]*\]))");
   for (int k : {INT_MIN, 0, 10, 40, INT_MAX}) {
-    for (int m : {INT_MIN, 3, INT_MAX}) {
+    for (int m : {INT_MIN, 2, INT_MAX}) {
       for (const auto& [d, groups] : {std::pair{0, 0}, {INT_MIN, INT_MAX}, {INT_MAX, INT_MIN}}) {
         const std::string text = refusal({k, m, d, groups});
         int offers = 0;

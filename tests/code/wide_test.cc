@@ -8,11 +8,11 @@
 #include <vector>
 
 #include "code/bound.h"
+#include "code/catalogue.h"
 #include "code/golden.h"
 #include "code/long_codes.h"
 #include "code/select.h"
 #include "code/served.h"
-#include "code/wide_codes.h"
 #include "plan/planner.h"
 #include "plan/schedule.h"
 
@@ -163,6 +163,7 @@ TEST(Golden, NoWideCodeHasChanged) {
 }
 
 // They are too many to try all, so these are the best of a few lengths, whatever serves them.
+// Concatenated codes have a record of their own.
 TEST(Golden, NoShortenedCodeHasChanged) {
   std::vector<Row> rows;
   for (int n : {37, 50, 64, 83, 127, 200, 253}) {
@@ -171,8 +172,9 @@ TEST(Golden, NoShortenedCodeHasChanged) {
       for (int groups = 2; groups <= n / 2; groups += groups / 2) {
         const int bound = dimension_bound(n, d, groups);
         for (int k = bound; k >= bound - d - 2; --k) {
-          if (const std::optional<Code> code = find_code({k, n - k, d, groups}))
-            count_in(row, *code);
+          const std::optional<Code> code = find_code({k, n - k, d, groups});
+          const std::optional<Code> later = concatenated_code({k, n - k, d, groups});
+          if (code && !(later && digest(0, *later) == digest(0, *code))) count_in(row, *code);
         }
       }
     }

@@ -285,12 +285,12 @@ TEST_F(BadInput, AnObjectOverTheLimitIsRefusedUnread) {
 }
 
 TEST(BadArguments, AShapeThatNoCodeHas) {
-  for (ec_args args : {arguments(10, 2), arguments(0, 0), arguments(10, 10, CHKSUM_NONE, 5),
+  for (ec_args args : {arguments(0, 0), arguments(10, 10, CHKSUM_NONE, 7),
                        arguments(10, 10, CHKSUM_NONE, -6), arguments(10, 10, CHKSUM_NONE, 6, -1),
-                       arguments(10, 10, CHKSUM_NONE, INT_MAX, INT_MAX), arguments(10, 4)}) {
+                       arguments(10, 10, CHKSUM_NONE, INT_MAX, INT_MAX), arguments(10, 2)}) {
     EXPECT_EQ(create(177, &args), -EBACKENDINITERR);
   }
-  EXPECT_THAT(blrc_last_error(), HasSubstr("[15,10,4;"));
+  EXPECT_THAT(blrc_last_error(), HasSubstr("[13,10,3;"));
 }
 
 TEST(BadArguments, NumbersOutOfRange) {

@@ -70,7 +70,7 @@ TEST(OpTable, TheDescriptorIsGenuine) {
   void* const second = found->common.ops->init(&args, nullptr);
   ASSERT_NE(second, nullptr);
   EXPECT_EQ(found->common.ops->exit(second), 0);
-  args.uargs.m = 4;
+  args.uargs.m = 2;
   EXPECT_EQ(found->common.ops->init(&args, nullptr), nullptr);
 }
 

@@ -1,4 +1,4 @@
-// Fragments that release 1.0 stored. They are never written again: a failure here means that
+// Fragments that releases have stored. They are never written again: a failure here means that
 // users' data would be lost.
 
 #include <gtest/gtest.h>
@@ -15,14 +15,15 @@
 namespace blrc::testing {
 namespace {
 
-const std::filesystem::path kFolder = BLRC_TEST_DATA "/fragments-v1";
+const std::filesystem::path kFolder = BLRC_TEST_DATA;
 
 Bytes read_file(const std::filesystem::path& path) {
   std::ifstream file(path, std::ios::binary);
   return {std::istreambuf_iterator<char>(file), {}};
 }
 
-// A file holds the n fragments of the first `size` bytes of the file "object", in order.
+// A file holds the n fragments of the first `size` bytes of the file "fragments-v1/object", in
+// order.
 struct Sample {
   const char* file;
   Shape request;
@@ -46,8 +47,9 @@ class Golden : public ::testing::TestWithParam<Sample> {
   const FragmentCodec codec{select_code(GetParam().request), GetParam().checksum};
   const Code& code = codec.code();
   const size_t length = codec.fragment_size(GetParam().size);
-  const Bytes stored = read_file(kFolder / GetParam().file);
-  Bytes object = read_file(kFolder / "object");
+  const Bytes stored =
+      read_file(kFolder / (code.rows() == 1 ? "fragments-v1" : "fragments-v2") / GetParam().file);
+  Bytes object = read_file(kFolder / "fragments-v1/object");
 };
 
 TEST_P(Golden, EncodingGivesTheStoredBytes) {
@@ -87,6 +89,15 @@ INSTANTIATE_TEST_SUITE_P(
                       Sample{"11_13", {11, 13, 0, 0}, Checksum::kCrc32, 1408},
                       Sample{"18_14", {18, 14, 0, 0}, Checksum::kCrc32, 2000},
                       Sample{"60_25_long", {60, 25, 6, 17}, Checksum::kCrc32, 3800}),
+    [](const auto& test) { return test.param.file; });
+
+INSTANTIATE_TEST_SUITE_P(
+    Format2, Golden,
+    ::testing::Values(Sample{"3_3_empty", {3, 3, 0, 0}, Checksum::kCrc32, 0},
+                      Sample{"10_4_plain", {10, 4, 0, 0}, Checksum::kNone, 1000},
+                      Sample{"15_6", {15, 6, 5, 3}, Checksum::kCrc32, 21000},
+                      Sample{"13_6_shortened", {13, 6, 5, 3}, Checksum::kCrc32, 3328},
+                      Sample{"24_8", {24, 8, 6, 4}, Checksum::kCrc32, 6000}),
     [](const auto& test) { return test.param.file; });
 
 }  // namespace

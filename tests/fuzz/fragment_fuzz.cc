@@ -10,8 +10,8 @@ namespace blrc::testing {
 namespace {
 
 struct Stored {
-  Stored(int k, int m, ec_checksum_type_t checksum, size_t size)
-      : backend(k, m, checksum),
+  Stored(int k, int m, ec_checksum_type_t checksum, size_t size, int d = 0)
+      : backend(arguments(k, m, checksum, d)),
         checksummed(checksum == CHKSUM_CRC32),
         object(random_bytes(size)),
         stripe(backend.encode(object)) {}
@@ -45,11 +45,10 @@ void inspect(const Backend& backend, const Stripe& fragments) {
 }
 
 void fuzz(FuzzedDataProvider input) {
-  static const Stored samples[] = {{4, 8, CHKSUM_CRC32, 700},
-                                   {4, 8, CHKSUM_CRC32, 0},
-                                   {4, 8, CHKSUM_NONE, 700},
-                                   {7, 9, CHKSUM_CRC32, 1200},
-                                   {18, 14, CHKSUM_CRC32, 3456}};
+  static const Stored samples[] = {{4, 8, CHKSUM_CRC32, 700},    {4, 8, CHKSUM_CRC32, 0},
+                                   {4, 8, CHKSUM_NONE, 700},     {7, 9, CHKSUM_CRC32, 1200},
+                                   {18, 14, CHKSUM_CRC32, 3456}, {3, 3, CHKSUM_CRC32, 900},
+                                   {6, 6, CHKSUM_NONE, 700, 5},  {15, 6, CHKSUM_CRC32, 3000, 5}};
   const auto any_sample = [&]() -> const Stored& {
     return samples[input.ConsumeIntegralInRange<size_t>(0, std::size(samples) - 1)];
   };

@@ -16,6 +16,7 @@
 
 #include "code/catalogue.h"
 #include "code/select.h"
+#include "kernel/pass.h"
 #include "kernel/targets.h"
 #include "plan/planner.h"
 #include "support/bytes.h"

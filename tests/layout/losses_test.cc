@@ -13,7 +13,8 @@ namespace blrc::testing {
 namespace {
 
 // The last has more global checks than fit in a word.
-const Shape kShapes[] = {{2, 4}, {9, 10, 6, 4}, {16, 8}, {40, 20, 6, 12}, {88, 104, 28, 24}};
+const Shape kShapes[] = {{2, 4},        {9, 10, 6, 4},   {16, 8},          {15, 6, 5, 3},
+                         {24, 8, 6, 4}, {40, 20, 6, 12}, {88, 104, 28, 24}};
 
 std::vector<int> random_rows(int rows, int count, std::mt19937& random) {
   std::vector<int> all(rows);

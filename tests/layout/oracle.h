@@ -15,18 +15,19 @@ using Vector = std::bitset<kMaxFragments>;
 inline int rank_without(const Code& code, const std::vector<int>& lost, int copies = 1) {
   std::vector<bool> gone(code.n() * copies);
   for (int row : lost) gone[row] = true;
-  std::vector<Vector> by_pivot(code.k());
+  std::vector<Vector> by_pivot(code.k() * code.rows());
   int rank = 0;
-  for (int row = 0; row < code.n() * copies; ++row) {
+  const int columns = code.n() * code.rows();
+  for (int column = 0; column < columns * copies; ++column) {
     Vector vector;
-    for (int i : code.generator(row % code.n())) vector[i] = !gone[row];
-    for (int pivot = 0; pivot < code.k() && vector.any(); ++pivot) {
+    for (int i : code.generator(column % columns)) vector[i] = !gone[column / code.rows()];
+    for (int pivot = 0; vector.any(); ++pivot) {
       if (!vector[pivot]) continue;
       if (by_pivot[pivot].none()) by_pivot[pivot] = vector, ++rank;
       vector ^= by_pivot[pivot];
     }
   }
-  return rank;
+  return rank / code.rows();
 }
 
 // Whether the rows of any `count` of `domains` may be lost.

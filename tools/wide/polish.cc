@@ -4,7 +4,7 @@
 #include <bit>
 #include <optional>
 
-#include "code/wide_codes.h"
+#include "code/catalogue.h"
 
 namespace blrc::search {
 namespace {

@@ -4,7 +4,7 @@
 #include <map>
 #include <tuple>
 
-#include "code/wide_codes.h"
+#include "code/catalogue.h"
 #include "wide/orbit_search.h"
 
 namespace blrc::search {

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "code/basis.h"
+#include "code/code.h"
+#include "code/span.h"
+#include "plan/plan.h"
+
+// Finds wrong fragments from the parity checks that they break.
+//
+// Some of the available fragments determine the others, which are the spares. Each column of a
+// spare gives one check, and names it: that it equals the XOR that it should be. A syndrome is the
+// set of checks that fail, at one bit of the payloads.
+namespace blrc {
+
+// That only some suspects are wrong. Each set names checks, whose differences are to be XORed.
+struct Hypothesis {
+  // It holds at the bytes where all of these come to zero.
+  std::vector<IndexSet> residues;
+  // Each suspect's column is then wrong by exactly this.
+  std::vector<Plan::Sum> errors;
+};
+
+class Locator {
+ public:
+  // `span` is of `available`. With `work` steps done, it gives up.
+  Locator(const Code& code, const Span& span, const IndexSet& available, int64_t work);
+
+  // The only hypothesis within the code's distance that explains `syndromes`. Nothing if there is
+  // none, or it gave up. `nearby` are those of other bits, which often show the answer at once.
+  std::optional<Hypothesis> explain(std::span<const IndexSet> syndromes,
+                                    std::span<const IndexSet> nearby);
+
+ private:
+  IndexSet broken_groups(std::span<const IndexSet> syndromes) const;
+  bool guess(std::span<const IndexSet> nearby);
+  bool search(int left, int from, const IndexSet& broken);
+  void suspect(int fragment);
+  void acquit(int fragment);
+  bool explains_all() const;
+  Hypothesis hypothesis() const;
+
+  const Code& code_;
+  IndexSet available_;
+  IndexSet checks_;
+  std::vector<IndexSet> checks_of_;  // by column: those that it is a term of
+  int most_wrong_;
+  int64_t work_left_;
+
+  std::span<const IndexSet> syndromes_;
+  IndexSet suspects_;
+  Basis<Labelled> basis_;  // of the suspects' columns
+};
+
+}  // namespace blrc

@@ -1,0 +1,35 @@
+"""The search for folded codes, on lengths short enough to repeat in a test."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+TABLE = Path(__file__).parents[2] / "src/code/folded.tsv"
+
+
+def search(*arguments):
+    command = [os.environ["SEARCH_FOLDED"], *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def shapes(table):
+    lines = [line.split("\t") for line in table.splitlines()[1:]]
+    return {(k, int(line[1]), *line[2:4]) for line in lines
+            for k in range(int(line[7]), int(line[0]) + 1)}
+
+
+def test_a_run_repeats_exactly_and_the_seed_matters():
+    assert search(12, 1, 1).stdout == search(12, 1, 1).stdout != search(12, 1, 2).stdout
+
+
+def test_it_finds_the_shapes_of_the_table():
+    short = {shape for shape in shapes(TABLE.read_text()) if shape[0] + shape[1] <= 14}
+    assert shapes(search(14, 1, 1).stdout) == short
+
+
+@pytest.mark.parametrize("arguments", [[], [33, 1, 1], [12, 0, 1], [12, 1, "x"]])
+def test_bad_arguments_get_the_usage(arguments):
+    result = search(*arguments)
+    assert (result.returncode, result.stdout) == (2, "")
