@@ -44,6 +44,16 @@ subdir('src/cli')
 subdir('plugin/swift')
 subdir('plugin/ceph')
 if get_option('library') or get_option('tests')
+  public_inc = include_directories('include')
+  # The files are written out, since Meson's generator would list the core's static libraries.
+  pkgconfig_values = {
+    'prefix': get_option('prefix'),
+    'libdir': '${prefix}' / get_option('libdir'),
+    'includedir': '${prefix}' / get_option('includedir'),
+    'version': meson.project_version(),
+    'rpath': get_option('prefix') == '/usr' ? '' : '-Wl,-rpath,${libdir}',
+  }
+  subdir('src/libblrc')
   subdir('plugin/erasurecode')
   subdir('examples')
 endif

@@ -1,5 +1,10 @@
-erasurecode_dep = dependency('erasurecode-1', fallback: 'system-libraries')
-public_inc = include_directories('../../include')
+erasurecode_dep = dependency('erasurecode-1', fallback: 'system-libraries',
+  required: get_option('tests'))
+backend_enabled = erasurecode_dep.found()
+if not backend_enabled
+  message('Not building the liberasurecode backend: that host is not installed')
+  subdir_done()
+endif
 erasurecode_exports = files('exports.map')
 
 erasurecode_backend = shared_library('blrc-erasurecode',
@@ -28,16 +33,10 @@ erasurecode_backend_dep = declare_dependency(
   version: meson.project_version())
 meson.override_dependency('blrc-erasurecode', erasurecode_backend_dep)
 
-# Written out, since Meson's generator would list the core's static libraries, which are not installed.
 configure_file(input: 'blrc-erasurecode.pc.in', output: 'blrc-erasurecode.pc',
-  configuration: {
-    'prefix': get_option('prefix'),
-    'libdir': '${prefix}' / get_option('libdir'),
-    'includedir': '${prefix}' / get_option('includedir'),
-    'version': meson.project_version(),
+  configuration: pkgconfig_values + {
     'host_requires': erasurecode_dep.type_name() == 'pkgconfig' ? 'erasurecode-1' : '',
     'host_libs': erasurecode_dep.type_name() == 'pkgconfig' ? '' : '-lerasurecode',
     'keep_host': keep_host.format('-lblrc-erasurecode', '-lerasurecode'),
-    'rpath': get_option('prefix') == '/usr' ? '' : '-Wl,-rpath,${libdir}',
   },
   install_dir: get_option('libdir') / 'pkgconfig')

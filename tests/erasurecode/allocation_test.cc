@@ -1,5 +1,6 @@
 // Fails each allocation of each call in turn. Under AddressSanitizer this finds leaks, too.
 
+#include <blrc/blrc.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -87,11 +88,12 @@ class FailedAllocation : public ::testing::TestWithParam<ec_args> {
   std::vector<char*> given = pointers(left);
 };
 
-// A short code, a wide one and a construction's.
+// A short code, a wide one, a construction's and a folded one.
 INSTANTIATE_TEST_SUITE_P(Codes, FailedAllocation,
                          ::testing::Values(arguments(10, 10, CHKSUM_CRC32),
                                            arguments(28, 14, CHKSUM_CRC32, 6, 7),
-                                           arguments(21, 15, CHKSUM_CRC32, 6, 9)));
+                                           arguments(21, 15, CHKSUM_CRC32, 6, 9),
+                                           arguments(15, 6, CHKSUM_CRC32, 5, 3)));
 
 TEST_P(FailedAllocation, InCreate) {
   ec_args args = GetParam();
@@ -120,6 +122,53 @@ TEST_P(FailedAllocation, InTheQueries) {
                 blrc_get_code_info(backend.desc(), &info), blrc_get_group(backend.desc(), 0)});
   EXPECT_EQ(std::exchange(countdown, -1), 1);
   EXPECT_EQ(least, 0);
+}
+
+TEST_P(FailedAllocation, InLibblrcWhichCodesWithoutAny) {
+  const auto as_errno = [](int status) {
+    return status == BLRC_ERROR_NO_MEMORY ? -ENOMEM : status;
+  };
+  const blrc_code_info info = backend.info();
+  const int k = info.k;
+  blrc_code* code = nullptr;
+  const auto make_code = [&] {
+    blrc_code_destroy(std::exchange(code, nullptr));
+    return as_errno(blrc_code_create(&code, k, info.n - k, info.d, info.groups));
+  };
+  EXPECT_GT(fail_each_allocation(make_code, [] {}), 0);
+  const int wanted[] = {0, mate};
+  blrc_plan* plan = nullptr;
+  const auto make_plan = [&] {
+    blrc_plan_destroy(std::exchange(plan, nullptr));
+    return as_errno(
+        blrc_plan_create(&plan, code, present.data(), present.data(), info.n - 2, wanted, 2));
+  };
+  EXPECT_GT(fail_each_allocation(make_plan, [] {}), 0);
+
+  Stripe copy = stripe;
+  std::vector<uint8_t*> payloads;
+  for (Bytes& fragment : copy) payloads.push_back(&fragment[kPayload]);
+  const size_t size = copy[0].size() - kPayload;
+  int wrong[BLRC_MAX_FRAGMENTS];
+  int count = 0;
+  payloads[1][9] ^= 1;
+  EXPECT_GT(fail_each_allocation(
+                [&] { return as_errno(blrc_correct(code, payloads.data(), size, wrong, &count)); },
+                [&] { EXPECT_TRUE(copy == stripe); }),
+            0);
+
+  ASSERT_EQ(blrc_plan_sources(plan, wrong, &count), 0);
+  uint8_t* const* const all = payloads.data();
+  countdown = 1;
+  const int least = std::min(
+      {blrc_rebuild_add(plan, wrong[0], all[wrong[0]], all, size),
+       blrc_rebuild(plan, all, all, size), blrc_encode_add(code, 0, all[0], all + k, size),
+       blrc_update(code, 0, all[0], all[1], all + k, size), blrc_encode(code, all, all + k, size)});
+  EXPECT_EQ(std::exchange(countdown, -1), 1);
+  EXPECT_EQ(least, 0);
+  EXPECT_TRUE(copy == stripe);  // so its bytes are the backend's
+  blrc_plan_destroy(plan);
+  blrc_code_destroy(code);
 }
 
 TEST_P(FailedAllocation, InEncode) {

@@ -6,8 +6,8 @@ backend_test_dep = declare_dependency(
 
 test('erasurecode',
   executable('erasurecode_test',
-    'bad_input_test.cc', 'checksum_test.cc', 'coding_test.cc', 'host_test.cc', 'independent_test.cc',
-    'op_table_test.cc', 'wide_test.cc',
+    'bad_input_test.cc', 'checksum_test.cc', 'coding_test.cc', 'folded_test.cc', 'host_test.cc',
+    'independent_test.cc', 'op_table_test.cc', 'wide_test.cc', 'wrong_fragment_test.cc',
     dependencies: [backend_test_dep, gtest_dep, code_dep, jerasure_dep, dependency('dl'),
                    cpp.find_library('rapidcheck', has_headers: 'rapidcheck.h')],
     export_dynamic: true, override_options: cpp20),
@@ -27,7 +27,8 @@ test('erasurecode_process',
 # It replaces operator new with malloc, which AddressSanitizer would report at each delete.
 test('erasurecode_allocation',
   executable('allocation_test', 'allocation_test.cc',
-    dependencies: [backend_test_dep, gtest_dep], export_dynamic: true, override_options: cpp20),
+    dependencies: [backend_test_dep, libblrc_dep, gtest_dep], export_dynamic: true,
+    override_options: cpp20),
   env: {'ASAN_OPTIONS': 'alloc_dealloc_mismatch=0'}, suite: 'unit', kwargs: gtest)
 
 if not meson.is_cross_build()

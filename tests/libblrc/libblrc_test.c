@@ -1,0 +1,349 @@
+/* libblrc from C: against Jerasure, on seeded random codes and losses, and with bad arguments. */
+
+#include <blrc/blrc.h>
+#include <jerasure.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define EXPECT(condition)                                                                \
+  do {                                                                                   \
+    if (!(condition)) {                                                                  \
+      fprintf(stderr, "line %d: %s (%s)\n", __LINE__, #condition, blrc_error_message()); \
+      abort();                                                                           \
+    }                                                                                    \
+  } while (0)
+#define OK(call) EXPECT((call) == 0)
+#define SOURCES(buffers) ((const uint8_t* const*)(buffers))
+
+enum { MAX = BLRC_MAX_FRAGMENTS };
+
+static int below(int limit) {
+  static uint64_t state = 1;
+  state = state * 6364136223846793005U + 1442695040888963407U;
+  return (int)((state >> 33) % (uint64_t)limit);
+}
+
+static void fill(uint8_t* bytes, size_t size) {
+  for (size_t i = 0; i < size; ++i) bytes[i] = (uint8_t)below(256);
+}
+
+/* Each buffer ends where its allocation does, and starts at any alignment. */
+struct stripe {
+  blrc_code* code;
+  struct blrc_parameters p;
+  size_t size;
+  uint8_t* blocks[2 * MAX];
+  uint8_t* stored[MAX];
+  uint8_t* made[MAX];
+};
+
+static void open_stripe(struct stripe* s, blrc_code* code, size_t size, int aligned) {
+  s->code = code;
+  OK(blrc_code_parameters(code, &s->p));
+  s->size = size - size % s->p.block_size;
+  for (int i = 0; i < 2 * s->p.n; ++i) {
+    const size_t skip = aligned ? 16 : 1 + below(64);
+    s->blocks[i] = calloc(1, skip + s->size);
+    (i < s->p.n ? s->stored : s->made)[i % s->p.n] = s->blocks[i] + skip;
+  }
+  for (int i = 0; i < s->p.k; ++i) fill(s->stored[i], s->size);
+  OK(blrc_encode(code, SOURCES(s->stored), s->stored + s->p.k, s->size));
+}
+
+static void close_stripe(struct stripe* s) {
+  for (int i = 0; i < 2 * s->p.n; ++i) free(s->blocks[i]);
+  blrc_code_destroy(s->code);
+}
+
+static blrc_code* create(int k, int m, int d, int groups) {
+  blrc_code* code = NULL;
+  OK(blrc_code_create(&code, k, m, d, groups));
+  return code;
+}
+
+static blrc_code* any_code(void) {
+  static const int codes[][4] = {{2, 4, 0, 0},   {10, 10, 0, 0},  {16, 8, 0, 0}, {28, 14, 6, 7},
+                                 {41, 15, 6, 6}, {60, 25, 6, 17}, {3, 3, 0, 0},  {10, 4, 0, 0},
+                                 {15, 6, 5, 3},  {14, 6, 5, 3},   {16, 8, 6, 4}, {24, 8, 6, 4},
+                                 {20, 12, 6, 8}, {29, 3, 0, 0},   {7, 8, 5, 5},  {12, 6, 5, 3},
+                                 {16, 24, 10, 8}};
+  const int* const numbers = codes[below(sizeof codes / sizeof *codes)];
+  return create(numbers[0], numbers[1], numbers[2], numbers[3]);
+}
+
+static void shuffle(int* order, int count) {
+  for (int i = 0; i < count; ++i) {
+    const int j = below(i + 1);
+    const int other = order[j];
+    order[j] = order[i];
+    order[i] = other;
+  }
+}
+
+static void random_order(int* order, int count) {
+  for (int i = 0; i < count; ++i) order[i] = i;
+  shuffle(order, count);
+}
+
+static int made_right(const struct stripe* s, int index) {
+  return memcmp(s->made[index], s->stored[index], s->size) == 0;
+}
+
+/* The coefficients are those that encoding a single 1 shows. Jerasure makes its own bit matrix of
+ * them, over GF(16) for a folded code, and codes in packets of 64 bytes. */
+static void expect_jerasures_bytes(blrc_code* code) {
+  struct stripe s;
+  open_stripe(&s, code, 768, 1);
+  const int k = s.p.k;
+  const int w = s.p.block_size == 1 ? 1 : 4;
+  int* const matrix = calloc((size_t)k * s.p.m, sizeof(int));
+  for (int i = 0; i < k; ++i) s.made[i][i] = 1;
+  OK(blrc_encode(code, SOURCES(s.made), s.made + k, s.size));
+  for (int entry = 0; entry < k * s.p.m; ++entry) {
+    for (int row = 0; row < w; ++row)
+      matrix[entry] |= s.made[k + entry / k][64 * row + entry % k] << row;
+  }
+  int* const bits = w == 1 ? matrix : jerasure_matrix_to_bitmatrix(k, s.p.m, w, matrix);
+  jerasure_bitmatrix_encode(k, s.p.m, w, bits, (char**)s.stored, (char**)s.made + k, (int)s.size,
+                            64);
+  for (int i = k; i < s.p.n; ++i) EXPECT(made_right(&s, i));
+  if (w > 1) free(bits);
+  free(matrix);
+  close_stripe(&s);
+}
+
+static void parities_are_jerasures(void) {
+  for (int round = 0; round < 100; ++round) expect_jerasures_bytes(any_code());
+  for (int d = 3; d <= 6; ++d) {
+    for (int groups = 4; groups <= 8; ++groups) {
+      for (int n = 17; n <= 32; ++n) {
+        expect_jerasures_bytes(create(n - groups - d + 2, groups + d - 2, d, groups));
+      }
+    }
+  }
+}
+
+static void rebuild_any_way(struct stripe* s, const blrc_plan* plan, const int* wanted, int count) {
+  int sources[MAX];
+  int reads = 0;
+  OK(blrc_plan_sources(plan, sources, &reads));
+  const size_t cut = s->p.block_size * below((int)(s->size / s->p.block_size) + 1);
+  const uint8_t* in[MAX] = {0};
+  uint8_t* out[MAX] = {0};
+  for (size_t part = 0, at = 0; part < 2; ++part, at = cut) {
+    for (int i = 0; i < reads; ++i) in[sources[i]] = s->stored[sources[i]] + at;
+    for (int i = 0; i < count; ++i) out[wanted[i]] = s->made[wanted[i]] + at;
+    OK(blrc_rebuild(plan, in, out, part == 0 ? cut : s->size - cut));
+  }
+  for (int i = 0; i < count; ++i) {
+    EXPECT(made_right(s, wanted[i]));
+    memset(s->made[wanted[i]], 0, s->size);
+  }
+  shuffle(sources, reads);
+  for (int i = 0; i < reads; ++i) {
+    OK(blrc_rebuild_add(plan, sources[i], s->stored[sources[i]], s->made, s->size));
+  }
+  for (int i = 0; i < count; ++i) EXPECT(made_right(s, wanted[i]));
+}
+
+static void any_losses_within_the_distance_are_rebuilt(void) {
+  for (int round = 0; round < 300; ++round) {
+    struct stripe s;
+    open_stripe(&s, any_code(), below(round % 10 == 0 ? 20000 : 1500), 0);
+    int order[MAX];
+    int costs[MAX];
+    random_order(order, s.p.n);
+    for (int i = 0; i < s.p.n; ++i) costs[i] = below(10);
+    const int lost = 1 + below(s.p.d - 1);
+    const int wanted = 1 + below(lost + 1); /* the last may be available */
+    blrc_plan* plan = NULL;
+    OK(blrc_code_decodes(s.code, order + lost, s.p.n - lost));
+    OK(blrc_plan_create(&plan, s.code, order + lost, round % 2 ? costs : NULL, s.p.n - lost, order,
+                        wanted));
+    rebuild_any_way(&s, plan, order, wanted);
+    blrc_plan_destroy(plan);
+    close_stripe(&s);
+  }
+}
+
+static void adding_and_updating_give_the_parities_of_an_encode(void) {
+  for (int round = 0; round < 100; ++round) {
+    struct stripe s;
+    open_stripe(&s, any_code(), 256 + below(round % 4 == 0 ? 10000 : 500), 0);
+    const int k = s.p.k;
+    int order[MAX];
+    random_order(order, k);
+    for (int i = 0; i < k; ++i) {
+      OK(blrc_encode_add(s.code, order[i], s.stored[order[i]], s.made + k, s.size));
+    }
+    for (int i = k; i < s.p.n; ++i) EXPECT(made_right(&s, i));
+
+    const int changed = order[0];
+    memcpy(s.made[changed], s.stored[changed], s.size);
+    fill(s.stored[changed], s.size);
+    OK(blrc_encode(s.code, SOURCES(s.stored), s.stored + k, s.size));
+    int touched[MAX];
+    int count = 0;
+    uint8_t* parity[MAX] = {0};
+    OK(blrc_code_parities_of(s.code, changed, touched, &count));
+    for (int i = 0; i < count; ++i) {
+      EXPECT(!made_right(&s, touched[i]));
+      parity[touched[i] - k] = s.made[touched[i]];
+    }
+    OK(blrc_update(s.code, changed, s.made[changed], s.stored[changed], parity, s.size));
+    for (int i = k; i < s.p.n; ++i) EXPECT(made_right(&s, i));
+    close_stripe(&s);
+  }
+}
+
+static void* repair_often(void* shared) {
+  const struct stripe* const s = ((void**)shared)[0];
+  uint8_t bytes[101];
+  uint8_t* out[MAX] = {bytes};
+  for (int round = 0; round < 100; ++round) {
+    OK(blrc_rebuild(((void**)shared)[1], SOURCES(s->stored), out, sizeof bytes));
+    EXPECT(memcmp(bytes, s->stored[0], sizeof bytes) == 0);
+  }
+  return NULL;
+}
+
+static void one_loss_reads_its_group_over_any_bytes_unless_that_is_dear(void) {
+  struct stripe s;
+  open_stripe(&s, create(15, 6, 5, 3), 512, 0);
+  EXPECT(s.p.n == 21 && s.p.r == 6 && s.p.write_quorum == 18 && s.p.block_size == 256);
+  int group_of[21];
+  int others[20];
+  int costs[20];
+  OK(blrc_code_groups(s.code, group_of));
+  for (int i = 0; i < 20; ++i) others[i] = i + 1, costs[i] = i == 0 ? 100 : 1;
+  const int lost = 0;
+  int sources[21];
+  int count = 0;
+  blrc_plan* plan = NULL;
+  OK(blrc_plan_create(&plan, s.code, others, costs, 20, &lost, 1));
+  OK(blrc_plan_sources(plan, sources, &count));
+  EXPECT(group_of[1] == group_of[0] && sources[0] > 1 && count <= 15);
+  blrc_plan_destroy(plan);
+
+  OK(blrc_plan_create(&plan, s.code, others, NULL, 20, &lost, 1));
+  OK(blrc_plan_sources(plan, sources, &count));
+  EXPECT(count == 6);
+  for (int i = 0; i < count; ++i) EXPECT(group_of[sources[i]] == group_of[lost]);
+  void* shared[] = {&s, plan};
+  pthread_t thread;
+  OK(pthread_create(&thread, NULL, repair_often, shared));
+  repair_often(shared);
+  OK(pthread_join(thread, NULL));
+  blrc_plan_destroy(plan);
+  close_stripe(&s);
+}
+
+static void wrong_fragments_are_named_and_corrected(void) {
+  struct stripe s;
+  open_stripe(&s, create(16, 8, 6, 4), 1024, 0);
+  int wrong[24];
+  int count = -1;
+  OK(blrc_check(s.code, SOURCES(s.stored), s.size, wrong, &count));
+  EXPECT(count == 0);
+  for (int i = 0; i < 24; ++i) memcpy(s.made[i], s.stored[i], s.size);
+  s.made[3][700] ^= 1;
+  fill(s.made[20], s.size);
+  EXPECT(blrc_check(s.code, SOURCES(s.made), s.size, wrong, &count) == BLRC_ERROR_WRONG);
+  EXPECT(count == 2 && wrong[0] == 3 && wrong[1] == 20 && !made_right(&s, 3));
+
+  s.made[4][700] ^= 2;
+  s.made[20][700] = s.stored[20][700] ^ 4;
+  const uint8_t first = s.made[20][0];
+  EXPECT(blrc_correct(s.code, s.made, s.size, wrong, &count) == BLRC_ERROR_INCONSISTENT);
+  EXPECT(s.made[20][0] == first && first != s.stored[20][0]);
+  s.made[4][700] ^= 2;
+  OK(blrc_correct(s.code, s.made, s.size, wrong, &count));
+  EXPECT(count == 2 && made_right(&s, 3) && made_right(&s, 20));
+
+  for (int i = 16; i < 24; ++i) s.made[i] = NULL;
+  EXPECT(blrc_check(s.code, SOURCES(s.made), s.size, wrong, &count) == BLRC_ERROR_UNCHECKED);
+  close_stripe(&s);
+}
+
+static void a_layout_survives_each_zone(void) {
+  blrc_code* const code = create(12, 6, 5, 3);
+  int zone_of[18];
+  int survived = 0;
+  const int capacities[] = {6, 6, 0, 9};
+  OK(blrc_layout(code, 4, capacities, 0, zone_of, &survived));
+  EXPECT(survived == 1);
+  for (int zone = 0; zone < 4; ++zone) {
+    int left[18];
+    int count = 0;
+    for (int i = 0; i < 18; ++i) {
+      if (zone_of[i] != zone) left[count++] = i;
+    }
+    EXPECT(18 - count <= capacities[zone]);
+    OK(blrc_code_decodes(code, left, count));
+  }
+  EXPECT(blrc_layout(code, 2, NULL, 0, zone_of, &survived) == BLRC_ERROR_NO_LAYOUT);
+  EXPECT(blrc_layout(code, 2, capacities, 0, zone_of, &survived) == BLRC_ERROR_RANGE);
+  EXPECT(blrc_layout(code, -1, NULL, 0, zone_of, &survived) == BLRC_ERROR_RANGE);
+  blrc_code_destroy(code);
+}
+
+#define REFUSED(call, error, words) \
+  EXPECT((call) == BLRC_ERROR_##error && strstr(blrc_error_message(), words) != NULL)
+
+static void bad_arguments_get_their_own_errors_and_write_nothing(void) {
+  struct stripe s;
+  open_stripe(&s, create(10, 4, 0, 0), 512, 0);
+  blrc_code* code = NULL;
+  blrc_plan* plan = NULL;
+  int list[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14};
+  const int costs[] = {-1};
+  int count = -1;
+  const uint8_t* const* const in = SOURCES(s.stored);
+  uint8_t** const parity = s.made + 10;
+  REFUSED(blrc_code_create(NULL, 10, 4, 0, 0), NULL, "code");
+  REFUSED(blrc_code_create(&code, 10, 2, 0, 0), NO_CODE, "k=10 m=3");
+  REFUSED(blrc_code_create(&code, -1, 2147483647, 0, 0), NO_CODE, "positive");
+  REFUSED(blrc_code_parameters(s.code, NULL), NULL, "parameters");
+  REFUSED(blrc_code_groups(NULL, list), NULL, "code");
+  REFUSED(blrc_code_decodes(s.code, list, 15), RANGE, "14");
+  REFUSED(blrc_code_decodes(s.code, list, -1), RANGE, "negative");
+  REFUSED(blrc_code_decodes(s.code, list + 4, 9), UNRECOVERABLE, "{4 5");
+  REFUSED(blrc_encode(s.code, NULL, parity, 512), NULL, "data");
+  REFUSED(blrc_encode(s.code, in, parity, 320), SIZE, "256");
+  REFUSED(blrc_encode_add(s.code, 10, in[0], parity, 512), RANGE, "not a data fragment");
+  REFUSED(blrc_encode_add(s.code, -1, in[0], parity, 512), RANGE, "-1");
+  REFUSED(blrc_update(s.code, 0, in[0], NULL, parity, 512), NULL, "after");
+  REFUSED(blrc_update(s.code, 0, in[0], in[1], parity, 511), SIZE, "511");
+  REFUSED(blrc_code_parities_of(s.code, 0, NULL, &count), NULL, "indexes");
+  REFUSED(blrc_plan_create(&plan, s.code, list + 5, NULL, 9, list, 1), UNRECOVERABLE, "{0}");
+  REFUSED(blrc_plan_create(&plan, s.code, list, costs, 1, list, 1), RANGE, "cost");
+  REFUSED(blrc_plan_create(&plan, s.code, NULL, NULL, 1, list, 1), NULL, "available");
+  REFUSED(blrc_check(s.code, in, 64, list, &count), SIZE, "256");
+  EXPECT(code == NULL && plan == NULL && count == -1);
+
+  OK(blrc_plan_create(&plan, s.code, list + 2, NULL, 12, list, 2));
+  REFUSED(blrc_rebuild(plan, in, s.made, 64), SIZE, "256");
+  REFUSED(blrc_rebuild_add(plan, 0, in[0], s.made, 512), RANGE, "not a source");
+  s.stored[2] = NULL;
+  REFUSED(blrc_rebuild(plan, in, s.made, 512), NULL, "sources[2]");
+  REFUSED(blrc_encode(s.code, in, parity, 512), NULL, "data[2]");
+  for (int i = 0; i < 14; ++i) {
+    for (size_t at = 0; at < s.size; ++at) EXPECT(s.made[i][at] == 0);
+  }
+  blrc_plan_destroy(plan);
+  blrc_plan_destroy(NULL);
+  close_stripe(&s);
+}
+
+int main(void) {
+  parities_are_jerasures();
+  any_losses_within_the_distance_are_rebuilt();
+  adding_and_updating_give_the_parities_of_an_encode();
+  one_loss_reads_its_group_over_any_bytes_unless_that_is_dear();
+  wrong_fragments_are_named_and_corrected();
+  a_layout_survives_each_zone();
+  bad_arguments_get_their_own_errors_and_write_nothing();
+  return 0;
+}
