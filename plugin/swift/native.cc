@@ -269,7 +269,8 @@ PYBIND11_MODULE(_native, module) {
       .def_property_readonly("d", [](const FragmentCodec& c) { return c.code().shape().d; })
       .def_property_readonly("k", [](const FragmentCodec& c) { return c.code().k(); })
       .def_property_readonly("m", [](const FragmentCodec& c) { return c.code().m(); })
-      .def_property_readonly("r", [](const FragmentCodec& c) { return c.code().shape().r(); })
+      .def("beside_reed_solomon",
+           [](const FragmentCodec& c) { return beside_reed_solomon(c.code().shape()); })
       .def_property_readonly("groups",
                              [](const FragmentCodec& c) { return c.code().shape().groups; })
       .def("group_of",

@@ -16,7 +16,7 @@ import stage  # noqa: E402
 POWER = 18
 SERVERS, DISKS = 6, 6  # in each zone, and in each server
 # k, m, d, groups and zones.
-CODES = [(16, 8, 4, 6, 3), (40, 20, 6, 12, 3)]
+CODES = [(15, 6, 5, 3, 4), (16, 8, 6, 4, 3), (16, 8, 4, 6, 3), (40, 20, 6, 12, 3)]
 # A service's judgement, with no pause: the CPU seconds that it takes, after the ring has loaded.
 SERVICE = """
 import sys, time, pyeclib.ec_iface

@@ -39,6 +39,7 @@ class Policy:
     segment_size: int = 4096
     zones: int = 1
     handoffs: int = HANDOFFS
+    unit: int = 64  # of a payload, and 256 in a folded code
 
     @property
     def n(self):

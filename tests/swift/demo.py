@@ -14,11 +14,11 @@ import stage
 from cluster import ACCOUNT, Cluster, Policy
 from stored import in_each_partition
 
-# Both store 1.5 times the data, and survive any five losses.
-POLICIES = [Policy("binary-lrc", "binary_lrc_d6_l12", 40, 20, segment_size=1 << 20, zones=3,
-                   handoffs=30),
-            Policy("reed-solomon", "isa_l_rs_cauchy", 10, 5, segment_size=1 << 20, zones=3,
-                   handoffs=75)]
+# Both store 1.4 times the data, and survive any four losses.
+POLICIES = [Policy("binary-lrc", "binary_lrc_d5_l3", 15, 6, segment_size=1 << 20, zones=4,
+                   handoffs=11, unit=256),
+            Policy("reed-solomon", "isa_l_rs_cauchy", 10, 4, segment_size=1 << 20, zones=4,
+                   handoffs=18)]
 ROW = "{:<25}{:>14}{:>14}{:>14}{:>16}{:>14}"
 
 
@@ -49,15 +49,13 @@ def lose_a_zone(cluster, policy):
         read = sum(obj.reads_back() for obj in objects)
     cluster.wait_until_idle()
     cluster.wipe()
-    print(f"With one zone of three down, {read} of {len(objects)} objects read back.", flush=True)
+    print(f"With one zone of four down, {read} of {len(objects)} objects read back.", flush=True)
     return read == len(objects)
 
 
 def show_zones(cluster, ring_command, environment):
     policy = POLICIES[0]
     builder = cluster.builder(policy).name
-    print(f"\n{policy.ec_type}, on the ring as swift-ring-builder leaves it:")
-    lose_a_zone(cluster, policy)
     print(f"\n$ blrc-swift-ring arrange {builder}", flush=True)
     subprocess.run([ring_command, "arrange", builder], cwd=cluster.home, env=environment,
                    check=True)

@@ -20,14 +20,23 @@ def independent(vectors):
 class Oracle:
     def __init__(self, driver):
         self.k, self.n, self.d = driver.k, driver.k + driver.m, driver.hd
-        units = b"".join((1 << i).to_bytes(64, "little") for i in range(self.k))
-        self.vectors = [int.from_bytes(f[HEADER:], "little") for f in driver.encode(units)]
+        # A payload is 64 bytes for each row, and each row of the data gets a bit of its own.
+        self.rows = (len(driver.encode(b"1")[0]) - HEADER) // 64
+        units = b"".join((1 << i).to_bytes(64, "little") for i in range(self.k * self.rows))
+        self.vectors = [[int.from_bytes(fragment[start:start + 64], "little")
+                         for start in range(HEADER, len(fragment), 64)]
+                        for fragment in driver.encode(units)]
         self.groups = [{i, *driver.fragments_needed([i])} for i in range(self.n)]
         for group in self.groups:
-            assert functools.reduce(operator.xor, (self.vectors[i] for i in group)) == 0
+            for row in zip(*(self.vectors[i] for i in group)):
+                assert functools.reduce(operator.xor, row) == 0
 
     def rank(self, indexes):
-        return len(independent(self.vectors[i] for i in indexes))
+        """In fragments."""
+        return len(self._independent_rows(indexes)) / self.rows
+
+    def _independent_rows(self, indexes):
+        return independent(row for index in indexes for row in self.vectors[index])
 
     def survives(self, lost):
         return self.rank(set(range(self.n)) - set(lost)) == self.k
@@ -55,5 +64,6 @@ class Oracle:
     def basis(self, random, first=()):
         """Exactly k fragments that decode, with as many of `first` as can be."""
         order = sorted(random.sample(range(self.n), self.n), key=lambda index: index not in first)
-        kept = [order[place] for place in independent(self.vectors[index] for index in order)]
+        kept = [*dict.fromkeys(order[row // self.rows] for row in self._independent_rows(order))]
+        assert len(kept) == self.k  # so each fragment adds all of its rows, or none
         return random.sample(kept, self.k)

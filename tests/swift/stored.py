@@ -99,7 +99,7 @@ class Stored:
             os.pwrite(file.fileno(), bytes([byte[0] ^ 1]), offset)
 
     def fragment_size(self):
-        return 80 + -(-SEGMENT // (64 * self.policy.k)) * 64
+        return 80 + -(-SEGMENT // (self.policy.unit * self.policy.k)) * self.policy.unit
 
     def quarantined(self):
         return [index for index, device in enumerate(self.primaries)

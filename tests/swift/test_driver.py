@@ -145,7 +145,7 @@ def test_the_valid_types_are_those_of_all_types_that_are_available(ec):
     assert "binary_lrc_d6_l5" in ec.ALL_EC_TYPES
 
 
-@pytest.mark.parametrize("pins", ["d999", "d2", "d7", "l1", "l129", "d6_l200", "d200_l3"])
+@pytest.mark.parametrize("pins", ["d999", "d2", "d99", "l1", "l129", "d6_l200", "d200_l3"])
 def test_a_type_that_names_no_code_is_not_available(ec, pins):
     name = f"binary_lrc_{pins}"
     assert name not in ec.VALID_EC_TYPES and name not in ec.ALL_EC_TYPES
@@ -243,6 +243,26 @@ def test_the_type_pins_the_distance_and_the_groups(ec):
         assert len({frozenset(group) for group in Oracle(driver).groups}) == groups
         assert driver.k + driver.min_parity_fragments_needed() == 20 - 6 + 2
         assert repr(driver) == f"ECDriver(ec_type={options['ec_type']!r}, k=10, m=10)"
+
+
+@pytest.mark.parametrize("ec_type, k, m, d, groups", [
+    ("binary_lrc_d5_l3", 15, 6, 5, 3), ("binary_lrc_d5", 12, 6, 5, 3),
+    ("binary_lrc_d6_l4", 16, 8, 6, 4),
+    ("binary_lrc", 10, 4, 4, 2), ("binary_lrc_d4_l2", 10, 4, 4, 2), ("binary_lrc_d3", 6, 3, 3, 2)])
+def test_folded_codes_are_reached_and_survive_their_distance(ec, random, ec_type, k, m, d, groups):
+    assert ec_type in ec.VALID_EC_TYPES
+    driver = ec.ECDriver(ec_type=ec_type, k=k, m=m)
+    code = Oracle(driver)
+    assert (code.d, len({*map(frozenset, code.groups)}), code.rows) == (d, groups, 4)
+    data = random.randbytes(256 * k + 1)
+    fragments = driver.encode(data)
+    assert len(fragments[0]) == driver.get_segment_info(len(data), 1 << 20)["fragment_size"] == 592
+    assert driver.get_metadata(fragments[k], True)["index"] == k
+    for _ in range(50):
+        lost = sorted(random.sample(range(k + m), d - 1))
+        left = [fragment for index, fragment in enumerate(fragments) if index not in lost]
+        assert driver.decode(left) == data
+        assert driver.reconstruct(left, lost) == [fragments[index] for index in lost]
 
 
 def test_threads_share_a_driver_while_others_come_and_go(ec, driver, random):

@@ -7,7 +7,8 @@ import json
 import pytest
 
 from cluster import ACCOUNT
-from policies import CODES, DOUBLED, REED_SOLOMON, SHALLOW, SHORTEST, WIDE, each_code, with_policies
+from policies import (CODES, DOUBLED, FOLDED, REED_SOLOMON, SHALLOW, SHORTEST, WIDE, each_code,
+                      with_policies)
 from ranges import RANGES, check_range
 from stored import SEGMENT, Stored
 
@@ -131,7 +132,7 @@ def test_concurrent_gets_pass_silent_devices(cluster, obj, code, random):
     cluster.wait_until_idle("proxy-concurrent")
 
 
-@with_policies(REED_SOLOMON, SHORTEST, CODES[1], SHALLOW, WIDE)
+@with_policies(REED_SOLOMON, SHORTEST, CODES[1], SHALLOW, WIDE, FOLDED)
 def test_one_extra_request_hides_any_one_hung_node(cluster, obj):
     obj.put(100)
     for device in obj.primaries:
@@ -168,7 +169,7 @@ def test_extra_requests_leave_out_the_nodes_that_they_can(cluster, obj):
     assert len(gets) <= 10 * (obj.policy.k + obj.policy.m // 2)
 
 
-@with_policies(*CODES, WIDE)
+@with_policies(*CODES, WIDE, FOLDED)
 @pytest.mark.parametrize("proxy", ["proxy", "proxy-concurrent"])
 def test_cut_streams_are_resumed_whenever_the_rest_decode(cluster, obj, code, random, proxy):
     obj.put()

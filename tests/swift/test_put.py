@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from policies import DOUBLED, REED_SOLOMON, SMALL, each_code, with_policies
+from policies import DOUBLED, FOLDED, REED_SOLOMON, SMALL, each_code, with_policies
 
 
 def stored_indexes(obj):
@@ -13,7 +13,7 @@ def stored_indexes(obj):
             for file in obj.files(device) if file.name.endswith("#d.data")]
 
 
-@with_policies(SMALL, DOUBLED)
+@with_policies(SMALL, DOUBLED, FOLDED)
 def test_a_put_succeeds_exactly_when_the_fragments_survive_one_more_loss(
         cluster, obj, code, random):
     outcomes = set()

@@ -6,7 +6,7 @@ import pytest
 from swift.common.ring import RingBuilder
 
 from cluster import Policy
-from policies import SHALLOW
+from policies import FOLDED, SHALLOW
 from rings import add_servers, swift_command
 
 TEN = Policy("10-10", "binary_lrc", 10, 10)
@@ -31,7 +31,11 @@ def addresses(ring):
 
 
 def settle(ring, rebalance, builders=None, tiers=("zone", "ip"), options=()):
-    """Rebalances each hour until nothing moves. Returns the number of steps."""
+    """Rebalances each hour until nothing moves, and returns the number of steps.
+
+    With overload, Swift may move a few replicas for ever, so a balance that stays put also ends it.
+    """
+    balances = []
     for step in range(40):
         for path in builders or [ring.path]:
             builder = RingBuilder.load(path)
@@ -49,7 +53,9 @@ def settle(ring, rebalance, builders=None, tiers=("zone", "ip"), options=()):
             builder = RingBuilder.load(path)
             usage, _ = builder.validate(stats=True)
             assert all(device["parts"] == usage[device["id"]] for device in builder.devs if device)
-        if "move 0 replicas" in said and "wait for a later run" not in said:
+        balances.append(float(re.search(r"balance is (\d+\.\d+)", said)[1]))
+        stuck = status == 0 and step > 3 and min(balances[:-4]) <= min(balances[-4:]) < 100
+        if stuck or ("move 0 replicas" in said and "wait for a later run" not in said):
             assert status == 0, said
             return step
     pytest.fail(f"the ring never settles:\n{said}")
@@ -60,7 +66,8 @@ def set_weight(builder, weight, **search):
         builder.set_dev_weight(device["id"], weight)
 
 
-@pytest.mark.parametrize("policy, zones", [(SHALLOW, 3), (TEN, 3)], ids=["16-8", "10-10"])
+@pytest.mark.parametrize("policy, zones", [(SHALLOW, 3), (TEN, 3), (FOLDED, 4)],
+                         ids=["16-8", "10-10", "15-6"])
 def test_no_outage_loses_a_partition_at_any_step_of_a_history(make, rebalance, policy, zones):
     ring = make(policy, [(1, 3, 4)] * zones, hours=1, rebalanced=False)
     with ring.editing() as builder:

@@ -1,10 +1,11 @@
 """The reconstructor and the auditor, run once over the cluster."""
 
-from policies import CODES, DOUBLED, REED_SOLOMON, SHORTEST, WIDE, each_code, with_policies
+from policies import (CODES, DOUBLED, FOLDED, REED_SOLOMON, SHORTEST, WIDE, each_code,
+                      with_policies)
 from stored import SEGMENT, Stored
 
 
-@with_policies(*CODES, WIDE)
+@with_policies(*CODES, WIDE, FOLDED)
 def test_one_device_is_rebuilt_from_exactly_its_groups(cluster, policy, code):
     sizes = (0, 1, SEGMENT, SEGMENT + 1, 30 * SEGMENT + 5, 100, 200, 300)
     objects = [Stored(cluster, policy, f"object-{size}").put(size) for size in sizes]
@@ -45,7 +46,7 @@ def test_d_minus_1_devices_are_rebuilt(obj, code, random):
     assert len(asked) < (code.d - 1) * code.k
 
 
-@each_code
+@with_policies(*CODES, FOLDED)
 def test_a_broken_group_widens_the_request_and_keeps_what_it_has(obj, code):
     before = obj.put().archives()
     lost = 1

@@ -7,7 +7,7 @@ import pytest
 from swift.common.ring import RingBuilder
 
 from cluster import PATIENCE
-from policies import CONTROL, FIVE_ZONES, THREE_ZONES, with_policies
+from policies import CONTROL, FIVE_ZONES, FOLDED, THREE_ZONES, with_policies
 from rings import swift_ring_builder
 from stored import Stored, in_each_partition
 
@@ -157,7 +157,7 @@ def test_services_report_a_ring_that_is_not_safe_until_it_is_mended(cluster, pol
     assert verdict() == (True, False, False)
 
 
-@with_policies(THREE_ZONES[0])
+@with_policies(THREE_ZONES[0], FOLDED)
 def test_objects_survive_a_zone_at_each_step_of_the_guides_daily_work(
         cluster, policy, change_ring, ring_tool):
     builder = cluster.builder(policy)

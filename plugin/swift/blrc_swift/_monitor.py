@@ -28,10 +28,7 @@ def watch(policy: Any, logger: Any, recon_cache: str | None = None) -> None:
     if codec is None or not hasattr(ring, "_validation_hook"):
         return
     if not isinstance(ring._validation_hook, _Watch):
-        logger.info("Policy %s uses binary_lrc %d+%d, d=%d, %d groups. It survives any %d losses, "
-                    "where Reed-Solomon %d+%d survives %d, and rebuilds one from at most %d "
-                    "fragments, where that reads %d", policy.name, codec.k, codec.m, codec.d,
-                    codec.groups, codec.d - 1, codec.k, codec.m, codec.m, codec.r, codec.k)
+        logger.info("Policy %s is binary_lrc %s", policy.name, codec.beside_reed_solomon())
         ring._validation_hook = _Watch(codec, policy, logger, ring._validation_hook, recon_cache)
         thread = ring._validation_hook.start(ring._devs, ring._replica2part2dev_id)
         thread.join(max(_start_up_deadline() - time.monotonic(), 0))

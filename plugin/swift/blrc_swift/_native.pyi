@@ -37,7 +37,6 @@ class Codec:
     k: int
     m: int
     d: int
-    r: int
     groups: int
     write_quorum: int
 
@@ -58,6 +57,9 @@ class Codec:
 
     def determined_by(self, indexes: Iterable[int], /) -> set[int]:
         """Every fragment that is a sum of these, and so adds nothing to them."""
+
+    def beside_reed_solomon(self) -> str:
+        """What the code gives up beside Reed-Solomon of the same numbers, and what it gains."""
 
     def group_of(self, index: int, /) -> list[int]: ...
 
