@@ -7,6 +7,7 @@ codes. A safe pool has min_size = n - d + 2.
 
 import argparse
 import contextlib
+import ctypes
 import json
 import re
 import shlex
@@ -22,6 +23,8 @@ Profile = dict[str, str]
 Step = dict[str, Any]
 
 NOWHERE = 2**31 - 1
+BLRC_ERROR_UNRECOVERABLE = -5
+KERNEL_MAX_CHUNKS = 32  # Linux's CEPH_PG_MAX_SIZE
 
 
 class Failure(Exception):
@@ -134,6 +137,31 @@ def safe_min_size(profile: Profile) -> int:
     return chunk_count(profile) - int(profile["d"]) + 2
 
 
+class Code:
+    """A pool's code in libblrc, which says what decodes."""
+
+    def __init__(self, profile: Profile) -> None:
+        try:
+            self.library = ctypes.CDLL("libblrc.so.1")
+        except OSError as error:
+            raise Failure(f"cannot load libblrc: {error}") from error
+        self.library.blrc_error_message.restype = ctypes.c_char_p
+        self.handle = ctypes.c_void_p()
+        self.require(self.library.blrc_code_create(
+            ctypes.byref(self.handle), *(int(profile[key]) for key in ("k", "m", "d", "groups"))))
+
+    def require(self, status: int) -> None:
+        if status != 0:
+            raise Failure(self.library.blrc_error_message().decode())
+
+    def decodes(self, fragments: list[int]) -> bool:
+        status: int = self.library.blrc_code_decodes(
+            self.handle, (ctypes.c_int * len(fragments))(*fragments), len(fragments))
+        if status != BLRC_ERROR_UNRECOVERABLE:
+            self.require(status)
+        return status == 0
+
+
 class Zones:
     """What the outage of a zone does to a pool whose profile has zones, judged by rank."""
 
@@ -144,22 +172,13 @@ class Zones:
         self.size = chunk_count(profile)
         self.run = -(-self.size // int(profile["zones"]))  # the chunks in a zone
         self.outage_min_size = min(self.size - self.run, safe_min_size(profile))
-        self.code = json.loads(output(["blrc"], "show", "--json", "-k", profile["k"], "-m",
-                                      profile["m"], "-d", profile["d"], "-l", profile["groups"]))
-        self.columns = [int("".join(row[int(fragment)] for row in self.code["parity_check"]), 2)
-                        for fragment in profile["order"].split(":")]
+        self.profile = profile
+        self.code = Code(profile)
+        self.order = [int(fragment) for fragment in profile["order"].split(":")]
 
     def survives(self, lost: Iterable[int]) -> bool:
-        """Whether the lost chunks' columns of the parity-check matrix are independent."""
-        basis: list[int] = []
-        for chunk in lost:
-            column = self.columns[chunk]
-            for known in basis:
-                column = min(column, column ^ known)
-            if column == 0:
-                return False
-            basis.append(column)
-        return True
+        left = set(range(self.size)).difference(lost)
+        return self.code.decodes([self.order[chunk] for chunk in left])
 
     def problem(self, crush: Crush, placements: list[list[int]]) -> str | None:
         zones = crush.zones(self.kind)
@@ -184,7 +203,10 @@ class Zones:
         cases = [self.survives([*zone, chunk])
                  for zone in zones for chunk in range(self.size) if chunk not in zone]
         losses = self.size - min_size + 1
-        share = {row["losses"]: row["share"] for row in self.code["recoverable"]}.get(losses, 0)
+        shown = json.loads(output(["blrc"], "show", "--json", "-k", self.profile["k"],
+                                  "-m", self.profile["m"], "-d", self.profile["d"],
+                                  "-l", self.profile["groups"]))
+        share = {row["losses"]: row["share"] for row in shown["recoverable"]}.get(losses, 0)
         return (f"with min_size {min_size}, one more failure destroys a write made while a "
                 f"{self.kind} is down in {cases.count(False) / len(cases):.1%} of cases, and "
                 f"{1 - share:.1%} of all sets of {losses} failures do")
@@ -217,6 +239,10 @@ def check(ceph: Ceph, names: list[str], outage_io: bool) -> bool:
     safe = True
     for name in names or ours:
         pool, profile = pools[name], ours[name]
+        if pool["size"] > KERNEL_MAX_CHUNKS:
+            print(f"blrc-ceph-pool: warning: {name} has {pool['size']} chunks, and Linux's own "
+                  f"client takes at most {KERNEL_MAX_CHUNKS}, so kernel RBD and CephFS mounts "
+                  "cannot use it", file=sys.stderr)
         placed, lack = crush.shortage(pool["crush_rule"], pool["size"])
         zones = Zones(profile) if "order" in profile else None
         cause = problem(name, pool, profile, zones.outage_min_size if zones and outage_io else None)

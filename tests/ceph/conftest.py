@@ -20,8 +20,10 @@ def no_other_cluster():
 
 @pytest.fixture(scope="session", autouse=True)
 def our_command():
-    """blrc-ceph-pool runs blrc."""
-    os.environ["PATH"] = f"{Path(os.environ['BLRC_COMMAND']).parent}:{os.environ['PATH']}"
+    """blrc-ceph-pool runs blrc, and loads libblrc."""
+    folder = Path(os.environ["BLRC_COMMAND"]).parent
+    os.environ["PATH"] = f"{folder}:{os.environ['PATH']}"
+    os.environ["LD_LIBRARY_PATH"] = str(folder.with_name("libblrc"))
 
 
 @pytest.fixture(scope="session")

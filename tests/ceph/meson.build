@@ -59,7 +59,7 @@ ceph_cluster_tests += ['test_zones.py', 'test_lengths.py']
 foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
                          'ceph-cluster': ceph_cluster_tests}
   test(name, python_program, suite: 'system', timeout: 1800, is_parallel: name != 'ceph-cluster',
-    depends: [ceph_plugin, ceph_encode_file] + (have_cli ? [blrc_command] : []),
+    depends: [ceph_plugin, ceph_encode_file, libblrc] + (have_cli ? [blrc_command] : []),
     env: {
       'BLRC_COMMAND': meson.project_build_root() / 'src/cli/blrc',
       'BLRC_CEPH_ENCODE_FILE': ceph_encode_file.full_path(),

@@ -3,9 +3,9 @@
 import os
 
 import pytest
-from cluster import NOWHERE
-from pools import (OBJECTS, assert_deep_scrub_is_clean, assert_intact, create_pool, fill,
-                   overwrite_at_random, reads_of)
+from cluster import NOWHERE, Pool
+from pools import (OBJECTS, assert_deep_scrub_is_clean, assert_intact, fill, overwrite_at_random,
+                   pool_command, reads_of)
 
 # Another takes an OSD for each chunk.
 LONG = os.environ.get("BLRC_CEPH_LONG_CODE", "k=16 m=17 d=6 groups=11")
@@ -17,7 +17,13 @@ def test_the_whole_life_of_an_object(running, settings):
     k, m, d, groups = (int(setting.partition("=")[2]) for setting in settings.split())
     n = k + m
     cluster.start_afresh(n + n // 16)
-    pool = create_pool(cluster, f"length{n}", [*settings.split(), "crush-failure-domain=osd"], 1)
+    name = f"length{n}"
+    for done in (pool_command(cluster, "create", name, *settings.split(),
+                              "crush-failure-domain=osd", "--pg-num=1"),
+                 pool_command(cluster, "check", name)):
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert ("kernel RBD and CephFS mounts cannot use it" in done.stderr) == (n > 32)
+    pool = Pool(cluster, name)
     pool.set("allow_ec_overwrites", "true")
     osds = pool.osds()
     assert len(set(osds) - {NOWHERE}) == n

@@ -167,6 +167,7 @@ def main(build):
     stock = subprocess.check_output(["ceph-conf", "--conf", "/dev/null", "--no-mon-config",
                                      "--show-config-value", "erasure_code_dir"], text=True).strip()
     os.environ["PATH"] = f"{build}/src/cli:{os.environ['PATH']}"
+    os.environ["LD_LIBRARY_PATH"] = f"{build}/src/libblrc"
     with tempfile.TemporaryDirectory(prefix="ceph") as scratch:
         plugins = link_plugins(Path(scratch), Path(build, "plugin/ceph/libec_blrc.so"), Path(stock))
         cluster = Cluster(Path(scratch), plugins)
