@@ -72,6 +72,12 @@ bool Reader::may_have_segment(const Copy& copy) const {
 
 void Reader::seek(uint64_t segment) {
   segment_ = segment;
+  is_encoded_ = false;
+  shuns_discredited_ = false;
+  find_candidates();
+}
+
+void Reader::find_candidates() {
   loaded_ = {};
   candidates_ = {};
   // Spares a plan for each file that has ended.
@@ -126,24 +132,55 @@ std::optional<Fragments> Reader::sources(const IndexSet& wanted) {
 
 std::optional<std::span<const uint8_t>> Reader::decode() {
   const std::optional<Fragments> fragments = sources(code().data());
-  if (!fragments) return std::nullopt;
-  const auto buffer = [&](size_t) { return object_[0]; };
-  const size_t size = codec_.decode(*fragments, /*verify=*/false, buffer).size;
+  const auto object = fragments ? decode_from(*fragments, /*correct=*/false) : std::nullopt;
+  return object || !code().decodes(candidates_) ? object : correct();
+}
+
+std::optional<std::span<const uint8_t>> Reader::decode_from(const Fragments& fragments,
+                                                            bool correct) {
+  size_t size = 0;
+  try {
+    size = codec_.decode(fragments, correct, [&](size_t) { return object_[0]; }).size;
+  } catch (const Error&) {
+    return std::nullopt;
+  }
   // The fragments' own checksums cannot show that one of them was wrong when it was sealed.
-  if (tag_of(object_[0], code().k(), fragments->size - kHeaderSize) != stripe_tag_) {
+  if (tag_of(object_[0], code().k(), fragments.size - kHeaderSize) != stripe_tag_) {
     return std::nullopt;
   }
   return {{object_[0], size}};
+}
+
+// Decodes from all the fragments that have the commonest digest.
+std::optional<std::span<const uint8_t>> Reader::correct() {
+  for (int index : IndexSet(candidates_)) load(index);
+  std::map<uint32_t, std::vector<const uint8_t*>> by_digest;
+  for (int index : loaded_) by_digest[headers_[index].stripe_tag].push_back(fragments_[index]);
+  if (by_digest.empty()) return std::nullopt;
+  const auto& [digest, fragments] =
+      *std::ranges::max_element(by_digest, {}, [](const auto& kind) { return kind.second.size(); });
+  stripe_tag_ = digest;
+  const auto object = decode_from({fragments, survey_.fragment_size(segment_)}, /*correct=*/true);
+  if (!object) return std::nullopt;
+  encode_again(*object);
+  for (int index : loaded_) {
+    compare(copies_[index][loaded_copy_[index]], headers_[index], fragments_[index]);
+  }
+  return object;
+}
+
+void Reader::encode_again(std::span<const uint8_t> object) {
+  if (std::exchange(is_encoded_, true)) return;
+  if (!encoded_) encoded_.emplace(code().n(), survey_.fragment_size(0), kHeaderSize);
+  codec_.encode(object, encoded_->pointers(),
+                survey_.identity.label(segment_, segment_ + 1 == survey_.segments));
 }
 
 bool Reader::check() {
   // First, so that it chooses the same fragments as it does alone.
   const std::optional<std::span<const uint8_t>> object = decode();
   for (int index : IndexSet(candidates_)) load(index);
-  if (object) {
-    if (!encoded_) encoded_.emplace(code().n(), survey_.fragment_size(0), kHeaderSize);
-    codec_.encode(*object, encoded_->pointers());
-  }
+  if (object) encode_again(*object);
   // With enough fragments, the digest failed: one of them is wrong, and it could be any.
   const bool any_may_be_wrong = !object && code().decodes(loaded_);
 
@@ -171,7 +208,26 @@ void Reader::compare(Copy& copy, const Header& header, const uint8_t* fragment) 
   copy.is_discredited = true;
 }
 
+bool Reader::is_any_discredited() const {
+  return std::ranges::any_of(copies_, [](const std::vector<Copy>& copies) {
+    return std::ranges::any_of(copies, &Copy::is_discredited);
+  });
+}
+
+// Once a file's checksums prove nothing, a local repair could copy its faults. So each segment is
+// decoded under its digest, and only one that is lost is rebuilt from the files that are left.
+void Reader::prepare(const IndexSet& wanted) {
+  if (is_any_discredited()) {
+    if (const std::optional<std::span<const uint8_t>> object = decode())
+      return encode_again(*object);
+    shuns_discredited_ = true;
+    find_candidates();
+  }
+  gather(wanted);  // if there is no plan for all, some may still have theirs
+}
+
 std::optional<std::span<const uint8_t>> Reader::rebuild(int index) {
+  if (is_encoded_ && encoded_) return {{(*encoded_)[index], survey_.fragment_size(segment_)}};
   const std::optional<Fragments> fragments = sources({index});
   if (!fragments) return std::nullopt;
   return {{rebuilt_[0], codec_.reconstruct(*fragments, index, rebuilt_[0]).size}};
@@ -180,7 +236,8 @@ std::optional<std::span<const uint8_t>> Reader::rebuild(int index) {
 std::string Reader::explain_loss() const {
   const std::string segment = "segment " + std::to_string(segment_);
   if (code().decodes(candidates_)) {
-    return segment + " does not match its digest, though its fragments pass their checksums";
+    return "the archive contradicts itself: " + segment +
+           " fails its digest, and too many fragments are wrong or missing to tell which";
   }
   return segment + " is lost in " + file_names(code().all() - candidates_) +
          ", and the other files do not determine it";

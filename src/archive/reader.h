@@ -41,24 +41,29 @@ class Reader {
   // Chooses the segment for the calls below. What they return lasts until the next call.
   void seek(uint64_t segment);
 
-  // The segment's bytes, or nothing if they are lost.
+  // The segment's bytes, or nothing if they are lost. If they fail their digest, it reads all the
+  // fragments, corrects them by the parity checks, and notes those that were wrong.
   std::optional<std::span<const uint8_t>> decode();
   // Reads every copy of every fragment, and compares it with a new encoding. Returns whether
   // decode() succeeds.
   bool check();
-  // Reads few fragments that together determine `wanted`. Returns false if none do.
-  bool gather(const IndexSet& wanted);
+  // Reads what rebuild() will need for all of `wanted`, which is less than for each alone.
+  void prepare(const IndexSet& wanted);
   // One fragment with its header, or nothing if the others do not determine it.
   std::optional<std::span<const uint8_t>> rebuild(int index);
-  // Stops using the files whose checksums check() has found to prove nothing.
-  void shun_discredited() { shuns_discredited_ = true; }
   // Why the last decode() gave nothing.
   std::string explain_loss() const;
 
  private:
   bool may_have_segment(const Copy& copy) const;
+  void find_candidates();
   bool load(int index);
+  bool gather(const IndexSet& wanted);
   std::optional<Fragments> sources(const IndexSet& wanted);
+  bool is_any_discredited() const;
+  std::optional<std::span<const uint8_t>> decode_from(const Fragments& fragments, bool correct);
+  std::optional<std::span<const uint8_t>> correct();
+  void encode_again(std::span<const uint8_t> object);
   void compare(Copy& copy, const Header& header, const uint8_t* fragment);
 
   Members members_;
@@ -67,16 +72,17 @@ class Reader {
   Buffers fragments_;
   Buffers object_;
   Buffers rebuilt_;
-  std::optional<Buffers> encoded_;  // only check() needs them
+  std::optional<Buffers> encoded_;  // made when first needed
 
   std::vector<const Member*> named_;
   std::vector<std::vector<Copy>> copies_;
-  bool shuns_discredited_ = false;
   IndexSet files_read_;
   uint64_t bytes_read_ = 0;
 
   uint64_t segment_ = 0;
-  IndexSet candidates_;  // not yet known to be lost in this segment
+  bool shuns_discredited_ = false;
+  bool is_encoded_ = false;  // whether `encoded_` holds this segment
+  IndexSet candidates_;      // not yet known to be lost in this segment
   IndexSet loaded_;
   std::vector<Header> headers_;  // of those loaded
   std::vector<size_t> loaded_copy_;

@@ -100,11 +100,9 @@ IndexSet rebuild_stream(Reader& reader, IndexSet wanted, const FragmentSink& wri
                         Observer& observer) {
   const Survey& survey = reader.survey();
   if (!survey.last_size) return {};
-  reader.shun_discredited();
   for (uint64_t segment = 0; segment < survey.segments && !wanted.empty(); ++segment) {
     reader.seek(segment);
-    // One plan for all reads less than one for each. If there is none, some may still have theirs.
-    reader.gather(wanted);
+    reader.prepare(wanted);
     for (int index : IndexSet(wanted)) {
       const std::optional<std::span<const uint8_t>> fragment = reader.rebuild(index);
       if (!fragment || !write(index, *fragment)) wanted.erase(index);

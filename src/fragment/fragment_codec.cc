@@ -8,35 +8,13 @@
 #include <vector>
 
 #include "fragment/crc.h"
+#include "fragment/runs.h"
 
 namespace blrc {
 namespace {
 
-// Outputs of this many bytes would only push each other out of the caches.
-constexpr size_t kStreamingFrom = size_t{16} << 20;
 // A padded slice up to this size is copied whole, which costs less than a second run of the kernel.
 constexpr size_t kSmallSlice = size_t{48} << 10;
-
-Stores stores_for(size_t bytes_written) {
-  return bytes_written >= kStreamingFrom ? Stores::kStreaming : Stores::kCached;
-}
-
-// From the CRCs of a plan's reads, those of what it wrote to `out`. Only a payload that is no XOR
-// of whole known ones has to be read again.
-void complete_crcs(const Code& code, const Plan& plan, const uint8_t* const* out, size_t size,
-                   uint32_t* crcs) {
-  CrcOfSum crc_of_sum(size);
-  if (plan.rows == 1) {
-    for (const Plan::Sum& sum : plan.sums) crcs[sum.target] = crc_of_sum(sum.terms, crcs);
-    return;
-  }
-  IndexSet known = plan.reads;
-  for (int index : plan.writes - plan.reads) {
-    const IndexSet mates = code.group_of(index) - IndexSet{index};
-    crcs[index] = known.includes(mates) ? crc_of_sum(mates, crcs) : extend_crc(0, out[index], size);
-    known.insert(index);
-  }
-}
 
 bool overlaps_any(const Fragments& fragments, const uint8_t* buffer) {
   const auto address = [](const uint8_t* pointer) { return reinterpret_cast<uintptr_t>(pointer); };
@@ -45,28 +23,6 @@ bool overlaps_any(const Fragments& fragments, const uint8_t* buffer) {
            address(buffer) - address(p) < fragments.size;
   });
 }
-
-// A stripe's payloads, with corrected copies in place of the wrong ones.
-class Corrected {
- public:
-  Corrected(const PayloadCodec& codec, const Stripe& stripe, const IndexSet& wrong) {
-    const size_t size = stripe.header().payload_size;
-    uint8_t* copies[kMaxFragments] = {};
-    for (int i : stripe.available()) payloads_[i] = stripe.payloads()[i];
-    bytes_.reserve(wrong.size());
-    for (int i : wrong) {
-      copies[i] = bytes_.emplace_back(payloads_[i], payloads_[i] + size).data();
-      payloads_[i] = copies[i];
-    }
-    check_stripe(codec, stripe.available(), stripe.payloads(), size, copies);
-  }
-
-  const uint8_t* const* payloads() const { return payloads_; }
-
- private:
-  std::vector<std::vector<uint8_t>> bytes_;
-  const uint8_t* payloads_[kMaxFragments];
-};
 
 }  // namespace
 
@@ -130,80 +86,6 @@ void FragmentCodec::encode(std::span<const uint8_t> object, uint8_t* const* frag
       header.payload_crc = kind == CrcKind::kStandard ? crcs[i] : crc_of(kind, out[i], size);
     }
     write_header(header, kind, fragments[i]);
-  }
-}
-
-Outcome FragmentCodec::decode(const Fragments& fragments, bool verify,
-                              const std::function<uint8_t*(size_t)>& allocate) const {
-  Stripe stripe(code(), fragments, verify);
-  const int k = code().k();
-  const Header& header = stripe.header();
-  const size_t size = header.payload_size;
-  const auto find_kernel = [&] {
-    std::shared_ptr<const Kernel> kernel = payloads_.find(stripe.available(), code().data());
-    if (!kernel) stripe.fail_to_make("the object");
-    return kernel;
-  };
-
-  std::shared_ptr<const Kernel> kernel = find_kernel();
-  uint8_t* const object = allocate(k * size);
-  uint8_t* out[kMaxFragments];
-  for (int i = 0; i < k; ++i) out[i] = object + i * size;
-  uint32_t crcs[kMaxFragments];
-  const auto run = [&](const uint8_t* const* in) {
-    if (!stripe.verified()) return kernel->run(in, out, 0, size, stores_for(k * size));
-    for (int i : kernel->plan().reads) crcs[i] = 0;
-    kernel->run(in, out, 0, size, stores_for(k * size), Crcs::kOfReads, crcs);
-  };
-  const auto outcome = [&](const IndexSet& wrong) {
-    return Outcome{header.object_size, kernel->plan().reads, stripe.damaged(), wrong};
-  };
-
-  for (run(stripe.payloads()); stripe.verified(); run(stripe.payloads())) {
-    IndexSet suspects;  // damaged, or sealed with the legacy CRC
-    for (int i : kernel->plan().reads) {
-      if (crcs[i] != stripe.crcs()[i]) suspects.insert(i);
-    }
-    if (!stripe.drop_damaged(suspects)) break;
-    kernel = find_kernel();
-  }
-  if (!verify) return outcome({});
-
-  // Some clients of the op table leave the tag at 0.
-  const bool tagged = stripe.verified() && header.stripe_tag != 0;
-  const auto matches_tag = [&] {
-    complete_crcs(code(), kernel->plan(), out, size, crcs);
-    return stripe_tag({crcs, static_cast<size_t>(k)}) == header.stripe_tag;
-  };
-  if (tagged && matches_tag()) return outcome({});
-
-  const Diagnosis diagnosis = diagnose(stripe);
-  if (diagnosis.verdict == Verdict::kLocated) {
-    run(Corrected(payloads_, stripe, diagnosis.wrong).payloads());
-    if (!tagged || matches_tag()) return outcome(diagnosis.wrong);
-  } else if (!tagged && diagnosis.verdict != Verdict::kUnlocated) {
-    return outcome({});
-  }
-  throw Contradiction("fragments " + to_string(stripe.available()) + " contradict " +
-                      (tagged ? "their stripe tag" : "each other") +
-                      ", and are too few to show which are wrong");
-}
-
-Diagnosis FragmentCodec::check(const Fragments& fragments) const {
-  Stripe stripe(code(), fragments, /*verify=*/true);
-  return diagnose(stripe);
-}
-
-// A fragment that fails its CRC counts as missing, which takes half the checks that a wrong one
-// does.
-Diagnosis FragmentCodec::diagnose(Stripe& stripe) const {
-  for (;;) {
-    const IndexSet available = stripe.available();
-    const Diagnosis diagnosis =
-        check_stripe(payloads_, available, stripe.payloads(), stripe.header().payload_size);
-    const bool clean =
-        diagnosis.verdict == Verdict::kConsistent || diagnosis.verdict == Verdict::kUnchecked;
-    if (clean || !stripe.verified() || !stripe.drop_damaged(available)) return diagnosis;
   }
 }
 

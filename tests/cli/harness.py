@@ -64,8 +64,9 @@ def columns(code):
 
 
 def survives(code, lost):
-    checks = columns(code)
-    return rank(checks[index] for index in lost) == len(lost)
+    checks, rows = columns(code), code["rows"]
+    return rank(checks[index * rows + row] for index in lost for row in range(rows)) \
+        == rows * len(lost)
 
 
 def name(index):

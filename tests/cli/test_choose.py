@@ -14,6 +14,8 @@ def like():
 def test_like_takes_the_storage_and_losses_of_reed_solomon(like):
     assert like == report("choose", "--max-overhead", 1.5, "--min-losses", 5)
     assert 0 < len(like) <= 12
+    assert [like[0][key] for key in ("k", "m", "d", "group_count", "rows")] == [16, 8, 6, 4, 4]
+    assert [code["rows"] for code in like] == [4] * 3 + [1] * 9
     assert all(2 * code["n"] <= 3 * code["k"] and code["d"] >= 6 for code in like)
     [code] = [code for code in like if (code["n"], code["k"]) == (42, 28)]
     assert (code["r"], code["equal_storage"]["k"], code["equal_storage"]["m"]) == (5, 10, 5)
@@ -21,7 +23,8 @@ def test_like_takes_the_storage_and_losses_of_reed_solomon(like):
 
 def test_limit_that_is_given_wins_over_like():
     codes = report("choose", "--like", "10+5", "--max-overhead", 2, "--max-length", 20)
-    assert [(code["k"], code["m"], code["r"]) for code in codes] == [(10, 10, 3)]
+    assert [(code["k"], code["m"], code["r"]) for code in codes
+            if code["rows"] == 1] == [(10, 10, 3)]
 
 
 def test_lines_to_paste_name_the_code(like):
@@ -48,7 +51,7 @@ def test_text_is_one_screen_and_has_what_the_json_has(like):
 
 
 def test_when_nothing_fits_each_limit_that_it_names_gives_a_code():
-    limits = {"--max-overhead": "1.45", "--min-losses": "5", "--max-length": "24"}
+    limits = {"--max-overhead": "1.4", "--min-losses": "5", "--max-length": "24"}
     result = run("choose", "--json", *sum(limits.items(), ()))
     offers = dict(re.findall(r"(--[a-z-]+) ([\d.]+)", result.stderr))
     assert result.stdout == b"[]\n" and offers.keys() == limits.keys()

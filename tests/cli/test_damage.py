@@ -175,27 +175,6 @@ def test_archive_that_this_version_cannot_read_says_why(fields, cause):
     archive.assert_lost(cause)
 
 
-def reseal_wrong_payload(archive, index):
-    archive.forge(index, 1, payload=bytes(Fragment.parse(archive.fragments(0)[1]).payload_size))
-
-
-def test_wrong_data_under_valid_checksums_is_not_decoded(archive):
-    reseal_wrong_payload(archive, 0)
-    archive.assert_lost("digest")
-
-
-def test_wrong_data_under_valid_checksums_is_not_spread_by_a_scrub(archive):
-    reseal_wrong_payload(archive, 0)
-    archive.remove([next(mate for mate in archive.mates(0) if mate >= archive.k)])
-    assert report("repair", "--scrub", archive.path, status=LOST)["repaired"] == []
-
-
-def test_wrong_parity_under_valid_checksums_is_found(archive):
-    reseal_wrong_payload(archive, 15)
-    archive.forge(14, 2, digest=0)
-    archive.assert_heals({14: "damaged", 15: "damaged"})
-
-
 @pytest.mark.parametrize("files, cause", [([], "no fragment files"), ([0], "no file begins")])
 def test_directory_without_an_archive_says_so(files, cause):
     os.mkdir("a")

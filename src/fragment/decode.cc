@@ -1,0 +1,174 @@
+// FragmentCodec's calls that give back an object, and that judge whether its fragments are right.
+
+#include <algorithm>
+#include <memory>
+#include <vector>
+
+#include "fragment/fragment_codec.h"
+#include "fragment/runs.h"
+
+namespace blrc {
+namespace {
+
+// Each try is a decode. This many cover every pair of mates in a code of 32 fragments.
+constexpr int kMostPairsTried = 256;
+
+// A stripe's payloads, with corrected copies in place of the wrong ones.
+class Corrected {
+ public:
+  Corrected(const PayloadCodec& codec, const Stripe& stripe, const IndexSet& wrong) {
+    const size_t size = stripe.header().payload_size;
+    uint8_t* copies[kMaxFragments] = {};
+    for (int i : stripe.available()) payloads_[i] = stripe.payloads()[i];
+    bytes_.reserve(wrong.size());
+    for (int i : wrong) {
+      copies[i] = bytes_.emplace_back(payloads_[i], payloads_[i] + size).data();
+      payloads_[i] = copies[i];
+    }
+    check_stripe(codec, stripe.available(), stripe.payloads(), size, copies);
+  }
+
+  const uint8_t* const* payloads() const { return payloads_; }
+
+ private:
+  std::vector<std::vector<uint8_t>> bytes_;
+  const uint8_t* payloads_[kMaxFragments];
+};
+
+// One stripe on its way into an object.
+class Decoding {
+ public:
+  Decoding(const PayloadCodec& codec, Stripe& stripe,
+           const std::function<uint8_t*(size_t)>& allocate)
+      : codec_(codec), code_(codec.code()), stripe_(stripe), size_(stripe.header().payload_size) {
+    plan();
+    uint8_t* const object = allocate(code_.k() * size_);
+    for (int i = 0; i < code_.k(); ++i) out_[i] = object + i * size_;
+  }
+
+  Outcome outcome(const IndexSet& wrong = {}) const {
+    return {stripe_.header().object_size, kernel_->plan().reads, stripe_.damaged(), wrong};
+  }
+
+  // Routes around the payloads that fail their CRCs, if those are to be checked.
+  void run() {
+    for (run(stripe_.payloads()); stripe_.verified(); run(stripe_.payloads())) {
+      IndexSet suspects;  // damaged, or sealed with the legacy CRC
+      for (int i : kernel_->plan().reads) {
+        if (crcs_[i] != stripe_.crcs()[i]) suspects.insert(i);
+      }
+      if (!stripe_.drop_damaged(suspects)) return;
+      plan();
+    }
+  }
+
+  void run_corrected(const IndexSet& wrong) { run(Corrected(codec_, stripe_, wrong).payloads()); }
+
+  // Some clients of the op table leave the tag at 0.
+  bool has_tag() const { return stripe_.verified() && stripe_.header().stripe_tag != 0; }
+
+  bool matches_tag() {
+    complete_crcs(code_, kernel_->plan(), out_, size_, crcs_);
+    return stripe_tag({crcs_, static_cast<size_t>(code_.k())}) == stripe_.header().stripe_tag;
+  }
+
+  // A local repair copies a wrong fragment's error into a mate, and the group still adds up. Two
+  // are more than the checks of a low distance can name, but the tag shows which two to leave out.
+  bool run_without_a_copied_fault() {
+    int tries = 0;
+    for (const IndexSet& group : code_.groups()) {
+      if (!stripe_.available().includes(group) || !adds_up(group)) continue;
+      for (int a : group) {
+        for (int b : group& IndexSet::below(a)) {
+          kernel_ = codec_.find(stripe_.available() - IndexSet{a, b}, code_.data());
+          if (!kernel_ || ++tries > kMostPairsTried) continue;
+          run(stripe_.payloads());
+          if (matches_tag()) return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  // The fragments that are not those of the object as it stands.
+  IndexSet disagreeing() {
+    std::vector<uint8_t> parities(code_.m() * size_);
+    for (int j = 0; j < code_.m(); ++j) out_[code_.k() + j] = parities.data() + j * size_;
+    codec_.parity_encoder().run(out_, out_, 0, size_);
+    IndexSet wrong;
+    for (int i : stripe_.available()) {
+      if (!std::equal(out_[i], out_[i] + size_, stripe_.payloads()[i])) wrong.insert(i);
+    }
+    return wrong;
+  }
+
+ private:
+  void plan() {
+    kernel_ = codec_.find(stripe_.available(), code_.data());
+    if (!kernel_) stripe_.fail_to_make("the object");
+  }
+
+  void run(const uint8_t* const* in) {
+    const Stores stores = stores_for(code_.k() * size_);
+    if (!stripe_.verified()) return kernel_->run(in, out_, 0, size_, stores);
+    for (int i : kernel_->plan().reads) crcs_[i] = 0;
+    kernel_->run(in, out_, 0, size_, stores, Crcs::kOfReads, crcs_);
+  }
+
+  bool adds_up(const IndexSet& group) const {
+    return check_stripe(codec_, group, stripe_.payloads(), size_).verdict == Verdict::kConsistent;
+  }
+
+  const PayloadCodec& codec_;
+  const Code& code_;
+  Stripe& stripe_;
+  size_t size_;
+  std::shared_ptr<const Kernel> kernel_;
+  uint8_t* out_[kMaxFragments];
+  uint32_t crcs_[kMaxFragments];  // of the last run's reads, and then of the data
+};
+
+}  // namespace
+
+Outcome FragmentCodec::decode(const Fragments& fragments, bool verify,
+                              const std::function<uint8_t*(size_t)>& allocate) const {
+  Stripe stripe(code(), fragments, verify);
+  Decoding decoding(payloads_, stripe, allocate);
+  decoding.run();
+  const bool tagged = decoding.has_tag();
+  if (!verify || (tagged && decoding.matches_tag())) return decoding.outcome();
+
+  const Diagnosis diagnosis = diagnose(stripe);
+  if (diagnosis.verdict == Verdict::kLocated) {
+    decoding.run_corrected(diagnosis.wrong);
+    if (!tagged || decoding.matches_tag()) return decoding.outcome(diagnosis.wrong);
+  } else if (!tagged && diagnosis.verdict != Verdict::kUnlocated) {
+    return decoding.outcome();
+  }
+  if (tagged && decoding.run_without_a_copied_fault()) {
+    return decoding.outcome(decoding.disagreeing());
+  }
+  throw Contradiction("fragments " + to_string(stripe.available()) + " contradict " +
+                      (tagged ? "their stripe tag" : "each other") +
+                      ", and are too few to show which are wrong");
+}
+
+Diagnosis FragmentCodec::check(const Fragments& fragments) const {
+  Stripe stripe(code(), fragments, /*verify=*/true);
+  return diagnose(stripe);
+}
+
+// A fragment that fails its CRC counts as missing, which takes half the checks that a wrong one
+// does.
+Diagnosis FragmentCodec::diagnose(Stripe& stripe) const {
+  for (;;) {
+    const IndexSet available = stripe.available();
+    const Diagnosis diagnosis =
+        check_stripe(payloads_, available, stripe.payloads(), stripe.header().payload_size);
+    const bool clean =
+        diagnosis.verdict == Verdict::kConsistent || diagnosis.verdict == Verdict::kUnchecked;
+    if (clean || !stripe.verified() || !stripe.drop_damaged(available)) return diagnosis;
+  }
+}
+
+}  // namespace blrc
