@@ -37,7 +37,7 @@ def cell_of(run: dict[str, Any], size: int, malloc: str) -> Cell:
              "fragment_bytes": "length"}
     return {
         "pair": pair, "job": job, "size": size, "cache": cache, "threads": run["threads"],
-        "malloc": malloc, "copy_microseconds": run["copy"],
+        "malloc": malloc, "copy_microseconds": run["copy"], "groups": int(run["groups"]),
         "codecs": {name: {"microseconds": run[name],
                           **{fact: int(run[f"{name}:{key}"]) for fact, key in facts.items()}}
                    for name in names}}
@@ -106,9 +106,10 @@ class Runner:
         for size, malloc, rounds, only in MATRIX:
             print(f"{figures.size_name(size)}, malloc: {malloc}", flush=True)
             results["matrix"] += self.matrix(size, malloc, rounds, only)
-        print("large objects, pyeclib and Ceph's plugins", flush=True)
+        print("large objects, bare buffers, pyeclib and Ceph's plugins", flush=True)
         results["large"] = medians([self.large() for _ in range(-(-passes // 3))])
         results["scaling"] = google_benchmark(self.build / "tests/bench/scaling")["benchmarks"]
+        results["buffers"] = self.host(self.build / "tests/bench/buffers")
         results["swift"] = self.host(sys.executable, "-B",
                                      Path(__file__).with_name("swift_driver.py"), self.build)
         results["ceph"] = self.host(self.build / "tests/ceph/ceph_bench")

@@ -22,9 +22,6 @@
 namespace blrc::bench {
 namespace {
 
-// Five of equal storage, and one in which Reed-Solomon stores a quarter less.
-constexpr Pair kPairs[] = {{10, 10, 6, 5, 5},   {16, 8, 4, 6, 6},   {28, 14, 6, 7, 10},
-                           {40, 20, 6, 12, 10}, {45, 15, 6, 6, 15}, {10, 10, 6, 5, 10, true}};
 constexpr size_t kMostColumns = 10;
 // For each contender, so that all of them together are far beyond any cache.
 constexpr size_t kArena = size_t{64} << 20;
@@ -114,6 +111,7 @@ class Cell {
     const auto count = [&](const std::string& name, double value) {
       state.counters[name] = {value, benchmark::Counter::kAvgThreads};
     };
+    count("groups", pair_.groups);
     count("copy", median(times.back()));
     for (size_t column = 0; column + 1 < columns; ++column) {
       const Contender& contender = field_->contenders[column];

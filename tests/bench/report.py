@@ -47,8 +47,13 @@ def equal_storage(cells: list[Cell]) -> list[tuple[str, dict[str, Cell]]]:
     return [(pair, jobs) for pair, jobs in by_pair(cells) if pair != OPEN_PAIR]
 
 
+def code_name(pair: str, groups: int) -> str:
+    """Two numbers can name several codes. The rival has d - 1 parities."""
+    return f"{pair.split()[0]}, d={int(pair.rpartition('+')[2]) + 1}, {groups} groups"
+
+
 def place(cell: Cell) -> str:
-    return (f"{cell['pair'].replace(' ', ' against ')}, {size_name(cell['size'])}, {cell['cache']}"
+    return (f"{code_name(cell['pair'], cell['groups'])}; {size_name(cell['size'])}, {cell['cache']}"
             + (", two threads" if cell["threads"] == 2 else "")
             + (", no faults" if cell["malloc"] != "default" else ""))
 
@@ -63,7 +68,8 @@ def headline(cells: list[Cell]) -> str:
     rows = []
     for pair, jobs in equal_storage(cells):
         ours = jobs["encode"]["codecs"][OURS]
-        rows.append([f"{1 + ours['m'] / ours['k']:.3g}×", ours["losses"], *pair.split(),
+        rows.append([f"{1 + ours['m'] / ours['k']:.3g}×", ours["losses"],
+                     code_name(pair, jobs["encode"]["groups"]), pair.split()[1],
                      *(" / ".join(lead(lead_over(jobs[job], setting)) for setting in SETTINGS)
                        for job in MAIN_JOBS)])
     return table(["Stores", "Any losses", "blrc", "Reed-Solomon",
@@ -73,9 +79,21 @@ def headline(cells: list[Cell]) -> str:
 def times(cells: list[Cell]) -> str:
     jobs = (*MAIN_JOBS, "decode_0")
     return table(["Code", *(JOBS[job] for job in jobs)], (
-        [pair.split()[0], *(" / ".join(map(number, (
+        [code_name(pair, found["encode"]["groups"]), *(" / ".join(map(number, (
             time_of(found[job], OURS + CRC), time_of(found[job]), found[job]["copy_microseconds"])))
             for job in jobs)] for pair, found in equal_storage(cells)))
+
+
+def buffers(records: list[dict[str, Any]]) -> str:
+    def cost(record: dict[str, Any], job: str) -> str:
+        return f"{number(record[job])} ({ratio(record[job] / record['encode'])})"
+
+    return table(["Code", "`blrc_encode`, µs", "Reed-Solomon", "`ec_encode_data`", "Clean check",
+                  "Finding one wrong"],
+                 ([code_name(record["pair"], record["groups"]), number(record["encode"]),
+                   record["pair"].split()[1], *(cost(record, job) for job in
+                                                ("rival", "check", "locate"))]
+                  for record in records))
 
 
 def peers(cells: list[Cell]) -> str:
@@ -162,7 +180,7 @@ def sections(results: dict[str, Any]) -> dict[str, str]:
         ("times", "headline", times), ("avx2", "headline_avx2", headline),
         ("peers", "headline", peers), ("losses", "matrix", losses), ("large", "large", large),
         ("scaling", "scaling", scaling), ("pyeclib", "swift", host), ("ceph plugin", "ceph", host),
-        ("every cell", "matrix", every_cell)]
+        ("buffers", "buffers", buffers), ("every cell", "matrix", every_cell)]
     return {name: make(results[part]) for name, part, make in makers if part in results}
 
 
@@ -171,7 +189,7 @@ def draw_chart(cells: list[Cell], path: Path) -> None:
     from matplotlib.figure import Figure
 
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "blrc", "font.size": 9})
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    figure = Figure(figsize=(9, 4.8), layout="constrained")
     pairs = equal_storage(cells)
     bars = {OURS + CRC: ("blrc with CRCs", "#0b62a4"), RIVAL: ("ISA-L without", "#c5cbd0"),
             RIVAL + CRC: ("ISA-L with CRCs", "#6f7880")}
@@ -183,7 +201,9 @@ def draw_chart(cells: list[Cell], path: Path) -> None:
             axes.bar_label(drawn, [number(speed) for speed in speeds], padding=2, fontsize=7)
         axes.set(title=JOBS[job], ylim=(len(pairs) - 0.5, -0.5),
                  xlabel=f"GB {'rebuilt' if 'repair' in job else 'of object'} a second")
-        axes.set_yticks(range(len(pairs)), [pair.replace(" ", " and RS ") for pair, _ in pairs])
+        axes.set_yticks(range(len(pairs)), [
+            f"{code_name(pair, jobs[job]['groups'])}\nand RS {pair.split()[1]}"
+            for pair, jobs in pairs])
         axes.margins(x=0.15)
         axes.spines[["top", "right"]].set_visible(False)
     figure.get_layout_engine().set(rect=(0, 0, 1, 0.92))

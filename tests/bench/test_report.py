@@ -16,7 +16,7 @@ def cell(job, ours, ours_crc, rival, rival_crc, **others):
     times = {"blrc": ours, "blrc crc": ours_crc, "isa_l_rs_cauchy": rival,
              "isa_l_rs_cauchy crc": rival_crc, **others}
     return {"pair": "40+20 10+5", "job": job, "size": 4096, "cache": "hot", "threads": 1,
-            "malloc": "default", "copy_microseconds": 1,
+            "malloc": "default", "copy_microseconds": 1, "groups": 12,
             "codecs": {name: {"microseconds": time, "losses": 3 if name == "weaker" else 5,
                               "fragment_bytes": 100 if "blrc" in name else 400}
                        for name, time in times.items()}}
@@ -33,7 +33,7 @@ def test_a_repair_is_compared_for_equal_bytes_rebuilt():
 
 
 def test_every_loss_to_a_peer_of_equal_strength_is_counted():
-    where = "40+20 against 10+5, 4 KiB, hot"
+    where = "40+20, d=6, 12 groups; 4 KiB, hot"
     assert rows_of(report.losses([
         cell("encode", 2, 3, 4, 9, weaker=1),
         cell("decode_0", 2, 4, 3, 9),
@@ -66,5 +66,5 @@ def test_a_run_writes_results_tables_and_a_chart(tmp_path):
     given = {name: codec["fragments_given"] for name, codec in repair["codecs"].items()}
     assert (given["blrc"], given["isa_l_rs_cauchy"]) == (5, 10)
     lead = figures.lead(report.lead_over(repair, "CRCs on both"))
-    assert f"| 1.5× | 5 | 28+14 | 10+5 | {lead} / " in (tmp_path / "tables.md").read_text()
-    assert "28+14 and RS 10+5" in (tmp_path / "chart.svg").read_text()
+    assert f"| 1.5× | 5 | 28+14, d=6, 7 groups | 10+5 | {lead} / " in (tmp_path / "tables.md").read_text()
+    assert "28+14, d=6, 7 groups" in (tmp_path / "chart.svg").read_text()

@@ -91,8 +91,8 @@ def test_manual_has_every_option(page):
     ("encode --segment-size=-1 - a", "'-1'"),
     ("encode --segment-size 1G - a", "'1G'"),
     ("encode --segment-size 4096M - a", "at most"),
-    ("encode -k 10 -m 4 - a", "10"),
-    ("encode -k 10 -m 10 -d 5 - a", "5"),
+    ("encode -k 10 -m 2 - a", "10"),
+    ("encode -k 10 -m 10 -d 7 - a", "7"),
     ("encode -k 300 -m 100 -d 6 -l 50 - a", "256"),
 ])
 def test_bad_arguments_name_the_cause_and_write_nothing(line, cause):
@@ -153,8 +153,8 @@ def test_folder_as_input_gets_a_hint():
 
 
 def test_shape_without_a_code_names_the_nearest():
-    result = run("codes", "-k", 10, "-m", 4)
-    assert not result.stdout and "k=10 m=5" in result.stderr
+    result = run("codes", "-k", 10, "-m", 2)
+    assert not result.stdout and "k=10 m=3" in result.stderr
 
 
 def test_json_may_come_before_the_command():

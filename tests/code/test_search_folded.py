@@ -25,8 +25,11 @@ def test_a_run_repeats_exactly_and_the_seed_matters():
 
 
 def test_it_finds_the_shapes_of_the_table():
-    short = {shape for shape in shapes(TABLE.read_text()) if shape[0] + shape[1] <= 14}
-    assert shapes(search(14, 1, 1).stdout) == short
+    # At an even distance, the paper's codes have some of the shapes already.
+    found, stored = ({(k, m, d, groups) for k, m, d, groups in shapes(table)
+                      if k + m <= 14 and d in "35"}
+                     for table in (search(14, 1, 1).stdout, TABLE.read_text()))
+    assert found == stored and len(found) > 30
 
 
 @pytest.mark.parametrize("arguments", [[], [33, 1, 1], [12, 0, 1], [12, 1, "x"]])

@@ -31,9 +31,9 @@ def commit_copy(folder):
     return folder
 
 
-def compile_against(prefix, compiler, source, folder):
+def compile_against(prefix, compiler, source, folder, package="blrc-erasurecode"):
     flags = run("pkg-config", f"--define-variable=prefix={prefix}", "--cflags", "--libs",
-                "blrc-erasurecode", PKG_CONFIG_PATH=only(prefix, "lib*/**/blrc-*.pc").parent)
+                package, PKG_CONFIG_PATH=only(prefix, "lib*/**/blrc-*.pc").parent)
     program = folder / "program"
     run(*compiler, "-Wall", "-Wextra", "-Werror", shutil.copy(source, folder), "-o", program,
         *shlex.split(flags))

@@ -8,8 +8,8 @@ import pytest
 
 from outside import DEMO, SOURCE, assert_demo_works, compile_against, only, run
 
-NAMES = ["libblrc-erasurecode1", "libblrc-erasurecode-dev", "blrc", "python3-blrc-swift",
-         "ceph-blrc"]
+NAMES = ["libblrc1", "libblrc-dev", "libblrc-erasurecode1", "libblrc-erasurecode-dev", "blrc",
+         "python3-blrc-swift", "ceph-blrc"]
 OBJECT = random.Random(1).randbytes(3_000_000)
 
 
@@ -35,6 +35,13 @@ def test_apt_can_install_them_together():
 def test_the_library_and_its_header(usr, tmp_path):
     assert_demo_works(compile_against(usr, ["cc"], DEMO, tmp_path),
                       LD_LIBRARY_PATH=only(usr, "lib/*/libblrc-erasurecode.so.1").parent)
+
+
+def test_a_program_that_links_only_libblrc_encodes_loses_and_repairs(usr, tmp_path):
+    library = only(usr, "lib/*/libblrc.so.1")
+    program = compile_against(usr, ["cc"], SOURCE / "examples/store.c", tmp_path, "blrc")
+    assert "from 6 of the 20 others: identical" in run(program, LD_LIBRARY_PATH=library.parent)
+    assert "erasurecode" not in run("readelf", "-d", program, library)
 
 
 def test_the_command(usr, tmp_path):
