@@ -167,6 +167,15 @@ std::vector<Shape> choose(const Limits& limits) {
   }
 }
 
+std::vector<Shape> suggestible() {
+  Shapes candidates = allowed_by(with_default_length({.max_overhead = kUsualOverhead}));
+  Shapes shapes = unbeaten(candidates);
+  std::erase_if(shapes, std::not_fn(is_folded));
+  std::erase_if(candidates, is_folded);
+  for (const Shape& shape : unbeaten(candidates)) shapes.push_back(shape);
+  return shapes;
+}
+
 std::vector<Shape> alternatives_for_zones(const Shape& shape, const std::vector<int>& zones) {
   constexpr size_t kMost = 3;
   const int length = std::clamp(shape.n(), kMaxCatalogueFragments, kMaxWideFragments);

@@ -26,6 +26,10 @@ struct Limits {
 // losses, reads and length together. Without a limit on length, they have up to 64 fragments.
 std::vector<Shape> choose(const Limits& limits);
 
+// Every code that choose() may give for some limits, without zones, at up to 64 fragments and twice
+// the storage.
+std::vector<Shape> suggestible();
+
 // For limits that no code meets: each of them that could give way alone, at the nearest value that
 // some code meets. The others are 0.
 Limits nearest_limits(const Limits& limits);

@@ -7,8 +7,8 @@
 
 #include "code/error.h"
 #include "kernel/add.h"
+#include "kernel/encoder.h"
 #include "kernel/pass.h"
-#include "kernel/unrolled.h"
 
 namespace blrc {
 namespace {
@@ -39,17 +39,19 @@ class Kernel::Routines {
            Stores stores) const;
   void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end, Stores stores,
            Crcs crcs_of, uint32_t* crcs) const;
+  bool agrees(const Columns& columns) const;
+  bool has_encoder() const { return encoder_ && Encoder::are_built(); }
 
  private:
   Columns aligned_middle(const Columns& all, Stores stores) const;
-  void run_columns(const Columns& columns) const;
-  void run_rows(const Columns& columns) const;
+  bool run_columns(const Columns& columns) const;
+  bool run_rows(const Columns& columns) const;
 
   Plan plan_;
   Program program_;
   std::optional<Program> streaming_program_;  // unless `program_` will do
   IndexSet plain_copies_;                     // the sources that no sum reads
-  Unrolled unrolled_;
+  std::optional<Encoder> encoder_;
   int first_output_;
 };
 
@@ -61,6 +63,15 @@ void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, si
   check_whole_units(end);
   routines_->run(in, out, begin, end, stores, crcs_of, crcs);
 }
+
+bool Kernel::agrees(const uint8_t* const* buffers, size_t begin, size_t end) const {
+  check_whole_units(begin);
+  check_whole_units(end);
+  return routines_->agrees(
+      {buffers, const_cast<uint8_t* const*>(buffers), begin, end, Sink::kCompare});
+}
+
+bool Kernel::has_encoder() const { return routines_->has_encoder(); }
 
 void Kernel::add(int read, const uint8_t* bytes, uint8_t* const* out, size_t size) const {
   check_whole_units(size);
@@ -78,22 +89,31 @@ Kernel::Routines::Routines(const Plan& plan)
     : plan_(plan),
       program_(compile(plan_, Outputs::kReadable)),
       plain_copies_(plain_copies(plan_)),
-      unrolled_(plan_),
+      encoder_(Encoder::find(plan_)),
       first_output_(plan_.writes.first()) {
   if (plan_.rows == 1 && plan_.sums.size() > 1) {
     streaming_program_ = compile(plan_, Outputs::kWriteOnly);
   }
 }
 
-void Kernel::Routines::run_rows(const Columns& columns) const {
+bool Kernel::Routines::run_rows(const Columns& columns) const {
   const uint8_t* in[kMaxFragments];
   uint8_t* out[kMaxFragments];
   const int rows = plan_.rows;
   for (int i : columns_of(plan_.reads, rows)) in[i] = columns.in[i / rows] + i % rows * kRowBytes;
   for (int i : columns_of(plan_.writes, rows))
     out[i] = columns.out[i / rows] + i % rows * kRowBytes;
-  for (int index : plain_copies_) run_copy(index, columns);
-  run_program(program_, {in, out, columns.begin, columns.end});
+  Columns by_column = columns;
+  by_column.in = in;
+  by_column.out = out;
+  return run_program(program_, by_column);
+}
+
+bool Kernel::Routines::agrees(const Columns& columns) const {
+  Columns lines = columns;
+  Columns rest = columns;
+  lines.end = rest.begin = columns.end - (columns.end - columns.begin) % kCacheLine;
+  return run_columns(lines) && (rest.begin == rest.end || run_columns(rest));
 }
 
 // Payloads start 80 bytes into a fragment. The first and last lines are done whole and overlap the
@@ -101,8 +121,9 @@ void Kernel::Routines::run_rows(const Columns& columns) const {
 void Kernel::Routines::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
                            Stores stores) const {
   if (begin == end || plan_.writes.empty()) return;
-  if (plan_.rows > 1) return run_rows({in, out, begin, end});
-  if (end - begin < kWorthAligning) return run_columns({in, out, begin, end});
+  // The rows of a folded code lie where they do, so its stores cannot be aligned.
+  if (end - begin < kWorthAligning || plan_.rows > 1)
+    return void(run_columns({in, out, begin, end}));
   const Columns middle = aligned_middle({in, out, begin, end}, stores);
   if (middle.begin != begin) run_columns({in, out, begin, begin + kCacheLine});
   run_columns(middle);
@@ -115,7 +136,8 @@ void Kernel::Routines::run(const uint8_t* const* in, uint8_t* const* out, size_t
   const IndexSet& indexes = crcs_of == Crcs::kOfReads ? plan_.reads : plan_.writes;
   const uint8_t* const* const buffers = crcs_of == Crcs::kOfReads ? in : out;
   if (crcs_of == Crcs::kOfOutput) stores = Stores::kCached;  // it is read back
-  if (end - begin < kWorthFolding || plan_.writes.empty() || plan_.rows > 1 || !can_fold()) {
+  if (end - begin < kWorthFolding || plan_.writes.empty() || !can_fold() ||
+      (plan_.rows > 1 && crcs_of == Crcs::kOfOutput)) {
     for (size_t from = begin; from < end; from += kCrcTile) {
       const size_t to = std::min(from + kCrcTile, end);
       run(in, out, from, to, stores);
@@ -125,13 +147,16 @@ void Kernel::Routines::run(const uint8_t* const* in, uint8_t* const* out, size_t
   }
 
   // A fold starts from a line that is already there.
-  Columns middle{in, out, begin + kCacheLine, end - (end - begin) % kCacheLine};
-  if (end - begin >= kWorthAligning) middle = aligned_middle({in, out, middle.begin, end}, stores);
+  const size_t unit = plan_.rows * kCacheLine;
+  Columns middle{in, out, begin + unit, end - (end - begin) % unit};
+  if (end - begin >= kWorthAligning && plan_.rows == 1) {
+    middle = aligned_middle({in, out, middle.begin, end}, stores);
+  }
   Fold folds[kMaxFragments];
   middle.crcs_of = crcs_of;
   middle.folds = folds;
 
-  run_columns({in, out, begin, begin + (middle.begin - begin > kCacheLine ? 2 : 1) * kCacheLine});
+  run_columns({in, out, begin, begin + (middle.begin - begin > unit ? 2 : 1) * unit});
   for (int i : indexes) folds[i].start(crcs[i], buffers[i] + begin, middle.begin - begin);
   run_columns(middle);
   if (middle.end != end) run_columns({in, out, end - kCacheLine, end});
@@ -143,18 +168,26 @@ Columns Kernel::Routines::aligned_middle(const Columns& all, Stores stores) cons
   Columns middle = all;
   middle.begin += (kCacheLine - misalignment(first + all.begin)) % kCacheLine;
   middle.end -= misalignment(first + all.end);
-  middle.streaming = stores == Stores::kStreaming &&
-                     std::all_of(plan_.writes.begin(), plan_.writes.end(), [&](int index) {
-                       return misalignment(all.out[index]) == misalignment(first);
-                     });
+  const bool alike = std::all_of(plan_.writes.begin(), plan_.writes.end(), [&](int index) {
+    return stores == Stores::kStreaming && misalignment(all.out[index]) == misalignment(first);
+  });
+  middle.sink = alike ? Sink::kStream : Sink::kStore;
   return middle;
 }
 
-void Kernel::Routines::run_columns(const Columns& columns) const {
+bool Kernel::Routines::run_columns(const Columns& columns) const {
+  if (encoder_ && columns.sink != Sink::kStream && columns.crcs_of != Crcs::kOfOutput &&
+      (columns.end - columns.begin) % kCacheLine == 0 && Encoder::are_built()) {
+    return encoder_->run(columns);
+  }
   // One buffer at a time is quicker than any interleaving.
   for (int index : plain_copies_) run_copy(index, columns);
-  if (plan_.sums.empty() || unrolled_.run(columns)) return;
-  run_program(columns.streaming && streaming_program_ ? *streaming_program_ : program_, columns);
+  if (plan_.sums.empty()) return true;
+  if (plan_.rows > 1) return run_rows(columns);
+  // A step that runs late stores part of its sum first, which a comparison cannot.
+  const bool write_only =
+      columns.sink == Sink::kStream || (columns.sink == Sink::kCompare && program_.has_late_steps);
+  return run_program(write_only && streaming_program_ ? *streaming_program_ : program_, columns);
 }
 
 }  // namespace blrc

@@ -41,6 +41,14 @@ class Kernel {
            Stores stores = Stores::kCached, Crcs crcs_of = Crcs::kNone,
            uint32_t* crcs = nullptr) const;
 
+  // Whether the plan's writes already hold those bytes as it would write them. `buffers` has the
+  // reads and the writes, and none of the reads is a write.
+  bool agrees(const uint8_t* const* buffers, size_t begin, size_t end) const;
+
+  // Whether the build wrote an encoder for this plan and this CPU. Otherwise, and for streaming
+  // stores or a few odd bytes, the general kernel runs it.
+  bool has_encoder() const;
+
   // XORs the share of one read into each output that is not null. Outputs that start as zeros are
   // right once every read has been added.
   void add(int read, const uint8_t* bytes, uint8_t* const* out, size_t size) const;

@@ -14,64 +14,17 @@
 #define HWY_TARGET_INCLUDE "kernel/pass.cc"
 #include <hwy/foreach_target.h>  // must precede highway.h
 
-#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
-#include "kernel/fold-inl.h"
+#include "kernel/block-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 namespace {
 
-using Bytes = hn::ScalableTag<uint8_t>;
-constexpr size_t kVector = hn::MaxLanes(Bytes());
-
 // Wide enough to pay for a step's branches, and narrow enough that sixty fragments, their sources
 // and the next column all fit in the first-level cache.
 constexpr size_t kColumn = kVector >= 32 ? 3 * kCacheLine : 2 * kCacheLine;
-
-// kSize bytes in registers, at first zero.
-template <size_t kSize>
-struct Block {
-  using Tag = hn::CappedTag<uint8_t, std::min(kSize, kVector)>;
-  static constexpr size_t kLanes = hn::MaxLanes(Tag());
-  static constexpr size_t kCount = kSize / kLanes;
-
-  HWY_INLINE Block() {
-    BLRC_UNROLL
-    for (size_t v = 0; v < kCount; ++v) vectors[v] = hn::Zero(Tag());
-  }
-
-  HWY_INLINE void add(const uint8_t* from) {
-    BLRC_UNROLL
-    for (size_t v = 0; v < kCount; ++v) {
-      vectors[v] = hn::Xor(vectors[v], hn::LoadU(Tag(), from + v * kLanes));
-    }
-  }
-
-  template <bool kStreaming>
-  HWY_INLINE void add_and_copy(const uint8_t* from, uint8_t* to) {
-    Block term;
-    term.add(from);
-    term.template store<kStreaming>(to);
-    BLRC_UNROLL
-    for (size_t v = 0; v < kCount; ++v) vectors[v] = hn::Xor(vectors[v], term.vectors[v]);
-  }
-
-  template <bool kStreaming>
-  HWY_INLINE void store(uint8_t* to) const {
-    BLRC_UNROLL
-    for (size_t v = 0; v < kCount; ++v) {
-      if constexpr (kStreaming) {
-        hn::Stream(vectors[v], Tag(), to + v * kLanes);
-      } else {
-        hn::StoreU(vectors[v], Tag(), to + v * kLanes);
-      }
-    }
-  }
-
-  hn::Vec<Tag> vectors[kCount];
-};
 
 // Hides how an address was made. GCC would otherwise keep `at` plus each offset in a register of
 // its own, and spill the loops' counters.
@@ -116,18 +69,23 @@ class TilePrefetcher {
   const uint8_t* next_ = nullptr;
 };
 
-// A step's first sight of a source. The CPU's own prefetcher loses track of so many streams.
-template <size_t kSize, Crcs kCrcs>
+// A step's first sight of a source. The CPU's own prefetcher loses track of so many streams. The
+// first row of a folded code's source stands for all four in its CRC.
+template <size_t kSize, size_t kRows, Crcs kCrcs>
 HWY_INLINE void fetch(const uint8_t* from, size_t ahead, Fold* folds, size_t index) {
-  const uint8_t* const coming = offset(from, ahead);
-  BLRC_UNROLL
-  for (size_t line = 0; line < kSize; line += kCacheLine) hwy::Prefetch(coming + line);
-  if constexpr (kCrcs == Crcs::kOfReads) advance<kSize / kCacheLine>(folds[index], from);
+  Block<kSize, kRows>::prefetch(offset(from, ahead));
+  if constexpr (kCrcs == Crcs::kOfReads) {
+    if (index % kRows == 0) advance<kSize * kRows / kCacheLine>(folds[index / kRows], from);
+  }
 }
 
-// Does whole columns of kSize bytes from `begin`, and returns where they end.
-template <size_t kSize, bool kStreaming, Crcs kCrcs, size_t kStride = kSize>
-HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, size_t begin) {
+// Does whole columns from `begin`, with kSize bytes of each row, and returns where they end. It
+// clears `agrees` if a comparison fails.
+template <size_t kSize, size_t kRows, Sink kSink, Crcs kCrcs>
+HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, size_t begin,
+                                bool& agrees) {
+  using Value = Block<kSize, kRows>;
+  constexpr size_t kWidth = kSize * kRows;
   // Byte stores may alias anything, so whatever is not local would be loaded again after each.
   const uint8_t* const* const in = columns.in;
   uint8_t* const* const out = columns.out;
@@ -135,15 +93,13 @@ HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, 
   const Program::Step* const first = program.steps.data();
   const Program::Step* const last = first + program.steps.size();
   const uint16_t* const terms = program.terms.data();
-  const size_t ahead = kStride > kSize          ? 2 * kStride
-                       : program.has_late_steps ? kColumn
-                                                : 2 * kColumn;
+  const size_t ahead = kRows > 1 ? kWidth : program.has_late_steps ? kColumn : 2 * kColumn;
 
-  const size_t end = columns.end - (columns.end - begin) % kSize;
+  const size_t end = columns.end - (columns.end - begin) % kWidth;
   if (begin == end) return end;
   const size_t stop = program.has_late_steps ? end + kSize : end;
   TilePrefetcher<kSize> prefetcher(program, columns, begin);
-  for (size_t column = begin; column < stop; column += kStride) {
+  for (size_t column = begin; column < stop; column += kWidth) {
     prefetcher.begin_column();
     const uint16_t* term = terms;
     for (const Program::Step* next = first; next != last; ++next) {
@@ -153,29 +109,36 @@ HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, 
         continue;
       }
       const size_t at = step.late ? column - kSize : column;
-      Block<kSize> sum;
+      Value sum;
       for (const uint16_t* const others = term + step.copied; term != others; ++term) {
         const size_t index = *term;
         const uint8_t* const from = offset(in[index], at);
         uint8_t* const to = offset(out[index], at);
-        fetch<kSize, kCrcs>(from, ahead, folds, index);
+        fetch<kSize, kRows, kCrcs>(from, ahead, folds, index);
         prefetcher.step();
-        sum.template add_and_copy<kStreaming>(from, to);
+        const Value value(from);
+        value.template store<kSink>(to);
+        sum.add(value);
       }
       for (const uint16_t* const others = term + step.fetched; term != others; ++term) {
         const uint8_t* const from = offset(in[*term], at);
-        sum.add(from);
-        fetch<kSize, kCrcs>(from, ahead, folds, *term);
+        sum.add(Value(from));
+        fetch<kSize, kRows, kCrcs>(from, ahead, folds, *term);
         prefetcher.step();
       }
       for (const uint16_t* const others = term + step.inputs; term != others; ++term) {
-        sum.add(offset(in[*term], at));
+        sum.add(Value(offset(in[*term], at)));
       }
       for (const uint16_t* const others = term + step.outputs; term != others; ++term) {
-        sum.add(offset(out[*term], at));
+        sum.add(Value(offset(out[*term], at)));
       }
       uint8_t* const to = offset(out[step.target], at);
-      sum.template store<kStreaming>(to);
+      if constexpr (kSink == Sink::kCompare) {
+        Value::prefetch(to + ahead);
+        agrees &= is_zero(sum.difference(to));
+      } else {
+        sum.template store<kSink>(to);
+      }
       if constexpr (kCrcs == Crcs::kOfOutput) advance<kSize / kCacheLine>(folds[step.target], to);
     }
   }
@@ -183,16 +146,49 @@ HWY_NOINLINE size_t run_columns(const Program& program, const Columns& columns, 
 }
 
 // Returns where the whole lines end.
-template <Crcs kCrcs>
-size_t run_lines(const Program& program, const Columns& columns) {
-  size_t at = columns.begin;
-  if (kCrcs != Crcs::kOfOutput && columns.streaming) {
-    at = run_columns<kColumn, kCrcs != Crcs::kOfOutput, kCrcs>(program, columns, at);
-    hwy::FlushStream();
+template <size_t kRows, Sink kSink, Crcs kCrcs>
+size_t run_lines(const Program& program, const Columns& columns, bool& agrees) {
+  constexpr Sink kLastSink = kSink == Sink::kStream ? Sink::kStore : kSink;
+  const size_t at =
+      run_columns<kColumn, kRows, kSink, kCrcs>(program, columns, columns.begin, agrees);
+  if (kSink == Sink::kStream) hwy::FlushStream();
+  if (at == columns.end) return at;
+  return run_columns<kCacheLine, kRows, kLastSink, kCrcs>(program, columns, at, agrees);
+}
+
+// Any bytes, without CRCs.
+template <size_t kRows, Sink kSink>
+bool run_bytes(const Program& program, const Columns& columns) {
+  constexpr Sink kLastSink = kSink == Sink::kStream ? Sink::kStore : kSink;
+  bool agrees = true;
+  const size_t at = run_lines<kRows, kSink, Crcs::kNone>(program, columns, agrees);
+  if (at == columns.end) return agrees;
+  // Outputs are no inputs, so the last line may overlap what is done.
+  if (at - columns.begin >= kCacheLine) {
+    run_columns<kCacheLine, 1, kLastSink, Crcs::kNone>(program, columns, columns.end - kCacheLine,
+                                                       agrees);
   } else {
-    at = run_columns<kColumn, false, kCrcs>(program, columns, at);
+    run_columns<1, 1, kLastSink, Crcs::kNone>(program, columns, at, agrees);
   }
-  return at == columns.end ? at : run_columns<kCacheLine, false, kCrcs>(program, columns, at);
+  return agrees;
+}
+
+template <size_t kRows, Sink kSink>
+bool run_with_crcs(const Program& program, const Columns& columns) {
+  bool unused = true;
+  if constexpr (kFolds) {
+    if (columns.crcs_of == Crcs::kOfReads) {
+      run_lines<kRows, kSink, Crcs::kOfReads>(program, columns, unused);
+      return true;
+    }
+  }
+  if constexpr (kFolds && kRows == 1 && kSink == Sink::kStore) {
+    if (columns.crcs_of == Crcs::kOfOutput) {
+      run_lines<1, kSink, Crcs::kOfOutput>(program, columns, unused);
+      return true;
+    }
+  }
+  return run_bytes<kRows, kSink>(program, columns);
 }
 
 // One loss. With a load instruction for each source, the CPU sees their strides and fetches ahead.
@@ -215,13 +211,11 @@ HWY_INLINE size_t sum_columns(const Program& program, const Columns& columns, si
     BLRC_UNROLL
     for (size_t i = 0; i < kTerms; ++i) {
       if constexpr (kCrcs == Crcs::kOfReads) advance<kSize / kCacheLine>(folds[i], terms[i] + at);
-      if (kCrcs != Crcs::kOfOutput && copies[i] != nullptr) {
-        sum.template add_and_copy<false>(terms[i] + at, copies[i] + at);
-      } else {
-        sum.add(terms[i] + at);
-      }
+      const Block<kSize> term(terms[i] + at);
+      if (kCrcs != Crcs::kOfOutput && copies[i] != nullptr) term.store(copies[i] + at);
+      sum.add(term);
     }
-    sum.template store<false>(out + at);
+    sum.store(out + at);
     if constexpr (kCrcs == Crcs::kOfOutput) advance<kSize / kCacheLine>(output, out + at);
   }
   for (size_t i = 0; kCrcs == Crcs::kOfReads && i < kTerms; ++i) {
@@ -253,42 +247,34 @@ HWY_INLINE size_t try_one_sum(const Program& program, const Columns& columns,
   static constexpr size_t (*kByTerms[])(const Program&,
                                         const Columns&) = {run_one_sum<kCounts + 1>...};
   const bool fits = program.steps.size() == 1 && program.terms.size() <= std::size(kByTerms) &&
-                    !columns.streaming;
+                    columns.sink == Sink::kStore;
   return fits ? kByTerms[program.terms.size() - 1](program, columns) : columns.begin;
 }
 
-void run_program_on_target(const Program& program, const Columns& all) {
+bool run_program_on_target(const Program& program, const Columns& all) {
   if (program.rows > 1) {
-    run_columns<kRowBytes, false, Crcs::kNone, kFoldedRows * kRowBytes>(program, all, all.begin);
-    return;
+    return all.sink == Sink::kCompare ? run_bytes<kFoldedRows, Sink::kCompare>(program, all)
+                                      : run_with_crcs<kFoldedRows, Sink::kStore>(program, all);
   }
-  Columns columns = all;
-  columns.begin = try_one_sum(program, all, std::make_index_sequence<13>());
-  if (columns.begin == columns.end) return;
-  if constexpr (kFolds) {
-    if (columns.crcs_of == Crcs::kOfReads) return void(run_lines<Crcs::kOfReads>(program, columns));
-    if (columns.crcs_of == Crcs::kOfOutput) {
-      return void(run_lines<Crcs::kOfOutput>(program, columns));
-    }
+  if (all.sink == Sink::kCompare) return run_bytes<1, Sink::kCompare>(program, all);
+  if (all.sink == Sink::kStream) return run_with_crcs<1, Sink::kStream>(program, all);
+  Columns rest = all;
+  rest.begin = try_one_sum(program, all, std::make_index_sequence<13>());
+  if (rest.begin == rest.end) return true;
+  // A last whole line, which overlaps what is done, is quicker than its odd bytes.
+  if (rest.end - rest.begin < kCacheLine && all.end - all.begin >= kCacheLine) {
+    rest.begin = rest.end - kCacheLine;
   }
-  const size_t at = run_lines<Crcs::kNone>(program, columns);
-  if (at == all.end) return;
-  if (all.end - all.begin >= kCacheLine) {
-    // Outputs are no inputs, so the last line may overlap what is done.
-    run_columns<kCacheLine, false, Crcs::kNone>(program, all, all.end - kCacheLine);
-  } else {
-    run_columns<1, false, Crcs::kNone>(program, all, at);
-  }
+  return run_with_crcs<1, Sink::kStore>(program, rest);
 }
 
 template <size_t kSize, bool kStreaming, bool kCrcs>
 HWY_INLINE size_t copy_columns(const uint8_t* from, uint8_t* to, size_t at, size_t end,
                                Fold& fold) {
   for (; end - at >= kSize; at += kSize) {
-    Block<kSize> block;
-    block.add(from + at);
+    const Block<kSize> block(from + at);
     if constexpr (kCrcs) advance<kSize / kCacheLine>(fold, from + at);
-    block.template store<kStreaming>(to + at);
+    block.template store<kStreaming ? Sink::kStream : Sink::kStore>(to + at);
   }
   return at;
 }
@@ -306,7 +292,8 @@ void copy_lines(int index, const Columns& columns) {
 
 void run_copy_on_target(int index, const Columns& columns) {
   if (columns.crcs_of == Crcs::kNone) return copy_lines<true, false>(index, columns);
-  (columns.streaming ? copy_lines<true, true> : copy_lines<false, true>)(index, columns);
+  (columns.sink == Sink::kStream ? copy_lines<true, true> : copy_lines<false, true>)(index,
+                                                                                     columns);
 }
 
 bool target_folds() { return kFolds; }
@@ -331,12 +318,12 @@ bool can_fold() {
   return HWY_DYNAMIC_DISPATCH(target_folds)();
 }
 
-void run_program(const Program& program, const Columns& columns) {
-  HWY_DYNAMIC_DISPATCH(run_program_on_target)(program, columns);
+bool run_program(const Program& program, const Columns& columns) {
+  return HWY_DYNAMIC_DISPATCH(run_program_on_target)(program, columns);
 }
 
 void run_copy(int index, const Columns& columns) {
-  if (columns.streaming || columns.crcs_of != Crcs::kNone) {
+  if (columns.sink == Sink::kStream || columns.crcs_of != Crcs::kNone) {
     return HWY_DYNAMIC_DISPATCH(run_copy_on_target)(index, columns);
   }
   if (columns.in[index] == columns.out[index]) return;

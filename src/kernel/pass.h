@@ -10,23 +10,30 @@
 // The loops over bytes.
 namespace blrc {
 
+// What becomes of a sum.
+enum class Sink {
+  kStore,
+  kStream,   // stored past the caches, which needs whole cache lines of every output
+  kCompare,  // compared with the output, which is not written
+};
+
 // Bytes [begin, end) of the buffers, which are indexed by fragment.
 struct Columns {
   const uint8_t* const* in;
   uint8_t* const* out;
   size_t begin;
   size_t end;
-  // Each of these needs whole cache lines; `streaming` needs them to be those of every output.
-  bool streaming = false;
-  Crcs crcs_of = Crcs::kNone;
-  Fold* folds = nullptr;  // by fragment
+  Sink sink = Sink::kStore;
+  Crcs crcs_of = Crcs::kNone;  // needs whole cache lines
+  Fold* folds = nullptr;       // by fragment
 };
 
 // Whether this CPU has what `crcs_of` needs.
 bool can_fold();
 
-// With `streaming`, `program` must be for write-only outputs.
-void run_program(const Program& program, const Columns& columns);
+// Returns false if a comparison fails. With Sink::kStream, `program` must be for write-only
+// outputs.
+bool run_program(const Program& program, const Columns& columns);
 
 // Copies one source to its output.
 void run_copy(int index, const Columns& columns);

@@ -1,5 +1,5 @@
-// Makes the spare fragments again, a tile at a time, and compares. Only a tile that differs is
-// looked at further.
+// Compares the spare fragments with what they should be. Only where they differ does it make them
+// again, a tile at a time, and look for the cause.
 
 #include "payload/check.h"
 
@@ -19,6 +19,8 @@ namespace {
 
 // The spares' tiles stay in the cache, and are long enough to pay for a run of the kernel.
 constexpr size_t kTile = 2048;
+// A comparison answers for a stretch at once, which doubles up to this while all is well.
+constexpr size_t kLongestStretch = 16 * kTile;
 // Tiles that lay a power of two apart would crowd a few cache sets.
 constexpr size_t kTilePitch = kTile + kRowBytes;
 // The steps that locating may take: about a tenth of a second's, and more for a longer payload.
@@ -44,6 +46,13 @@ class Inquiry {
         mend_(mend) {}
 
   const IndexSet& wrong() const { return wrong_; }
+  // The fragments that the latest hypothesis blames.
+  IndexSet suspects() const {
+    IndexSet fragments;
+    if (!hypothesis_) return fragments;
+    for (const Plan::Sum& error : hypothesis_->errors) fragments.insert(error.target / rows_);
+    return fragments;
+  }
 
   // `stored` and `made` hold the spares' tiles, which are from byte `at` of the payloads.
   bool explain_tile(const uint8_t* const* stored, const uint8_t* const* made, size_t at,
@@ -145,6 +154,26 @@ class Inquiry {
   IndexSet wrong_;
 };
 
+// Where the first stretch from `at` begins that fails `checks`, or `size`. The `blamed` fragments
+// are made from the others instead of being read, so that the same quick kernel serves.
+size_t first_doubt(const PayloadCodec& codec, const Kernel& checks, const IndexSet& available,
+                   const IndexSet& blamed, const uint8_t* const* payloads, size_t at, size_t size) {
+  const auto rebuild = blamed.empty() ? nullptr : codec.require(available - blamed, blamed);
+  const auto scratch = std::make_unique_for_overwrite<uint8_t[]>(blamed.size() * kLongestStretch);
+  uint8_t* made[kMaxFragments];
+  const uint8_t* stretch[kMaxFragments];
+  for (size_t most = kTile; at < size; most = std::min(2 * most, kLongestStretch)) {
+    const size_t length = std::min(most, size - at);
+    for (int i : available) stretch[i] = payloads[i] + at;
+    uint8_t* next = scratch.get();
+    for (int i : blamed) stretch[i] = made[i] = std::exchange(next, next + kLongestStretch);
+    if (rebuild) rebuild->run(stretch, made, 0, length);
+    if (!checks.agrees(stretch, 0, length)) break;
+    at += length;
+  }
+  return at;
+}
+
 }  // namespace
 
 Diagnosis check_stripe(const PayloadCodec& codec, const IndexSet& available,
@@ -158,23 +187,26 @@ Diagnosis check_stripe(const PayloadCodec& codec, const IndexSet& available,
   if (spares.empty()) return {Verdict::kUnchecked};
   const std::shared_ptr<const Kernel> kernel = codec.require(span.members(), spares);
 
-  const auto scratch = std::make_unique_for_overwrite<uint8_t[]>((spares.size() + 1) * kTilePitch);
-  uint8_t* next = scratch.get() + -reinterpret_cast<uintptr_t>(scratch.get()) % kRowBytes;
-  uint8_t* made[kMaxFragments];
-  for (int i : spares) made[i] = std::exchange(next, next + kTilePitch);
+  size_t at = first_doubt(codec, *kernel, available, {}, payloads, 0, size);
+  if (at >= size) return {Verdict::kConsistent};
 
-  std::optional<Inquiry> inquiry;
-  const uint8_t* stored[kMaxFragments];
-  for (size_t at = 0; at < size; at += kTile) {
+  std::vector<uint8_t> scratch(spares.size() * kTilePitch);
+  uint8_t* made[kMaxFragments];
+  uint8_t* next = scratch.data();
+  for (int i : spares) made[i] = std::exchange(next, next + kTilePitch);
+  Inquiry inquiry(code, span, available, size, mend);
+  while (at < size) {
     const size_t length = std::min(kTile, size - at);
+    const uint8_t* stored[kMaxFragments];
     for (int i : available) stored[i] = payloads[i] + at;
     kernel->run(stored, made, 0, length);
-    const auto agrees = [&](int i) { return std::memcmp(stored[i], made[i], length) == 0; };
-    if (std::all_of(spares.begin(), spares.end(), agrees)) continue;
-    if (!inquiry) inquiry.emplace(code, span, available, size, mend);
-    if (!inquiry->explain_tile(stored, made, at, length)) return {Verdict::kUnlocated};
+    if (!inquiry.explain_tile(stored, made, at, length)) return {Verdict::kUnlocated};
+    at += length;
+    // Where the others agree among themselves, only fragments that are named already can be wrong.
+    const IndexSet blamed = mend == nullptr ? inquiry.suspects() & inquiry.wrong() : IndexSet();
+    at = first_doubt(codec, *kernel, available, blamed, payloads, at, size);
   }
-  return inquiry ? Diagnosis{Verdict::kLocated, inquiry->wrong()} : Diagnosis{Verdict::kConsistent};
+  return {Verdict::kLocated, inquiry.wrong()};
 }
 
 }  // namespace blrc

@@ -14,8 +14,11 @@
 #include <string>
 #include <vector>
 
+#include "analysis/choose.h"
 #include "code/catalogue.h"
 #include "code/select.h"
+#include "code/served.h"
+#include "kernel/encoder.h"
 #include "kernel/pass.h"
 #include "kernel/targets.h"
 #include "plan/planner.h"
@@ -84,9 +87,14 @@ class Bench {
       Bytes expected(memory->end() - memory->begin(), kUntouched);
       uint8_t* const sum = expected.data() + (out[i] - memory->begin());
       std::fill(sum + begin, sum + size, 0);
-      for (int term : terms_of(i)) {
-        const uint8_t* const from = in[term];
-        for (size_t at = begin; at < size; ++at) sum[at] ^= from[at];
+      const size_t run = plan.rows == 1 ? size - begin : kRowBytes;
+      for (int row = 0; row < plan.rows; ++row) {
+        for (int term : terms_of(i * plan.rows + row)) {
+          const uint8_t* const from = in[term / plan.rows] + term % plan.rows * kRowBytes;
+          for (size_t block = begin; block < size; block += run * plan.rows) {
+            for (size_t at = block; at < block + run; ++at) sum[at + row * kRowBytes] ^= from[at];
+          }
+        }
       }
       if (std::memcmp(expected.data(), (memory++)->begin(), expected.size()) != 0) {
         return ::testing::AssertionFailure() << "output " << i << " at size " << size;
@@ -99,8 +107,17 @@ class Bench {
                              : extends(crcs[i], crc_before(i), bytes + begin, size - begin);
       if (!right) return ::testing::AssertionFailure() << "CRC " << i << " at size " << size;
     }
-    return ::testing::AssertionSuccess();
+    if (!plan.copies().empty() || size == begin) return ::testing::AssertionSuccess();
+
+    for (int i : plan.writes) in[i] = out[i];
+    const bool agreed = kernel_.agrees(in.data(), begin, size);
+    out[plan.sums[size % plan.sums.size()].target / plan.rows]
+       [size - 1 - size * 7 % (size - begin + 1) / 2] ^= 1;
+    if (agreed && !kernel_.agrees(in.data(), begin, size)) return ::testing::AssertionSuccess();
+    return ::testing::AssertionFailure() << "a comparison at size " << size;
   }
+
+  bool has_encoder() const { return kernel_.has_encoder(); }
 
  private:
   static constexpr uint8_t kUntouched = 0xa5;
@@ -268,25 +285,63 @@ TEST_P(KernelTest, WideCodesWithStepsThatRunLate) {
   EXPECT_GT(late, 0);
 }
 
-TEST_P(KernelTest, EveryDefaultEncoder) {
-  for (const CatalogueEntry& entry : catalogue()) {
+bool has_encoders(int64_t target) {
+  return target == HWY_AVX3_DL || target == HWY_AVX3 || target == HWY_AVX2 || target == HWY_NEON;
+}
+
+// At the start of their pages, the sources crowd one cache set, which an encoder runs another way.
+void expect_right_every_way(const Plan& plan, bool has_encoder, size_t size) {
+  for (Crcs crcs_of : {Crcs::kNone, Crcs::kOfReads}) {
+    Bench bench(plan, size, crcs_of);
+    ASSERT_EQ(bench.has_encoder(), has_encoder);
+    for (Place place : {Place::kAtStart, Place::kOdd}) ASSERT_TRUE(bench.matches(size, place));
+  }
+}
+
+TEST_P(KernelTest, EachSuggestedCodeOfDistance5Or6HasARightEncoder) {
+  if (!has_encoders(GetParam()))
+    return expect_right_every_way(encoding(select_code({10, 10}), true), false, 640);
+  for (const Shape& shape : analysis::suggestible()) {
+    if (shape.d != 5 && shape.d != 6) continue;
+    SCOPED_TRACE(shape.name());
+    const Code code = select_code(shape);
+    expect_right_every_way(encoding(code, shape.k % 2 == 0), true, code.rows() == 1 ? 640 : 768);
+  }
+}
+
+TEST_P(KernelTest, EveryDefaultCodeOnWhicheverKernel) {
+  for (const CatalogueEntry& entry : codes_up_to(32)) {
     if (!entry.is_default) continue;
-    for (bool copies : {false, true}) {
-      const size_t size = copies ? 512 : 192;
-      Bench bench(encoding(*find_in_catalogue(entry.shape), copies), size,
-                  copies ? Crcs::kOfReads : Crcs::kNone);
-      ASSERT_TRUE(bench.matches(size, Place::kAtEnd)) << entry.shape.name();
+    const bool copies = entry.shape.k % 2 != 0;
+    Bench bench(encoding(select_code(entry.shape), copies), 512,
+                copies ? Crcs::kOfReads : Crcs::kNone);
+    ASSERT_TRUE(bench.matches(512, Place::kOdd)) << entry.shape.name();
+  }
+}
+
+TEST_P(KernelTest, FoldedCodesOnBothKernels) {
+  for (const Shape& shape : {Shape{15, 6, 5, 3}, {14, 6, 5, 3}, {16, 8, 6, 4}}) {
+    const Code code = select_code(shape);
+    const IndexSet lost = IndexSet::below(shape.d - 1);
+    for (size_t size : {256, 512, 768, 2816}) {
+      for (bool copies : {false, true}) {
+        expect_right_every_way(encoding(code, copies), has_encoders(GetParam()), size);
+        expect_right_every_way(*make_plan(code, code.all() - lost, copies ? code.data() : lost),
+                               false, size);
+      }
+      Bench one(*make_plan(code, code.all() - lost, {0}), size, Crcs::kOfOutput);
+      ASSERT_TRUE(one.matches(size, Place::kAtEnd, Stores::kStreaming, 256));
     }
   }
 }
 
-TEST_P(KernelTest, APlanThatNearlyIsAnUnrolledOne) {
+TEST_P(KernelTest, APlanThatNearlyHasAnEncoder) {
   Plan other_sum = encoding(*find_in_catalogue({10, 10, 0, 0}), true);
   Plan fewer_copies = other_sum;
   other_sum.sums.back().terms = {0, 9};
   fewer_copies.writes.erase(3);
-  EXPECT_TRUE(Bench(other_sum, 128).matches(128, Place::kAtEnd));
-  EXPECT_TRUE(Bench(fewer_copies, 128).matches(128, Place::kAtEnd));
+  expect_right_every_way(other_sum, false, 640);
+  expect_right_every_way(fewer_copies, false, 640);
 }
 
 INSTANTIATE_TEST_SUITE_P(Target, KernelTest,

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "kernel/pass.h"
+#include "plan/plan.h"
+
+namespace blrc {
+
+// An encoding that the build wrote out as straight-line code: see write_encoders.cc.
+class Encoder {
+ public:
+  // Nothing unless `plan` is one of them or a shortening of one, with all its reads copied or none.
+  static std::optional<Encoder> find(const Plan& plan);
+
+  // Whether the build made encoders for this CPU.
+  static bool are_built();
+
+  // Like run_program(), on whole lines or blocks. The sink must not be Sink::kStream.
+  bool run(const Columns& columns) const;
+
+  // For the loops of each target.
+  int number;
+  std::vector<int> places;  // of the plan's data fragments among the encoder's
+  bool copies;
+};
+
+}  // namespace blrc
