@@ -11,15 +11,15 @@ from matplotlib.figure import Figure
 LOSSES = 5
 MOST_READS = 20
 MOST_OVERHEAD = 2.05
-NAMED = [(10, 10, 3), (28, 14, 5), (48, 16, 7)]
+NAMED = [(10, 10, 3), (16, 8, 5), (24, 8, 7)]
 
 Code = dict[str, Any]
 
 
-def leanest(codes: list[Code], max_length: int) -> list[tuple[float, int]]:
+def leanest(codes: list[Code], rows: int) -> list[tuple[float, int]]:
     """The overheads at which fewer reads become possible."""
     steps: list[tuple[float, int]] = []
-    for overhead, reads in sorted((c["overhead"], c["r"]) for c in codes if c["n"] <= max_length):
+    for overhead, reads in sorted((c["overhead"], c["r"]) for c in codes if c["rows"] == rows):
         if not steps or reads < steps[-1][1]:
             steps.append((overhead, reads))
     return steps
@@ -31,8 +31,8 @@ def draw(codes: list[Code], output: str) -> None:
     axes = figure.subplots()
     lines = [
         ("Reed-Solomon", "#777777", [(1 + LOSSES / k, k) for k in range(MOST_READS + 2, 3, -1)]),
-        ("blrc, up to 32 fragments", "#e69f00", leanest(codes, 32)),
-        ("blrc, up to 64 fragments", "#0072b2", leanest(codes, 64)),
+        ("the paper's codes, up to 64 fragments", "#e69f00", leanest(codes, 1)),
+        ("folded codes, up to 32 fragments", "#0072b2", leanest(codes, 4)),
     ]
     for label, colour, steps in lines:
         overheads, reads = zip(*steps)

@@ -10,7 +10,9 @@
 #include <vector>
 
 #include "code/select.h"
+#include "layout/oracle.h"
 #include "plan/planner.h"
+#include "support/subsets.h"
 
 namespace blrc::analysis {
 namespace {
@@ -118,6 +120,16 @@ TEST(Durability, RareFatalPatternsMatchACountOfThem) {
     EXPECT_NEAR(found.per_stripe / expected, 1, 0.15) << code.shape().name();
     EXPECT_FALSE(found.is_upper_bound);
   }
+}
+
+TEST(Durability, SoDoThoseOfAFoldedCode) {
+  const Code code = select_code({15, 6, 5, 3});
+  int fatal = 0;
+  testing::for_each_subset(21, 5, [&](uint32_t lost) {
+    fatal += testing::rank_without(code, testing::members(lost)) < code.k() ? 1 : 0;
+  });
+  const double expected = fatal * 5 * 0.01 * std::pow(0.01 / 365, 4);
+  EXPECT_NEAR(durability_of(code, {0.01, 1e9, 1e18, 24}).per_stripe / expected, 1, 0.15);
 }
 
 TEST(Durability, PatternsTooRareToSampleGiveABound) {
