@@ -17,13 +17,16 @@ namespace {
 using ceph::bufferlist;
 using ceph::Chunks;
 
-// An OSD makes an instance for each placement group. Those of one code share its plans.
+// An OSD makes an instance for each placement group. Those of one code share its plans, and the
+// first logs what a folded code gives up: an OSD throws away the messages of init().
 std::shared_ptr<const PayloadCodec> shared_codec(Code code) {
   static std::mutex mutex;
   static std::map<std::tuple<int, int, int, int>, std::weak_ptr<const PayloadCodec>> codecs;
   const std::lock_guard lock(mutex);
   const auto [k, m, d, groups] = code.shape();
-  std::weak_ptr<const PayloadCodec>& known = codecs[{k, m, d, groups}];
+  const auto [entry, first] = codecs.try_emplace({k, m, d, groups});
+  if (first && code.rows() > 1) log_line(beside_reed_solomon(code.shape()).c_str());
+  std::weak_ptr<const PayloadCodec>& known = entry->second;
   std::shared_ptr<const PayloadCodec> codec = known.lock();
   if (!codec) known = codec = std::make_shared<const PayloadCodec>(std::move(code));
   return codec;
@@ -102,7 +105,7 @@ int ErasureCode::init(ceph::Profile& profile, std::ostream* messages) {
       *messages << "blrc: a " << shape.name() << " pool can lose data unless its min_size is "
                 << shape.write_quorum() << " or more; blrc-ceph-pool sets and checks that. ";
     }
-    if (messages != nullptr && codec->code().rows() > 1) {
+    if (messages != nullptr && profile != completed && codec->code().rows() > 1) {
       *messages << "blrc: " << beside_reed_solomon(shape) << ". ";
     }
     profile.swap(copy);

@@ -9,7 +9,10 @@
 // Turns exceptions into Ceph's negative errnos.
 namespace blrc {
 
-// Ceph passes no stream to the coding calls. An OSD's standard error goes to its journal.
+// A daemon's standard error goes to its journal.
+inline void log_line(const char* text) noexcept { std::fprintf(stderr, "blrc: %s\n", text); }
+
+// Ceph passes no stream to the coding calls.
 inline int report(int error, const char* cause, std::ostream* messages) noexcept {
   try {
     if (messages != nullptr) {
@@ -18,7 +21,7 @@ inline int report(int error, const char* cause, std::ostream* messages) noexcept
     }
   } catch (...) {  // the stream is set to throw, so use the other
   }
-  std::fprintf(stderr, "blrc: %s\n", cause);
+  log_line(cause);
   return error;
 }
 

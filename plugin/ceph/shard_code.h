@@ -19,7 +19,7 @@ class ShardCode final : public ErasureCode {
   using ErasureCode::minimum_to_decode;
   using ErasureCode::minimum_to_decode_with_cost;
 
-  size_t get_minimum_granularity() override { return 1; }
+  size_t get_minimum_granularity() override { return payloads().parity_encoder().unit(); }
   // None with zones: Ceph's own plugins do not offer them for chunks in another order either.
   uint64_t get_supported_optimizations() const override {
     return order().plain() ? ceph::kOptimizations : 0;

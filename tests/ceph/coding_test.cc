@@ -11,6 +11,7 @@
 
 #include "code/select.h"
 #include "host.h"
+#include "reference.h"
 
 namespace blrc::testing {
 namespace {
@@ -45,18 +46,11 @@ struct Pool {
                     " m=" + std::to_string(request.m) + " d=" + std::to_string(request.d) +
                     " groups=" + std::to_string(request.groups))) {}
 
-  // The chunks of `object` by the code's definition, a byte at a time.
+  // The chunks of `object` by the code's definition.
   Chunks reference(std::string object) const {
-    const size_t size = plugin->get_chunk_size(object.size());
-    object.resize(size * code.k());
+    object.resize(size_t{plugin->get_chunk_size(object.size())} * code.k());
     Chunks chunks;
-    for (int index : code.all()) {
-      std::string sum(size, '\0');
-      for (int term : code.generator(index)) {
-        for (size_t i = 0; i < size; ++i) sum[i] ^= object[term * size + i];
-      }
-      chunks[index] = aligned_list(sum);
-    }
+    for (int index : code.all()) chunks[index] = aligned_list(reference_chunk(code, object, index));
     return chunks;
   }
 
@@ -130,8 +124,17 @@ TEST(CephMinimum, AcceptsExactlyWhatIsDeterminedAndDecodeAgreesForEveryLossFromT
   }
 }
 
-TEST(CephMinimum, OneLossReadsItsGroupWhateverTheCosts) {
-  const Pool pool({10, 10});
+// One of the paper's codes, and folded ones of an odd distance and of the least length.
+class CephCodes : public ::testing::TestWithParam<Shape> {
+ protected:
+  const Pool pool{GetParam()};
+};
+
+INSTANTIATE_TEST_SUITE_P(Codes, CephCodes,
+                         ::testing::Values(Shape{4, 8}, Shape{15, 6, 5, 3}, Shape{3, 3}),
+                         [](const auto& info) { return std::to_string(info.param.n()); });
+
+TEST_P(CephCodes, OneLossReadsItsGroupWhateverTheCosts) {
   for (int lost : pool.code.all()) {
     const IndexSet available = pool.code.all() - IndexSet{lost};
     const IndexSet mates = pool.code.group_of(lost) & available;
@@ -186,8 +189,14 @@ TEST(CephChunkSize, IsTheLeastMultipleOf64ThatHoldsTheObject) {
   for (const auto& [object, chunk] : sizes) EXPECT_EQ(plugin->get_chunk_size(object), chunk);
 }
 
-TEST(CephEncode, MatchesTheCodeAtEverySize) {
-  const Pool pool({4, 8});
+TEST(CephChunkSize, IsAMultipleOf256ForAFoldedCode) {
+  const Plugin plugin = load("plugin=blrc k=10 m=4");
+  const std::map<unsigned, unsigned> sizes = {
+      {0, 0}, {1, 256}, {2560, 256}, {2561, 512}, {40960, 4096}};
+  for (const auto& [object, chunk] : sizes) EXPECT_EQ(plugin->get_chunk_size(object), chunk);
+}
+
+TEST_P(CephCodes, EncodingMatchesTheCodeAtEverySize) {
   std::vector<size_t> sizes(600);
   std::iota(sizes.begin(), sizes.end(), 0);
   sizes.insert(sizes.end(), {16383, 16384, 16385, 100000});
@@ -197,8 +206,7 @@ TEST(CephEncode, MatchesTheCodeAtEverySize) {
   }
 }
 
-TEST(CephEncode, TakesAnyAlignmentAndPieces) {
-  const Pool pool({4, 8});
+TEST_P(CephCodes, EncodingTakesAnyAlignmentAndPieces) {
   const std::string object = random_string(10000);
   const Chunks expected = pool.reference(object);
   for (size_t piece : {7, 64, 2559, 2560, 2561, 6000, 10000}) {
@@ -260,6 +268,21 @@ TEST(CephDecode, TakesAnyLengthAlignmentAndPieces) {
   }
 }
 
+TEST(CephDecode, APartOfAFoldedBlockServesOnlyWithinAGroup) {
+  const Pool pool({15, 6, 5, 3});
+  Chunks parts;
+  for (const auto& [index, chunk] : pool.reference(random_string(15 * 512))) {
+    parts[index].substr_of(chunk, 7, 320);
+  }
+  const std::set<int> group = chunk_set(pool.code.group_of(0));
+  const IndexSet mates = pool.code.group_of(0) - IndexSet{0};
+  Chunks decoded;
+  ASSERT_EQ(pool.plugin->decode(group, only(parts, mates), &decoded, 0), 0);
+  EXPECT_TRUE(decoded == only(parts, group));
+  const Chunks without_two = only(parts, pool.code.all() - IndexSet{0, mates.first()});
+  EXPECT_EQ(pool.plugin->decode(group, without_two, &decoded, 0), -EINVAL);
+}
+
 TEST(CephDecodeChunks, FillsTheCallersBuffers) {
   const Pool pool({4, 8});
   const Chunks expected = pool.reference(random_string(1024));
@@ -289,7 +312,7 @@ TEST(CephDecodeConcat, AppendsTheObjectWithNoDataChunkLeft) {
 
 // Encodes, and rebuilds everything after random sets of d - 1 losses.
 void expect_round_trips(const Pool& pool, unsigned seed) {
-  const std::string object = random_string(128 * pool.code.k());
+  const std::string object = random_string(512 * pool.code.k());
   const Chunks expected = pool.reference(object);
   std::mt19937 random(seed);
   for (int trial = 0; trial < 20; ++trial) {
@@ -298,12 +321,17 @@ void expect_round_trips(const Pool& pool, unsigned seed) {
       survivors.erase(std::next(survivors.begin(), random() % survivors.size()));
     }
     Chunks decoded;
-    ASSERT_EQ(pool.plugin->decode(chunk_set(pool.code.all()), survivors, &decoded, 128), 0);
+    ASSERT_EQ(pool.plugin->decode(chunk_set(pool.code.all()), survivors, &decoded, 512), 0);
     ASSERT_TRUE(decoded == expected);
   }
 }
 
-TEST(CephDecode, ThirtyTwoChunks) { expect_round_trips(Pool({18, 14}), 1); }
+TEST_P(CephCodes, AnyDMinusOneLossesDecode) { expect_round_trips(pool, 1); }
+
+TEST(CephDecode, ThirtyTwoChunks) {
+  expect_round_trips(Pool({18, 14}), 1);
+  expect_round_trips(Pool({24, 8, 6, 4}), 1);
+}
 
 TEST(CephDecode, ALongCode) { expect_round_trips(Pool({76, 50, 6, 42}), 1); }
 

@@ -2,12 +2,14 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <random>
 
 #include "code/select.h"
 #include "indexes.h"
+#include "reference.h"
 #include "retry_model.h"
 #include "shard_code.h"
 #include "support/bytes.h"
@@ -36,20 +38,13 @@ struct Stripe {
                              {"d", std::to_string(shape.d)},
                              {"groups", std::to_string(shape.groups)}};
     EXPECT_EQ(plugin.init(profile, nullptr), 0);
-    for (int index : code.data()) data.push_back(random_bytes(kSize, index));
+    data.resize(size_t{kSize} * code.k());
+    for (int index : code.data()) write(index, random_bytes(kSize, index));
   }
 
-  Bytes chunk(int index) const {
-    Bytes sum(kSize);
-    for (int term : code.generator(index)) {
-      for (unsigned i = 0; i < kSize; ++i) sum[i] ^= data[term][i];
-    }
-    return sum;
-  }
-
-  bufferptr buffer(int index) const {
-    return {reinterpret_cast<const char*>(chunk(index).data()), kSize};
-  }
+  void write(size_t index, const Bytes& bytes) { std::ranges::copy(bytes, &data[index * kSize]); }
+  std::string chunk(int index) const { return reference_chunk(code, data, index); }
+  bufferptr buffer(int index) const { return {chunk(index).data(), kSize}; }
 
   bool holds(const bufferptr& buffer, int index) const {
     return buffer.length() == kSize && std::memcmp(buffer.c_str(), chunk(index).data(), kSize) == 0;
@@ -63,7 +58,7 @@ struct Stripe {
 
   Code code;
   ShardCode plugin;
-  std::vector<Bytes> data;
+  std::string data;
 };
 
 struct Inputs : ShardMap<bufferptr> {
@@ -102,12 +97,13 @@ class CephShards : public ::testing::TestWithParam<Shape> {
 };
 
 INSTANTIATE_TEST_SUITE_P(Codes, CephShards,
-                         ::testing::Values(Shape{4, 8}, Shape{16, 8}, Shape{76, 50, 6, 42}),
+                         ::testing::Values(Shape{4, 8}, Shape{16, 8}, Shape{76, 50, 6, 42},
+                                           Shape{3, 3}, Shape{15, 6, 5, 3}, Shape{24, 8, 6, 4}),
                          [](const auto& info) { return std::to_string(info.param.n()); });
 
 TEST_P(CephShards, EncodingTakesAbsentDataForZeros) {
   for (int absent : {0, 1, code.k() - 1, code.k()}) {
-    for (int index = 0; index < absent; ++index) stripe.data[index].assign(kSize, 0);
+    for (int index = 0; index < absent; ++index) stripe.write(index, Bytes(kSize));
     for (const IndexSet& wanted : {parities, some(parities, 3)}) {
       Outputs made(stripe, wanted);
       ASSERT_EQ(plugin.encode_chunks(Inputs(stripe, code.data() - IndexSet::below(absent)), made),
@@ -122,7 +118,7 @@ TEST_P(CephShards, DeltasKeepTheParitiesTrue) {
   for (int round = 0; round < 20; ++round) {
     Inputs deltas(stripe, some(code.data(), 1 + round % 3));
     for (int index : indexes(code, deltas)) {
-      stripe.data[index] = random_bytes(kSize, random());
+      stripe.write(index, random_bytes(kSize, random()));
       plugin.encode_delta(deltas.at(index), stripe.buffer(index), &deltas.at(index));
     }
     plugin.apply_delta(deltas, stored);
@@ -161,8 +157,8 @@ TEST_P(CephShards, APartialReadGivesOnlyTheWantedChunksInOrder) {
   for (int index : code.all() - IndexSet{1}) chunks[index].append(stripe.buffer(index));
   bufferlist part;
   bufferlist expected;
-  for (int index : {1, 3}) expected.append(stripe.buffer(index));
-  ASSERT_EQ(plugin.decode_concat({3, 1}, chunks, &part), 0);
+  for (int index : {1, 2}) expected.append(stripe.buffer(index));
+  ASSERT_EQ(plugin.decode_concat({2, 1}, chunks, &part), 0);
   EXPECT_TRUE(part == expected);
 }
 
@@ -198,7 +194,7 @@ TEST(CephShardMinimum, AnyKWantedChunksGetTheWholeStripe) {
 }
 
 TEST(CephShardMinimum, EveryRetryReadsANewParityAndNeedsAllThatItReads) {
-  for (const Shape& shape : {Shape{4, 8}, Shape{16, 8}}) {
+  for (const Shape& shape : {Shape{4, 8}, Shape{16, 8}, Shape{3, 3}, Shape{12, 6, 5, 3}}) {
     Stripe stripe(shape);
     const Code& code = stripe.code;
     for (int losses : {1, 2}) {
@@ -221,6 +217,19 @@ TEST(CephShardRefusal, ChunksThatDoNotDetermineTheOutputs) {
   Outputs made(stripe, stripe.code.data() - indexes(stripe.code, read));
   EXPECT_EQ(stripe.plugin.decode_chunks(Shards({0}), read, made), -EIO);
   EXPECT_EQ(made.at(0)[0], '?');
+}
+
+TEST(CephShardRefusal, ASliceThatIsNotWholeBlocksOfAFoldedCode) {
+  EXPECT_EQ(Stripe({4, 8}).plugin.get_minimum_granularity(), 1u);
+  Stripe stripe({3, 3});
+  EXPECT_EQ(stripe.plugin.get_minimum_granularity(), 256u);
+  Inputs data(stripe, stripe.code.data());
+  Outputs parities(stripe, {3, 4, 5});
+  for (int index : stripe.code.all())
+    (index < 3 ? data.at(index) : parities.at(index)).set_length(320);
+  EXPECT_EQ(stripe.plugin.encode_chunks(data, parities), -EINVAL);
+  EXPECT_EQ(parities.at(3)[0], '?');
+  EXPECT_DEATH(stripe.plugin.apply_delta(data, parities), "whole blocks of 256 bytes");
 }
 
 TEST(CephShardRefusal, BadIndexesSizesAndOutputs) {

@@ -8,7 +8,7 @@ from pools import (CHUNK, OBJECTS, assert_deep_scrub_is_clean, assert_intact, cr
                    reads_of)
 
 # Ceph uses parity deltas only where they save reads, which takes k > m + 1.
-CODES = {"deltas": (9, 5, 4), "short": (4, 8, 6)}
+CODES = {"deltas": (9, 5, 4), "short": (4, 8, 6), "folded": (9, 5, 5)}
 
 
 class Model:
@@ -102,7 +102,7 @@ def test_a_small_read_or_write_reads_only_what_it_needs(cluster, optimized):
     with reads_of(pool) as bytes_read:
         pool.write(name, b"patch", 2 * CHUNK)
     by_delta = {2, *range(k, k + m)}
-    assert set(bytes_read[name]) == (by_delta if pool.name == "deltas" else set(range(k)))
+    assert set(bytes_read[name]) == (by_delta if k > m + 1 else set(range(k)))
 
     cluster.kill([pool.osds()[2]])
     assert pool.read(name, 2 * CHUNK, 100) == b"patch" + OBJECTS[name][2 * CHUNK:][5:100]

@@ -45,12 +45,13 @@ def test_chunks_of_format_1_never_change(tool, k, m, d, groups, digest):
 
 
 # Each file holds the chunks, in order, that Ceph 16 made of this object.
-@pytest.mark.parametrize("k, m, groups, stripes", [(4, 8, 4, 2), (10, 10, 5, 1)])
-def test_chunks_that_ceph_16_stored_are_read(tool, k, m, groups, stripes):
+@pytest.mark.parametrize("version, k, m, d, groups, stripes", [
+    (1, 4, 8, 6, 4, 2), (1, 10, 10, 6, 5, 1), (2, 3, 3, 3, 2, 2), (2, 15, 6, 5, 3, 1)])
+def test_chunks_that_ceph_16_stored_are_read(tool, version, k, m, d, groups, stripes):
     data = hashlib.shake_128(b"blrc").digest(k * 4096 * stripes - 100)
-    stored = (Path(__file__).parents[1] / f"data/ceph-v1/{k}_{m}").read_bytes()
+    stored = (Path(__file__).parents[1] / f"data/ceph-v{version}/{k}_{m}").read_bytes()
     size = 4096 * stripes
-    survivors = {index: stored[index * size:][:size] for index in survivors_of(k, m, 6, k)}
-    settings = f"k={k},m={m},d=6,groups={groups},format=1"
+    survivors = {index: stored[index * size:][:size] for index in survivors_of(k, m, d, k)}
+    settings = f"k={k},m={m},d={d},groups={groups},format={version}"
     assert tool.decode(settings, survivors) == data + bytes(100)
     assert b"".join(tool.encode(settings, k + m, data)) == stored
