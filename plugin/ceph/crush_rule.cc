@@ -8,7 +8,7 @@ namespace {
 
 constexpr int kErasurePool = 3;
 
-#if BLRC_CEPH_RELEASE < 18
+#if BLRC_CEPH_RELEASE < 17
 // A rule also states the pool sizes that it serves, and a new one serves 3 to 20.
 constexpr int kLeastSize = 3;
 constexpr int kGreatestSize = 20;
@@ -46,7 +46,7 @@ int add_crush_rule(CrushWrapper& crush, const std::string& name, const ceph::Pro
           "a profile with zones needs the rule that blrc-ceph-pool makes");
   const int id =
       crush.add_simple_rule(name, profile.at("crush-root"), profile.at("crush-failure-domain"),
-#if BLRC_CEPH_RELEASE >= 20
+#if BLRC_CEPH_RELEASE >= 19
                             0,  // as many domains as the pool has chunks
 #endif
                             profile.at("crush-device-class"), "indep", kErasurePool, messages);

@@ -18,12 +18,21 @@ constexpr std::string_view kOwnKeys[] = {"k",      "m",     "d",          "group
 constexpr std::string_view kCephKeys[] = {
     "plugin",     "directory",          "stripe_unit",
     "crush-root", "crush-device-class", "crush-failure-domain"};
+// From Ceph 19, its own plugins make a multi-step rule from these, and write 0 for "not used".
+constexpr std::string_view kMultiStepKeys[] = {"crush-num-failure-domains",
+                                               "crush-osds-per-failure-domain"};
 
 [[noreturn]] void refuse(const std::string& cause) { throw Error(Fault::kInvalidArgument, cause); }
 
 // A misspelt d or groups would otherwise select another code, for the life of the pool.
 void check_keys(const ceph::Profile& profile) {
   for (const auto& [key, value] : profile) {
+    if (std::ranges::count(kMultiStepKeys, key) != 0) {
+      if (value.empty() || value == "0") continue;
+      refuse(key + " would put chunks together without regard to the code, which then may not " +
+             "survive one failure domain; give blrc-ceph-pool create zones=NUMBER_OF_DOMAINS " +
+             "crush-zone=THEIR_TYPE crush-failure-domain=osd instead");
+    }
     if (std::ranges::count(kOwnKeys, key) + std::ranges::count(kCephKeys, key) == 0) {
       refuse("unknown profile key '" + key +
              "'; the keys are k, m, d, groups, zones, order, stripe_unit, crush-root, crush-zone, "

@@ -86,6 +86,28 @@ TEST(CephProfile, AnUnknownKeyIsNamed) {
   EXPECT_THAT(refusal("k=10 m=10 group=4"), HasSubstr("unknown profile key 'group'"));
 }
 
+TEST(CephProfile, AMultiStepRuleIsRefusedWithWhatToUseInstead) {
+  for (const std::string key : {"crush-num-failure-domains", "crush-osds-per-failure-domain"}) {
+    EXPECT_THAT(refusal("k=4 m=8 " + key + "=3"), HasSubstr("blrc-ceph-pool create zones="));
+    EXPECT_EQ(load("plugin=blrc k=4 m=8 " + key + "=0")->get_chunk_count(), 12u);
+  }
+}
+
+TEST(CephProfile, WhatAFoldedCodeGivesUpIsSaidOnceToTheOperatorAndOnceToTheLog) {
+  const std::string sentence =
+      "blrc: 8+3 survives any 2 losses, where Reed-Solomon 8+3 survives 3; in return a repair "
+      "reads 5 fragments instead of 8";
+  ceph::Profile profile = parse_profile("plugin=blrc k=8 m=3 format=2");
+  std::ostringstream messages;
+  ::testing::internal::CaptureStderr();
+  for (int time = 0; time < 3; ++time) {
+    Plugin instance;
+    EXPECT_EQ(call_factory(profile, &instance, &messages), 0);
+  }
+  EXPECT_EQ(::testing::internal::GetCapturedStderr(), sentence + "\n");
+  EXPECT_EQ(messages.str(), sentence + ". ");
+}
+
 TEST(CephProfile, MoreChunksThanCephCanNumberGetALongCodeThatWorks) {
   const std::string message = refusal("k=88 m=40 d=6 groups=32");
   EXPECT_THAT(message, HasSubstr("at most 127 chunks"));

@@ -13,7 +13,7 @@ class CrushWrapper {
 
   // Returns the new rule's id, or a negative errno.
   int add_simple_rule(std::string name, std::string root, std::string failure_domain,
-#if BLRC_CEPH_RELEASE >= 20
+#if BLRC_CEPH_RELEASE >= 19
                       int domain_count,
 #endif
                       std::string device_class, std::string mode, int pool_type,
