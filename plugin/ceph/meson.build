@@ -1,5 +1,7 @@
 # The releases whose OSDs the plugin has been run in. See docs/ceph.md before adding one.
 ceph_releases = ['16', '18', '20']
+# Those whose interface is declared from their source alone.
+ceph_untested_releases = ['17', '19']
 
 ceph_enabled = false
 ceph_option = get_option('ceph')
@@ -17,12 +19,16 @@ ceph_release = ceph_version.split('.')[0]
 ceph_args = ['-DBLRC_CEPH_RELEASE=' + ceph_release]
 
 ceph_refusal = ''
-if ceph_release in ceph_releases
+ceph_untested = ceph_release in ceph_untested_releases
+if ceph_release in ceph_releases or (ceph_untested and get_option('ceph_untested'))
   ceph_stock_plugins = run_command(ceph_query, '--show-config-value', 'erasure_code_dir',
     check: true).stdout().strip()
   subdir('abi')
 else
   ceph_refusal = 'the plugin supports only the releases ' + ', '.join(ceph_releases)
+  if ceph_untested
+    ceph_refusal += ' (-Dceph_untested=true builds it anyway, if its interface fits)'
+  endif
 endif
 if ceph_refusal != ''
   ceph_refusal = ('the installed Ceph is @0@, and @1@: Ceph\'s plugin interface is private and ' +
@@ -34,6 +40,9 @@ if ceph_refusal != ''
   subdir_done()
 endif
 ceph_enabled = true
+if ceph_untested
+  warning('The Ceph plugin has never run in Ceph ' + ceph_release)
+endif
 
 ceph_install_dir = get_option('libdir') / 'ceph' / 'erasure-code'
 if get_option('prefix') == '/usr'
@@ -61,6 +70,20 @@ ceph_plugin = shared_module('ec_blrc',
   install: true,
   install_dir: ceph_install_dir)
 
-install_data('blrc_ceph_pool.py',
-  rename: 'blrc-ceph-pool', install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x')
+if not get_option('library')
+  warning('blrc-ceph-pool and the manager module need libblrc, which -Dlibrary=false leaves out')
+endif
+ceph_modules_dir = get_option('datadir') / 'ceph' / 'mgr'
+ceph_paths = {
+  'bin': get_option('prefix') / get_option('bindir'),
+  'libdir': get_option('prefix') / get_option('libdir'),
+  'modules': get_option('prefix') / ceph_modules_dir,
+}
+install_data('blrc/__init__.py', 'blrc/ceph.py', 'blrc/check.py', 'blrc/command.py',
+  'blrc/create.py', 'blrc/crush.py', 'blrc/failure.py', 'blrc/maps.py', 'blrc/module.py',
+  'blrc/ok_to_stop.py', 'blrc/outages.py', 'blrc/verdict.py',
+  configure_file(input: 'blrc/chunks.py', output: 'chunks.py', configuration: ceph_paths),
+  install_dir: ceph_modules_dir / 'blrc', install_mode: 'rw-r--r--')
+configure_file(input: 'blrc_ceph_pool.py', output: 'blrc-ceph-pool', configuration: ceph_paths,
+  install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x')
 install_man('blrc-ceph-pool.1')

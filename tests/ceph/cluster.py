@@ -1,12 +1,14 @@
-"""A scratch Ceph cluster on 127.0.0.1: one monitor, some OSDs and no manager."""
+"""A scratch Ceph cluster on 127.0.0.1: one monitor, some OSDs, and a manager on request."""
 
 import contextlib
 import json
 import os
+import shutil
 import socket
 import subprocess
 import time
 import uuid
+from pathlib import Path
 
 import rados
 
@@ -36,6 +38,9 @@ osd_erasure_code_plugins = jerasure lrc isa blrc
 osd_crush_chooseleaf_type = 0
 osd_pool_default_pg_autoscale_mode = off
 ms_async_op_threads = 1
+mgr_module_path = {root}/modules
+mgr_stats_period = 1
+mgr_tick_period = 1
 
 # Only a test says that an OSD is down or out, however slow the machine.
 osd_heartbeat_grace = 3600
@@ -52,6 +57,9 @@ mon_allow_pool_delete = true
 # Also the time that the monitor allows itself to try a new CRUSH rule.
 mon_lease = {patience}
 paxos_propose_interval = 0.1
+
+[mgr]
+mgr_data = {root}
 
 [osd]
 osd_data = {root}/$name
@@ -84,8 +92,11 @@ rados_mon_op_timeout = {patience}
 """
 
 
-def link_plugins(folder, ours, stock):
+def link_plugins(folder, ours):
     """Puts our plugin beside Ceph's own, as after installation. Returns `folder`."""
+    stock = Path(subprocess.check_output(
+        ["ceph-conf", "--conf", "/dev/null", "--no-mon-config", "--show-config-value",
+         "erasure_code_dir"], text=True).strip())
     for library in [ours.resolve(), *stock.glob("libec_*.so")]:
         if not (folder / library.name).exists():  # an installed blrc must not replace ours
             (folder / library.name).symlink_to(library)
@@ -113,6 +124,25 @@ class Cluster:
         self.wait(self._listening)  # connect() would not notice that the monitor has died
         self.client = rados.Rados(conffile=str(self.conf))
         self.client.connect()
+
+    @contextlib.contextmanager
+    def manager(self, *modules):
+        """Runs a manager with only the modules in these folders. Ceph's own would make pools."""
+        folder = self.root / "modules"
+        folder.mkdir()
+        for source in [*modules, *Path("/usr/share/ceph/mgr").glob("*.py")]:
+            (folder / source.name).symlink_to(source)
+        self.daemons["mgr.a"] = self._spawn("ceph-mgr", "--id", "a", "-f")
+        try:
+            self.wait(lambda: self.mon("mgr dump")["available"])
+            yield
+        finally:
+            self._end("mgr.a")
+
+    def _end(self, name):
+        daemon = self.daemons.pop(name)
+        daemon.kill()
+        daemon.wait()
 
     def _listening(self):
         with socket.socket() as probe:
@@ -171,6 +201,9 @@ class Cluster:
     def mon(self, prefix, **arguments):
         return json.loads(self.mon_bytes(prefix, **arguments).strip() or "null")
 
+    def mgr(self, prefix, **arguments):
+        return json.loads(self._send(self.client.mgr_command, prefix, arguments))
+
     def tell(self, osd, prefix, **arguments):
         self.client.wait_for_latest_osdmap()
         return self._send(lambda *rest: self.client.osd_command(osd, *rest), prefix, arguments)
@@ -178,17 +211,32 @@ class Cluster:
     def add_osds(self, count):
         ids = range(self.osd_count, self.osd_count + count)
         self.osd_count += count
+        self.format_osds(ids)
+        self.put(ids, "root=default")
+        self.revive()
+
+    def format_osds(self, ids):
+        """Gives each of these new or destroyed OSDs an empty disk."""
         formatting = []
         for osd in ids:
             name = str(uuid.uuid4())
             self.mon("osd new", uuid=name, id=osd)
+            shutil.rmtree(self.root / f"osd.{osd}", ignore_errors=True)
             (self.root / f"osd.{osd}").mkdir()
             formatting.append(self._spawn(
                 "ceph-osd", "--id", str(osd), "--mkfs", "--osd-uuid", name, "--no-mon-config"))
-        for osd in ids:
-            self.mon("osd crush add", id=osd, weight=1.0, args=["root=default"])
         self._finish(*formatting)
-        self.revive()
+
+    def put(self, osds, location):
+        for osd in osds:
+            self.mon("osd crush add", id=osd, weight=1.0, args=[location])
+
+    def build_root(self, root, racks):
+        """Another CRUSH root. The OSDs of its racks stay under `default` too."""
+        self.mon("osd crush add-bucket", name=root, type="root")
+        for rack, osds in racks.items():
+            self.mon("osd crush add-bucket", name=rack, type="rack", args=[f"root={root}"])
+            self.put(osds, f"rack={rack}")
 
     def start_afresh(self, osd_count):
         """Leaves no pool, whose data each new OSD would move, and at least this many OSDs."""
@@ -208,9 +256,7 @@ class Cluster:
     def kill(self, osds):
         self.assert_no_crash()
         for osd in osds:
-            daemon = self.daemons.pop(f"osd.{osd}")
-            daemon.kill()
-            daemon.wait()
+            self._end(f"osd.{osd}")
         self.mon("osd down", ids=[str(osd) for osd in osds], definitely_dead=True)
 
     def running_osds(self):

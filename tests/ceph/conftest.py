@@ -8,7 +8,7 @@ import pytest
 
 pytest.register_assert_rewrite("pools")
 from cluster import RELEASE, Cluster, link_plugins  # noqa: E402
-from pools import MIN_SIZE, SETTINGS, create_pool, fill  # noqa: E402
+from pools import MIN_SIZE, RACKS, SETTINGS, create_pool, fill  # noqa: E402
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -28,8 +28,7 @@ def our_command():
 
 @pytest.fixture(scope="session")
 def plugins(tmp_path_factory):
-    return link_plugins(tmp_path_factory.mktemp("plugins"), Path(os.environ["BLRC_CEPH_PLUGIN"]),
-                        Path(os.environ["BLRC_CEPH_STOCK_PLUGINS"]))
+    return link_plugins(tmp_path_factory.mktemp("plugins"), Path(os.environ["BLRC_CEPH_PLUGIN"]))
 
 
 class Tool:
@@ -95,6 +94,14 @@ def mutable(running):
     pool = create_pool(running, "mutable", SETTINGS, 4)
     pool.set("allow_ec_overwrites", "true")
     return fill(pool)
+
+
+@pytest.fixture(scope="session")
+def site(running):
+    """The cluster without its pools, and with a second CRUSH root: three racks, and spare OSDs."""
+    running.start_afresh(16)
+    running.build_root("site", RACKS)
+    return running
 
 
 @pytest.fixture

@@ -49,12 +49,12 @@ ceph_encode_file = executable('encode_file', 'encode_file.cc',
   dependencies: ceph_host_dep, kwargs: ceph_host)
 executable('ceph_bench', 'ceph_bench.cc', dependencies: ceph_host_dep, kwargs: ceph_host)
 
-# They share a cluster, from which the last two remove the pools.
+# They share a cluster, from which the last three remove the pools.
 ceph_cluster_tests = ['test_cluster.py', 'test_pool_command.py']
 if ceph_release.to_int() >= 20
   ceph_cluster_tests += 'test_optimized.py'
 endif
-ceph_cluster_tests += ['test_zones.py', 'test_lengths.py']
+ceph_cluster_tests += ['test_day_to_day.py', 'test_zones.py', 'test_lengths.py']
 
 foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
                          'ceph-cluster': ceph_cluster_tests}
@@ -65,7 +65,6 @@ foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
       'BLRC_CEPH_ENCODE_FILE': ceph_encode_file.full_path(),
       'BLRC_CEPH_PLUGIN': ceph_plugin.full_path(),
       'BLRC_CEPH_POOL': meson.project_source_root() / 'plugin/ceph/blrc_ceph_pool.py',
-      'BLRC_CEPH_STOCK_PLUGINS': ceph_stock_plugins,
       'BLRC_SOURCE': meson.project_source_root(),
     },
     args: pytest + ['--junitxml', reports / name + '.junit.xml', files(modules)])

@@ -14,6 +14,8 @@ MIN_SIZE = N - D + 2
 CHUNK = 4096
 STRIPE = K * CHUNK
 SETTINGS = ["k=4", "m=8", "crush-failure-domain=osd"]
+RACKS = {f"rack{number}": range(4 * number, 4 * number + 4) for number in range(3)}
+ON_SITE = ["crush-root=site", "crush-failure-domain=osd"]
 OBJECTS = {f"object{size}": random.Random(size).randbytes(size)
            for size in [0, 1, CHUNK, STRIPE - 1, STRIPE, STRIPE + 1, 100_000, 1 << 20]}
 

@@ -48,6 +48,14 @@ def test_another_release_otherwise_gets_a_message_and_no_plugin(tmp_path):
     assert installed(tmp_path) == set()
 
 
+def test_a_builder_may_opt_in_to_an_untested_release_whose_interface_fits(tmp_path):
+    done = configure(tmp_path, "-Dceph=enabled", "-Dceph_untested=true",
+                     path=claiming("17.2.8", tmp_path))
+    fits = RELEASE < 20  # the calls of 16, 17 and 18 are the same
+    assert (done.returncode == 0) == fits
+    assert ("has never run in Ceph 17" if fits else "does not fit our declarations") in done.stdout
+
+
 def test_a_new_point_release_needs_no_edit(tmp_path):
     done = configure(tmp_path, "-Dceph=enabled", path=claiming(f"{RELEASE}.2.99", tmp_path))
     assert done.returncode == 0, done.stdout
@@ -81,11 +89,13 @@ def test_declarations_that_differ_from_cephs_are_refused(tmp_path, header, old, 
     assert done.returncode != 0 and cause in done.stdout
 
 
-def test_with_prefix_usr_the_plugin_goes_beside_cephs_own(tmp_path):
+def test_with_prefix_usr_the_plugin_and_the_module_go_beside_cephs_own(tmp_path):
     done = configure(tmp_path, "--prefix=/usr", "--libdir=lib")
     assert done.returncode == 0, done.stdout
     [plugin] = [path for path in installed(tmp_path) if path.endswith("/libec_blrc.so")]
     assert os.path.exists(plugin.replace("libec_blrc", "libec_jerasure"))
+    package = [name for name in os.listdir(f"{SOURCE}/plugin/ceph/blrc") if name.endswith(".py")]
+    assert {f"/usr/share/ceph/mgr/blrc/{name}" for name in package} <= installed(tmp_path)
 
 
 def test_only_cephs_entry_points_are_exported():

@@ -34,7 +34,8 @@ def test_create_takes_up_an_interrupted_run(cluster):
     (["single", "k=7", "m=9"], "pool single exists, with another profile"),
     (["bad", "plugin=isa", "k=4", "m=2"], "only pools with plugin=blrc"),
     (["bad", "k=4", "m=8", "group=4"], "unknown profile key 'group'"),
-    (["bad", "k=4", "m=8", "format=2"], "knows only format=1"),
+    (["bad", "k=4", "m=8", "format=2"], "is stored in format=1"),
+    (["bad", "k=4", "m=8", "crush-osds-per-failure-domain=2"], "create zones="),
     (["bad", "k=4", "m=8", "stripe_unit=100"], "does not match ec profile alignment"),
     (["bad", "k=4", "m=8", "crush-root=nowhere"], "nowhere does not exist"),
     (["bad", "k=10", "m=10", "crush-failure-domain=osd"],
@@ -61,6 +62,12 @@ def test_check_finds_the_default_min_size_and_its_advice_works(cluster):
     assert cluster.run(*re.search("run: (.*)", done.stdout)[1].split()).returncode == 0
     assert pool_command(cluster, "check", "manual").returncode == 0
     cluster.remove_pool("manual")
+
+
+def test_ok_to_stop_approves_nothing_that_it_cannot_judge(cluster):
+    for name, cause in ("rack9", "neither an OSD nor a CRUSH bucket"), ("0", "no manager"):
+        done = pool_command(cluster, "ok-to-stop", name)
+        assert (done.returncode, done.stdout) == (2, "") and cause in done.stderr
 
 
 def test_check_refuses_a_pool_that_is_not_there(cluster):

@@ -4,26 +4,10 @@ import re
 
 import pytest
 from cluster import NOWHERE, RELEASE, Pool
-from pools import (CHUNK, OBJECTS, assert_deep_scrub_is_clean, assert_intact, fill,
-                   overwrite_at_random, pool_command)
+from pools import (CHUNK, OBJECTS, ON_SITE, RACKS, assert_deep_scrub_is_clean, assert_intact,
+                   fill, overwrite_at_random, pool_command)
 
-ZONED = ["k=6", "m=6", "d=4", "zones=3", "crush-root=site", "crush-failure-domain=osd"]
-RACKS = {f"rack{number}": range(4 * number, 4 * number + 4) for number in range(3)}
-
-
-def put(cluster, osds, rack):
-    for osd in osds:
-        cluster.mon("osd crush add", id=osd, weight=1.0, args=[f"rack={rack}"])
-
-
-@pytest.fixture(scope="module")
-def site(running):
-    running.start_afresh(16)
-    running.mon("osd crush add-bucket", name="site", type="root")
-    for rack, osds in RACKS.items():
-        running.mon("osd crush add-bucket", name=rack, type="rack", args=["root=site"])
-        put(running, osds, rack)
-    return running
+ZONED = ["k=6", "m=6", "d=4", "zones=3", *ON_SITE]
 
 
 def test_a_lost_rack_loses_nothing_and_is_rebuilt(site):
@@ -45,7 +29,7 @@ def test_a_lost_rack_loses_nothing_and_is_rebuilt(site):
     # Its disks never return: new ones take their place.
     for osd in RACKS["rack0"]:
         site.mon("osd crush rm", name=f"osd.{osd}", ancestor="rack0")
-    put(site, range(12, 16), "rack0")
+    site.put(range(12, 16), "rack=rack0")
     pool.wait_until("clean")
     assert not {NOWHERE, *RACKS["rack0"]} & set(pool.osds())
     assert_deep_scrub_is_clean(site, pool)

@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import random
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -164,12 +163,10 @@ def create_contenders(cluster):
 
 
 def main(build):
-    stock = subprocess.check_output(["ceph-conf", "--conf", "/dev/null", "--no-mon-config",
-                                     "--show-config-value", "erasure_code_dir"], text=True).strip()
     os.environ["PATH"] = f"{build}/src/cli:{os.environ['PATH']}"
     os.environ["LD_LIBRARY_PATH"] = f"{build}/src/libblrc"
     with tempfile.TemporaryDirectory(prefix="ceph") as scratch:
-        plugins = link_plugins(Path(scratch), Path(build, "plugin/ceph/libec_blrc.so"), Path(stock))
+        plugins = link_plugins(Path(scratch), Path(build, "plugin/ceph/libec_blrc.so"))
         cluster = Cluster(Path(scratch), plugins)
         try:
             cluster.start()

@@ -1,0 +1,67 @@
+"""The verb `check`."""
+
+import json
+import sys
+
+from .chunks import Chunks, Profile
+from .failure import Failure, run
+from .maps import Maps
+from .verdict import Fault, judge
+
+KERNEL_MAX_CHUNKS = 32  # Linux's CEPH_PG_MAX_SIZE
+
+
+def outage_cost(profile: Profile, min_size: int) -> str | None:
+    """What the min_size of a pool with zones costs while one is down, if anything."""
+    chunks = Chunks(profile)
+    n, size = chunks.n, chunks.per_zone
+    if min_size > n - size:
+        return (f"while a {chunks.zone_type} is down, nothing is lost but I/O stops, since "
+                f"{n - size} chunks remain; see --io-during-outage")
+    if min_size >= chunks.safe_min_size:
+        return None
+    zones = [range(n)[at:at + size] for at in range(0, n, size)]
+    cases = [chunks.survive([*zone, chunk])
+             for zone in zones for chunk in range(n) if chunk not in zone]
+    losses = n - min_size + 1
+    code = json.loads(run(["blrc"], "show", "--json", "-k", profile["k"], "-m", profile["m"],
+                          "-d", profile["d"], "-l", profile["groups"]).stdout)
+    share = {row["losses"]: row["share"] for row in code["recoverable"]}.get(losses, 0)
+    return (f"with min_size {min_size}, one more failure destroys a write made while a "
+            f"{chunks.zone_type} is down in {cases.count(False) / len(cases):.1%} of cases, and "
+            f"{1 - share:.1%} of all sets of {losses} failures do")
+
+
+def check_pool(maps: Maps, name: str, outage_io: bool) -> bool:
+    profile, min_size = maps.ours[name], maps.pools[name]["min_size"]
+    if (size := maps.pools[name]["size"]) > KERNEL_MAX_CHUNKS:
+        print(f"blrc-ceph-pool: warning: {name} has {size} chunks, and Linux's own client takes at "
+              f"most {KERNEL_MAX_CHUNKS}, so kernel RBD and CephFS mounts cannot use it",
+              file=sys.stderr)
+    verdict = judge(maps, name, outage_io)
+    for fault, text in verdict.findings:
+        print(f"{name}: {'UNUSABLE' if fault == Fault.NO_ROOM else 'UNSAFE'}: {text}")
+    for remedy in verdict.remedies:
+        print(f"{name}: to mend: {remedy}")
+    if not verdict.findings:
+        if verdict.shortage:
+            print(f"blrc-ceph-pool: warning: {name} stays degraded, since {verdict.shortage}",
+                  file=sys.stderr)
+        code = " ".join(f"{key}={profile[key]}" for key in ("k", "m", "d", "groups", "zones")
+                        if key in profile)
+        print(f"{name}: ok: {code} min_size={min_size}")
+        if "zones" in profile and (cost := outage_cost(profile, min_size)):
+            print(f"{name}: note: {cost}")
+    for note in verdict.notes:
+        print(f"{name}: note: {note}")
+    return not verdict.findings
+
+
+def check(maps: Maps, names: list[str], outage_io: bool) -> bool:
+    """Reports on the named pools, or on every blrc pool. Returns whether all are ok."""
+    for name in names:
+        if name not in maps.ours:
+            raise Failure(f"pool {name} does not {'use blrc' if name in maps.pools else 'exist'}")
+    if not maps.ours:
+        print("no pool uses blrc")
+    return all([check_pool(maps, name, outage_io) for name in names or maps.ours])

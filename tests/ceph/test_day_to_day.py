@@ -1,0 +1,153 @@
+"""The guide's day-to-day work, and what the manager module and the command say when it strays."""
+
+import os
+import re
+from pathlib import Path
+
+import pytest
+from cluster import Pool
+from pools import (ON_SITE, RACKS, assert_deep_scrub_is_clean, assert_intact, create_pool, fill,
+                   overwrite_at_random, pool_command)
+
+FOLDED = ["k=8", "m=4", *ON_SITE]
+SPARE = 12  # an OSD in no rack
+
+
+@pytest.fixture(scope="module")
+def watched(site):
+    with site.manager(Path(os.environ["BLRC_CEPH_POOL"]).with_name("blrc")):
+        site.mon("mgr module enable", module="blrc")
+        yield site
+
+
+@pytest.fixture
+def cluster(watched):
+    yield watched
+    watched.start_afresh(0)
+    watched.mon("osd crush rm", name=f"osd.{SPARE}", ancestor="rack0")
+
+
+def warnings(cluster, *codes):
+    """Waits until these are the module's warnings, and returns their details."""
+    def matching():
+        checks = cluster.mon("health", detail="detail")["checks"]
+        ours = {code: check for code, check in checks.items() if code.startswith("BLRC_")}
+        return set(ours) == set(codes) and [ours]
+
+    [checks] = cluster.wait(matching)
+    return [line["message"] for check in checks.values() for line in check["detail"]]
+
+
+def wait_for_reports(cluster, pool):
+    """Until the manager has heard that the pool is clean where it now lies."""
+    pool.wait_until("clean")
+    expected = {pg: ("active+clean", pool.osds(pg)) for pg in pool.pgs}
+    cluster.wait(lambda: expected.items() <= {
+        pg["pgid"]: (pg["state"], pg["acting"])
+        for pg in cluster.mgr("pg dump", dumpcontents=["pgs_brief"]).get("pg_stats", [])}.items())
+
+
+@pytest.mark.parametrize("code", ["k=8 m=4 d=4", "k=6 m=6 d=4"], ids=["folded", "paper"])
+def test_growing_replacing_a_disk_and_taking_a_rack_down(cluster, code, request):
+    name = request.node.callspec.id
+    done = pool_command(cluster, "create", name, *code.split(), "zones=3", *ON_SITE, "--pg-num=2")
+    assert done.returncode == 0, done.stdout + done.stderr
+    pool = Pool(cluster, name)
+    pool.set("allow_ec_overwrites", "true")
+    fill(pool)
+    patched = overwrite_at_random(pool, "patched")
+    trade = "8+4 survives any 3 losses, where Reed-Solomon 8+4 survives 4"
+    assert (trade in done.stdout) == (name == "folded")
+    if name == "folded":
+        cluster.wait(lambda: trade in (cluster.root / "cluster.log").read_text())
+        assert 12 <= (cluster.root / "stderr.log").read_text().count(f"blrc: {trade}") <= 17
+
+    cluster.mon("osd set", key="norebalance")
+    cluster.put([SPARE], "rack=rack0")
+    assert pool_command(cluster, "check").returncode == 0
+    cluster.mon("osd unset", key="norebalance")
+    wait_for_reports(cluster, pool)
+
+    disk = RACKS["rack2"][0]
+    done = pool_command(cluster, "ok-to-stop", f"osd.{disk}")
+    assert (done.returncode, done.stdout) == (0, f"{name}: stays readable\nok to stop\n")
+    cluster.kill([disk])
+    cluster.mon("osd destroy-actual", id=disk, yes_i_really_mean_it=True)
+    cluster.format_osds([disk])
+    cluster.revive()
+    wait_for_reports(cluster, pool)
+
+    done = pool_command(cluster, "ok-to-stop", "rack1")
+    assert done.returncode == 1 and "stays readable\nnot ok to stop, since I/O" in done.stdout
+    cluster.mon("osd set-group", flags="noout", who=["rack1"])
+    cluster.kill(RACKS["rack1"])
+    assert (f"{name}: to mend: bring back the OSDs that are down, or replace them"
+            in warnings(cluster, "BLRC_PLACEMENT"))
+    assert "UNSAFE" in pool_command(cluster, "ok-to-stop", "rack2").stdout
+    pool.set("min_size", 8)  # to show that nothing is lost
+    assert_intact(pool)
+    assert pool.read("patched") == patched
+    cluster.revive()
+    cluster.mon("osd unset-group", flags="noout", who=["rack1"])
+    warnings(cluster, "BLRC_MIN_SIZE")
+    pool.set("min_size", 10)
+    warnings(cluster)
+    pool.wait_until("clean")
+    assert_deep_scrub_is_clean(cluster, pool)
+
+
+def test_the_usual_rule_for_racks_is_unsafe_without_zones(cluster):
+    create_pool(cluster, "racks", [*FOLDED, "zones=3"], 1)
+    cluster.remove_pool("racks")  # for its rule: 3 racks, and 4 OSDs in each
+    pools = []
+    for plugin in "blrc", "jerasure":
+        cluster.mon("osd erasure-code-profile set", name=plugin,
+                    profile=[f"plugin={plugin}", *FOLDED])
+        cluster.mon("osd pool create", pool=plugin, pg_num=1, pool_type="erasure",
+                    erasure_code_profile=plugin, rule="racks")
+        pools.append(Pool(cluster, plugin))
+        pools[-1].set("min_size", 8)
+    ours, control = map(fill, pools)
+
+    done = pool_command(cluster, "check")
+    assert done.returncode == 1 and "give the pool a rule that puts at most 3" in done.stdout
+    line, rack = re.search(r"(an outage of (\w+) would make 1 of 1 .*)", done.stdout).groups()
+    assert f"blrc: {line}" in warnings(cluster, "BLRC_MIN_SIZE", "BLRC_PLACEMENT")
+
+    for pool in pools:
+        wait_for_reports(cluster, pool)
+    assert cluster.run("ceph", "osd", "ok-to-stop", *map(str, RACKS[rack])).returncode == 0
+    done = pool_command(cluster, "ok-to-stop", rack)
+    assert (done.returncode, done.stdout) == (
+        1, "blrc: UNSAFE: 1 of 1 placement groups would be unreadable\n")
+    cluster.kill(RACKS[rack])
+    ours.wait_until("down", "incomplete")
+    assert_intact(control)
+    assert "1 of 1 placement groups are unreadable" in pool_command(cluster, "check").stdout
+
+
+def test_an_upmap_is_judged_before_its_data_moves(cluster):
+    # With so short a log, a new OSD is backfilled, and the old one serves meanwhile.
+    short_log = ["osd_min_pg_log_entries", "osd_max_pg_log_entries", "osd_pg_log_trim_min"]
+    for option in short_log:
+        cluster.mon("config set", who="osd", name=option, value="1")
+    cluster.put([SPARE], "rack=rack0")
+    pool = fill(create_pool(cluster, "upmapped", [*FOLDED, "zones=3"], 1))
+    [pg], before = pool.pgs, pool.osds()
+    [idle] = {SPARE, *RACKS["rack0"]} - set(before)
+    moved = next(osd for osd in reversed(before) if osd in RACKS["rack1"])
+
+    cluster.mon("osd set", key="nobackfill")
+    cluster.mon("osd set-require-min-compat-client", version="luminous")
+    assert cluster.run("ceph", "osd", "pg-upmap-items", pg, str(moved), str(idle)).returncode == 0
+    cluster.wait(lambda: (sets := cluster.mon("pg map", pgid=pg))["up"] != sets["acting"] == before)
+    done = pool_command(cluster, "check")
+    assert done.returncode == 1
+    assert "rack0 would make 1 of 1 placement groups unreadable once their data" in done.stdout
+    warnings(cluster, "BLRC_PLACEMENT")
+
+    assert cluster.run(*re.search("run: (.*)", done.stdout)[1].split()).returncode == 0
+    warnings(cluster)
+    cluster.mon("osd unset", key="nobackfill")
+    for option in short_log:
+        cluster.mon("config rm", who="osd", name=option)
