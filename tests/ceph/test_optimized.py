@@ -7,8 +7,8 @@ import pytest
 from pools import (CHUNK, OBJECTS, assert_deep_scrub_is_clean, assert_intact, create_pool, fill,
                    reads_of)
 
-# Ceph uses parity deltas only where they save reads, which takes k > m + 1.
-CODES = {"deltas": (9, 5, 4), "short": (4, 8, 6), "folded": (9, 5, 5)}
+# Ceph uses parity deltas only where they save reads, which takes k > m + 1. The last is folded.
+CODES = {"deltas": (9, 5, 4), "short": (4, 8, 6), "odd": (9, 5, 5)}
 
 
 class Model:
