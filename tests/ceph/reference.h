@@ -16,7 +16,8 @@ inline std::string reference_chunk(const Code& code, std::string_view data, int 
     for (int term : code.generator(index * rows + row)) {
       const size_t source = term / rows * size + term % rows * kRowBytes;
       for (size_t block = 0; block < size; block += code.block_size()) {
-        for (size_t i = block; i < block + kRowBytes; ++i) sum[i + kRowBytes * row] ^= data[source + i];
+        for (size_t i = block; i < block + kRowBytes; ++i)
+          sum[i + kRowBytes * row] ^= data[source + i];
       }
     }
   }
