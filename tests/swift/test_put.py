@@ -16,16 +16,16 @@ def stored_indexes(obj):
 @with_policies(SMALL, DOUBLED, FOLDED)
 def test_a_put_succeeds_exactly_when_the_fragments_survive_one_more_loss(
         cluster, obj, code, random):
-    outcomes = set()
+    outcomes, always_enough = set(), (code.n - code.d + 2) * obj.policy.copies
     for _ in range(15):
-        rows = random.sample(range(len(obj.primaries)),
-                             random.randint(code.k + 1, code.n - code.d + 2))
+        rows = random.sample(range(len(obj.primaries)), random.randint(code.k + 1, always_enough))
         safe = code.survives_one_more(row % code.n for row in rows)
+        cluster.wipe()
         with obj.only(rows), cluster.counting() as counts:
             assert obj.try_put(100) == (201 if safe else 503), rows
         assert counts == ({} if safe else {"refused.put": 1})
-        assert obj.reads_back() if obj.data else obj.get().status == 404
-        outcomes.add((safe, len(rows) < code.n - code.d + 2))
+        assert obj.reads_back() if safe else obj.get().status == 404
+        outcomes.add((safe, len(rows) < always_enough))
     assert outcomes >= {(True, True), (False, True)}
 
 

@@ -17,6 +17,10 @@ from ._tuning import PAUSE_SECONDS, REPLICAS_PER_TURN, START_UP_WAIT_SECONDS
 
 RECON_KEY = "binary_lrc_rings"
 
+# Fetched here, since doing so changes sys.modules for a moment, which no other thread may see.
+_NativeThread = patcher.original("threading").Thread
+_native_sleep: Callable[[float], None] = patcher.original("time").sleep
+
 
 def expect_ring_reloads() -> None:
     expect(swift_ring, "Ring._reload", uses="_validation_hook _replica2part2dev_id")
@@ -58,16 +62,14 @@ class _Watch:
 
     def start(self, devices: Devices, table: Table) -> Any:
         # A green thread would be lost when the service forks, or chooses its event loop.
-        thread = patcher.original("threading").Thread(target=self._run, args=(devices, table),
-                                                      daemon=True)
+        thread = _NativeThread(target=self._run, args=(devices, table), daemon=True)
         self._newest = table
         thread.start()
         return thread
 
     def _run(self, devices: Devices, table: Table) -> None:
-        pause = functools.partial(patcher.original("time").sleep, PAUSE_SECONDS)
         try:
-            worst = judge(self._codec, devices, table, pause)
+            worst = judge(self._codec, devices, table, lambda: _native_sleep(PAUSE_SECONDS))
         except Exception as error:
             self._logger.warning("Cannot judge the binary_lrc ring %s: %r", self._path, error)
             worst = None
