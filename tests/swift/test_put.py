@@ -16,17 +16,17 @@ def stored_indexes(obj):
 @with_policies(SMALL, DOUBLED, FOLDED)
 def test_a_put_succeeds_exactly_when_the_fragments_survive_one_more_loss(
         cluster, obj, code, random):
-    outcomes, always_enough = set(), (code.n - code.d + 2) * obj.policy.copies
-    for _ in range(15):
-        rows = random.sample(range(len(obj.primaries)), random.randint(code.k + 1, always_enough))
-        safe = code.survives_one_more(row % code.n for row in rows)
+    for safe in (False, True) * 7:
+        samples = (random.sample(range(len(obj.primaries)),
+                                 random.randint(code.k + 1, code.n - code.d + 1))
+                   for _ in range(100_000))
+        rows = next(rows for rows in samples
+                    if code.survives_one_more(row % code.n for row in rows) == safe)
         cluster.wipe()
         with obj.only(rows), cluster.counting() as counts:
             assert obj.try_put(100) == (201 if safe else 503), rows
         assert counts == ({} if safe else {"refused.put": 1})
         assert obj.reads_back() if safe else obj.get().status == 404
-        outcomes.add((safe, len(rows) < always_enough))
-    assert outcomes >= {(True, True), (False, True)}
 
 
 @each_code
