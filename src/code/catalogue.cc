@@ -29,9 +29,16 @@ struct Line {
 
 using Table = std::span<const Line>;
 
+// The lines whose `key` is `value`. Clang 14 cannot compile std::ranges::equal_range here.
+template <class Value, class Key>
+Table lines_with(Table table, const Value& value, Key key) {
+  return {std::ranges::lower_bound(table, value, {}, key),
+          std::ranges::upper_bound(table, value, {}, key)};
+}
+
 const Line* find_line(Table table, const Shape& shape) {
   const auto key = [](const auto& of) { return std::tuple<int, int, int>(of.m, of.d, of.groups); };
-  for (const Line& line : std::ranges::equal_range(table, key(shape), {}, key)) {
+  for (const Line& line : lines_with(table, key(shape), key)) {
     if (line.serves(shape.k)) return &line;
   }
   return nullptr;
@@ -40,7 +47,7 @@ const Line* find_line(Table table, const Shape& shape) {
 // The request with what it leaves open filled in. It is unchanged if the table has no such code.
 Shape choose(Table table, const Shape& request) {
   std::optional<Shape> best;
-  for (const Line& line : std::ranges::equal_range(table, request.m, {}, &Line::m)) {
+  for (const Line& line : lines_with(table, request.m, &Line::m)) {
     if (!line.serves(request.k) || (request.d != 0 && request.d != line.d) ||
         (request.groups != 0 && request.groups != line.groups)) {
       continue;

@@ -66,5 +66,6 @@ def test_a_run_writes_results_tables_and_a_chart(tmp_path):
     given = {name: codec["fragments_given"] for name, codec in repair["codecs"].items()}
     assert (given["blrc"], given["isa_l_rs_cauchy"]) == (5, 10)
     lead = figures.lead(report.lead_over(repair, "CRCs on both"))
-    assert f"| 1.5× | 5 | 28+14, d=6, 7 groups | 10+5 | {lead} / " in (tmp_path / "tables.md").read_text()
+    row = f"| 1.5× | 5 | 28+14, d=6, 7 groups | 10+5 | {lead} / "
+    assert row in (tmp_path / "tables.md").read_text()
     assert "28+14, d=6, 7 groups" in (tmp_path / "chart.svg").read_text()

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from harness import (DAMAGED, HEADER, LOST, SEGMENT, Archive, Fragment, kinds, name, report, run,
+from harness import (DAMAGED, HEADER, LOST, SEGMENT, Archive, kinds, name, report, run,
                      sample, strace, survives, tree)
 
 
