@@ -139,6 +139,10 @@ def main() -> None:
     if options.publish:
         figures.publish(sections)
         shutil.copy(options.out / "chart.svg", figures.PAGE.with_suffix(".svg"))
+    if not options.headline:
+        print("large rings, into rings.md", flush=True)
+        (options.out / "rings.md").write_bytes(subprocess.check_output(
+            [sys.executable, "-B", Path(__file__).with_name("swift_ring.py"), options.build]))
     sections.pop("every cell", None)
     print(f"\n{figures.document(sections)}\nLeads are with {' / '.join(report.SETTINGS)}. Times "
           "are µs with CRCs / without / of a copy.")
