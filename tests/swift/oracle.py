@@ -2,8 +2,20 @@
 
 import functools
 import operator
+import struct
+import zlib
 
 HEADER = 80
+
+
+def made_wrong(fragment, offset=HEADER):
+    """With one byte of its payload changed, under CRCs that are right."""
+    copy = bytearray(fragment)
+    copy[offset] ^= 0x5A
+    if copy[20] == 2:  # it has a payload CRC
+        struct.pack_into("=I", copy, 21, zlib.crc32(copy[HEADER:]))
+        struct.pack_into("=I", copy, 67, zlib.crc32(copy[:59]))
+    return bytes(copy)
 
 
 def independent(vectors):

@@ -9,6 +9,7 @@ import re
 import shutil
 
 from cluster import Policy
+from oracle import made_wrong
 
 SEGMENT = Policy.segment_size
 METADATA = "user.swift.metadata"
@@ -97,6 +98,14 @@ class Stored:
         with open(self.archive(index), "r+b") as file:
             byte = os.pread(file.fileno(), 1, offset)
             os.pwrite(file.fileno(), bytes([byte[0] ^ 1]), offset)
+
+    def make_wrong(self, index, segments):
+        """Changes an archive's fragments of these segments so that no checksum shows it."""
+        contents, size = bytearray(self.archive(index).read_bytes()), self.fragment_size()
+        for segment in segments:
+            place = slice(segment * size, (segment + 1) * size)
+            contents[place] = made_wrong(contents[place])
+        self.replace(index, contents)
 
     def fragment_size(self):
         return 80 + -(-SEGMENT // (self.policy.unit * self.policy.k)) * self.policy.unit

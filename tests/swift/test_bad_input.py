@@ -9,7 +9,8 @@ import zlib
 
 import pytest
 
-from oracle import HEADER
+from oracle import HEADER, made_wrong
+from policies import FOLDED, SMALL, with_policies
 
 DATA = bytes(range(251)) * 20
 
@@ -90,6 +91,31 @@ def test_too_few_fragments(ec, driver, code, fragments, random):
     assert_refused(driver, fragments[1:2] * 9, ec.ECInsufficientFragments, "do not determine")
     with pytest.raises(ec.ECInsufficientFragments):
         driver.fragments_needed(code.fatal_loss(random))
+
+
+@with_policies(SMALL, FOLDED)
+@pytest.mark.parametrize("checksum", ["inline_crc32", "none"])
+def test_wrong_fragments_are_corrected_or_refused(ec, policy, code, random, checksum):
+    driver = ec.ECDriver(ec_type=policy.ec_type, k=policy.k, m=policy.m, chksum_type=checksum)
+    sound, refusals = driver.encode(DATA), 0
+    for wrong in range(1, code.d):
+        for missing in [*range(code.d - wrong)] * 5:
+            kept = random.sample(sound, code.n - missing)
+            kept[:wrong] = map(made_wrong, kept[:wrong])
+            if 2 * wrong + missing < code.d:
+                assert driver.decode(kept) == DATA
+            # Without a tag, enough wrong fragments look like a few others.
+            elif checksum != "none" or wrong + missing + (code.d - 1 - missing) // 2 < code.d:
+                try:
+                    assert driver.decode(kept) == DATA
+                except ec.ECBadFragmentChecksum:
+                    refusals += 1
+    assert refusals
+
+
+def test_a_wrong_fragment_among_exactly_k_is_refused(ec, driver, fragments):
+    with pytest.raises(ec.ECBadFragmentChecksum, match="stripe tag"):
+        driver.decode([made_wrong(fragments[0]), *fragments[1:driver.k]], ranges=[(0, 0)])
 
 
 def test_fragments_of_the_wrong_length(ec, driver, fragments):

@@ -1,4 +1,4 @@
-"""Asks the nodes of one GET: at its start, and when a stream has to be replaced."""
+"""Asks the nodes of one GET: at its start, to replace a stream, and for spare fragments."""
 
 import json
 import traceback
@@ -7,13 +7,15 @@ from typing import Any
 
 from eventlet.semaphore import Semaphore
 from greenlet import GreenletExit
-from swift.common.exceptions import ChunkReadTimeout, ShortReadError
+from swift.common.exceptions import ChunkReadError, ChunkReadTimeout, ShortReadError
 from swift.common.swob import Request
 
 from ._compat import leave_breaks_to_us
-from ._native import Codec
+from ._correction import Corrector
+from ._driver import is_damaged
+from ._native import Codec, examine
 from ._selection import Selection
-from ._source import Node, Source
+from ._source import Node, Source, name_of
 from ._stream import DamagedFragment, Progress, Stream
 
 # Swift's request to an object server: (request, nodes, extra headers) -> (getter, parts).
@@ -89,6 +91,10 @@ class Download:
         held = self._held_and_awaited()[0]
         return bool(held) and self._codec.sources(held, range(self._codec.k)) is None
 
+    def corrector(self, partition: int) -> Corrector:
+        return Corrector(self._codec, self._controller, self._policy, partition,
+                         lambda: self._candidates(set()), self._fetch)
+
     def close_unread(self) -> None:
         for stream in self._streams:
             if not stream.started:
@@ -97,8 +103,8 @@ class Download:
     def _report(self, source: Source, error: BaseException) -> None:
         """Logs a failure, and counts a broken connection towards its node's error limit."""
         self._controller.logger.warning(
-            "Replacing binary_lrc fragment %s from %s: %r",
-            source.index, "{ip}:{port}/{device}".format(**source.node), error)
+            "Replacing binary_lrc fragment %s from %s: %r", source.index, name_of(source.node),
+            error)
         if isinstance(error, DamagedFragment):
             self._controller.app.logger.increment("binary_lrc.fragments.damaged")
         if isinstance(error, (ChunkReadTimeout, ShortReadError)):
@@ -119,7 +125,8 @@ class Download:
             for node in self._candidates(useless):
                 if self.progress.failed:
                     break
-                source = self._find_on(node, stream, old, useless, byte_ranges)
+                source = self._find_on(node, stream, useless | self._broken_on(node, stream),
+                                       byte_ranges)
                 if source is not None:
                     stream.index = source.index
                     return source
@@ -132,18 +139,42 @@ class Download:
         return sorted(self._asked.values(), key=lambda node: (
             node["id"] in suspects, self._index_of(node) in useless, "index" not in node))
 
-    def _find_on(self, node: Node, stream: Stream, old: Source, useless: set[int],
+    def _broken_on(self, node: Node, stream: Stream) -> set[int]:
+        """An archive that broke at an earlier segment may serve this one."""
+        return {index for (device, index), position in self._broken.items()
+                if device == node["id"] and position == stream.position and index is not None}
+
+    def _fetch(self, node: Node, stream: Stream, excluded: set[int], offset: int,
+               size: int) -> bytes | None:
+        """One fragment of the stream's version, if the node has one that passes its CRC."""
+        last = offset + size - 1
+        source = self._find_on(node, stream, excluded, f"bytes={offset}-{last}")
+        if source is None:
+            return None
+        try:
+            part = next(source.parts)
+            if (part["start_byte"], part["end_byte"]) != (offset, last):
+                raise ChunkReadError(f"bytes {offset}-{last} were not sent")
+            fragment = b"".join(part["part_iter"])
+            if (len(fragment) != size or is_damaged(fragment)
+                    or examine(fragment).index != source.index):
+                raise DamagedFragment(f"the fragment at offset {offset:#x} is damaged")
+            return fragment
+        except (Exception, ChunkReadTimeout) as error:
+            self._report(source, error)
+            return None
+        finally:
+            source.close()
+
+    def _find_on(self, node: Node, stream: Stream, excluded: set[int],
                  byte_ranges: str | None) -> Source | None:
-        # An archive that broke at an earlier segment may serve this one.
-        excluded = useless | {index for (device, index), position in self._broken.items()
-                              if device == node["id"] and position == stream.position}
         preferences = json.dumps([{"timestamp": stream.version, "exclude": list(excluded)}])
         request = Request(dict(self._environ))
         if byte_ranges is not None:
             request.headers["Range"] = byte_ranges
             request.headers.pop("X-Backend-Ignore-Range-If-Metadata-Present", None)
         source = self._ask(node, request, lambda: {"X-Backend-Fragment-Preferences": preferences})
-        if source.index is not None and source.index not in excluded and source.etag == old.etag:
+        if source.index not in {None, *excluded} and source.etag == stream.etag:
             return source
         source.close()
         return None

@@ -60,7 +60,7 @@ class Driver:
     def decode(self, fragment_payloads: Iterable[bytes],
                ranges: Iterable[tuple[int, int]] | None = None,
                force_metadata_checks: bool = False) -> bytes | list[bytes]:
-        """Checks CRCs whether or not that is forced."""
+        """Checks the CRCs and the stripe tag whether or not that is forced."""
         data = self.codec.decode(fragment_payloads)
         return _cut(data, ranges) if ranges else data
 

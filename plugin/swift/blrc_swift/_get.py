@@ -1,9 +1,11 @@
 """Has a GET count fragments by rank, where Swift's proxy takes any k of them."""
 
+import functools
 from collections.abc import Callable
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
+from pyeclib.ec_iface import ECBadFragmentChecksum
 from swift.common import bufferedhttp
 from swift.common.exceptions import ChunkReadError
 from swift.common.http import HTTP_SERVICE_UNAVAILABLE
@@ -14,6 +16,8 @@ from ._compat import expect, wrap
 from ._download import Download
 from ._driver import codec_of
 from ._stream import Stream
+
+_CORRECTOR = "binary_lrc.corrector"  # in a request's environment, while its response is made
 
 
 def attach(module: ModuleType) -> None:
@@ -40,6 +44,9 @@ def attach(module: ModuleType) -> None:
     expect(module, "ECFragGetter.last_status", uses="status")
     expect(module, "ECFragGetter.last_headers")
     expect(module, "ECAppIter._next_ranges", uses="part_iter headers")
+    expect(module, "ECAppIter.kickoff", "req resp")
+    expect(module, "ECAppIter.__init__", uses="policy internal_parts_iters")
+    expect(module, "ECAppIter._decode_segments_from_fragments", uses="policy pyeclib_driver decode")
     expect(module, "ECFragGetter._make_node_request", uses="header_provider app")
     expect(base, "NodeIter._node_gen", uses="primary_nodes nodes_left error_limited")
     expect(bufferedhttp, "BufferedHTTPResponse.nuke_from_orbit", "")
@@ -48,6 +55,7 @@ def attach(module: ModuleType) -> None:
     wrap(module.ECObjectController, "_fragment_GET_request", _fragment_get_request)
     wrap(module.ECObjectController, "feed_remaining_primaries", _feed_remaining_primaries)
     wrap(module.ECGetResponseCollection, "add_good_response", _add_good_response)
+    wrap(module.ECAppIter, "kickoff", _kickoff)
 
 
 def _get_or_head_response(original: Callable[..., Any], controller: Any, req: Any, node_iter: Any,
@@ -57,12 +65,13 @@ def _get_or_head_response(original: Callable[..., Any], controller: Any, req: An
         return original(controller, req, node_iter, partition, policy)
     # Swift makes a controller for each request.
     download = controller.binary_lrc_download = Download(codec, policy, controller, node_iter)
+    req.environ[_CORRECTOR] = download.corrector(partition)
     try:
         response = original(controller, req, node_iter, partition, policy)
-    except ChunkReadError:
+    except (ChunkReadError, ECBadFragmentChecksum):
         return HTTPServiceUnavailable(request=req)
     finally:
-        del controller.binary_lrc_download
+        del controller.binary_lrc_download, req.environ[_CORRECTOR]
         download.close_unread()
     if response.status_int == HTTP_SERVICE_UNAVAILABLE and download.lacks_rank():
         controller.app.logger.increment("binary_lrc.refused.get")
@@ -71,6 +80,24 @@ def _get_or_head_response(original: Callable[..., Any], controller: Any, req: An
         response.app_iter.close()
         return HTTPServiceUnavailable(request=req)
     return response
+
+
+class _PolicyOfOneGet:
+    """A policy whose driver decodes in another way. The real one is shared by every request."""
+
+    def __init__(self, policy: Any, decode: Callable[[list[bytes]], bytes]) -> None:
+        self._policy = policy
+        self.pyeclib_driver = SimpleNamespace(decode=decode)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._policy, name)
+
+
+def _kickoff(original: Callable[..., None], app_iter: Any, req: Any, resp: Any) -> None:
+    if codec_of(app_iter.policy) is not None:
+        app_iter.policy = _PolicyOfOneGet(app_iter.policy, functools.partial(
+            req.environ[_CORRECTOR].decode, app_iter.internal_parts_iters))
+    original(app_iter, req, resp)
 
 
 def _fragment_get_request(original: Callable[..., Any], controller: Any, req: Any, node_iter: Any,

@@ -11,6 +11,10 @@ Node = dict[str, Any]
 _NOT_THE_CLIENT = "swift.non_client_disconnect"
 
 
+def name_of(node: Node) -> str:
+    return "{ip}:{port}/{device}".format(**node)
+
+
 class Source:
     def __init__(self, node: Node, req: Any, getter: Any, parts: Any, fragment_count: int) -> None:
         self.node = node

@@ -1,5 +1,6 @@
 """One of the k streams of fragments that a GET decodes, which outlives a source that breaks."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ from eventlet.event import Event
 from swift.common.exceptions import ChunkReadError, ChunkReadTimeout
 
 from ._driver import is_damaged
-from ._source import Source
+from ._source import Node, Source
 
 Part = dict[str, Any]
 # (stream, its source, what went wrong, the byte ranges that are left) -> another source, if any.
@@ -60,6 +61,9 @@ class Stream:
         self.started = False
         self.peers: list[Stream] = []
         self.version = ""
+        self.etag = source.etag
+        # The node and offset of each fragment that has been delivered and is yet to be decoded.
+        self.origins: deque[tuple[Node, int]] = deque()
         self._fragment_size = fragment_size
         self._progress = progress
         self._replace = replace
@@ -120,6 +124,7 @@ class Stream:
                     self._replace_source(error)
                     part = self._next_part()
                     continue
+                self.origins.append((self._source.node, begin))
                 begin += len(fragment)
                 self.position += 1
                 self._progress.announce()
