@@ -38,7 +38,8 @@ Table lines_with(Table table, const Value& value, Key key) {
 
 const Line* find_line(Table table, const Shape& shape) {
   const auto key = [](const auto& of) { return std::tuple<int, int, int>(of.m, of.d, of.groups); };
-  for (const Line& line : lines_with(table, key(shape), key)) {
+  const Table lines = lines_with(table, key(shape), key);
+  for (const Line& line : lines) {
     if (line.serves(shape.k)) return &line;
   }
   return nullptr;
@@ -47,7 +48,8 @@ const Line* find_line(Table table, const Shape& shape) {
 // The request with what it leaves open filled in. It is unchanged if the table has no such code.
 Shape choose(Table table, const Shape& request) {
   std::optional<Shape> best;
-  for (const Line& line : lines_with(table, request.m, &Line::m)) {
+  const Table lines = lines_with(table, request.m, &Line::m);
+  for (const Line& line : lines) {
     if (!line.serves(request.k) || (request.d != 0 && request.d != line.d) ||
         (request.groups != 0 && request.groups != line.groups)) {
       continue;
