@@ -6,6 +6,7 @@
 
 #include "kernel/kernel.h"
 #include "kernel/targets.h"
+#include "kernel/tuning.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/add.cc"
@@ -46,12 +47,10 @@ void xor_bytes(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_t size) {
 }
 
 void add_share(const Plan& plan, int read, const uint8_t* bytes, uint8_t* const* out, size_t size) {
-  // The source stays in the first-level cache while it goes to each output.
-  constexpr size_t kTile = 4096;
   const int rows = plan.rows;
   const IndexSet columns = columns_of({read}, rows);
-  for (size_t at = 0; at < size; at += kTile) {
-    const size_t length = std::min(kTile, size - at);
+  for (size_t at = 0; at < size; at += tuning::kAddTile) {
+    const size_t length = std::min(tuning::kAddTile, size - at);
     const auto add_whole = [&](uint8_t* to) { xor_bytes(to + at, bytes + at, to + at, length); };
     if (plan.copies().contains(read) && out[read] != nullptr) add_whole(out[read]);
     for (const Plan::Sum& sum : plan.sums) {

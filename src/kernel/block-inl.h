@@ -12,7 +12,7 @@
 #include <algorithm>
 
 #include "kernel/fold-inl.h"
-#include "kernel/pass.h"
+#include "kernel/loops.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
@@ -46,8 +46,14 @@ struct Block {
     if constexpr (kAt + kCacheLine < kSize) prefetch<kAt + kCacheLine>(from);
   }
 
-  HWY_INLINE Block() : vectors{} {}
+  HWY_INLINE Block() { clear(); }  // `vectors{}` would leave NEON's uninitialised
   HWY_INLINE explicit Block(const uint8_t* from) { load(from); }
+
+  template <size_t kV = 0>
+  HWY_INLINE void clear() {
+    vectors[kV] = hn::Zero(Tag());
+    if constexpr (kV + 1 < kCount) clear<kV + 1>();
+  }
 
   template <size_t kV = 0>
   HWY_INLINE void load(const uint8_t* from) {

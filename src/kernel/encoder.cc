@@ -7,6 +7,7 @@
 
 #include "kernel/encoding.h"
 #include "kernel/targets.h"
+#include "kernel/tuning.h"
 
 #ifndef BLRC_KERNEL_ENCODINGS
 #define BLRC_KERNEL_ENCODINGS
@@ -58,11 +59,8 @@ namespace {
 #if HWY_TARGET == HWY_AVX3_DL || HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || \
     HWY_TARGET == HWY_NEON
 
-// The CPU's own prefetcher loses track of so many streams. Anything from 128 to 512 does as well.
-constexpr size_t kAhead = 256;
-
-// A tile is a block of a folded code. Longer ones gain little, and crowd the cache in wide codes.
-constexpr size_t kTile = kFoldedRows * kRowBytes;
+constexpr size_t kAhead = tuning::kEncoderAhead;
+constexpr size_t kTile = tuning::kEncoderTile;
 
 using Line = Block<kCacheLine>;
 // A folded code has up to twelve rows of global parities in registers, so it takes less at a time.
@@ -125,10 +123,10 @@ Function written(int number) { return kEncoders[number]; }
 // Sources that lie whole pages apart share a set of the first-level cache, and push each other out
 // before they are read.
 bool crowd_one_set(int k, const uint8_t* const* in) {
-  constexpr int kWays = 8;
-  constexpr uintptr_t kWaySize = 4096;
-  const auto place = [&](int i) { return reinterpret_cast<uintptr_t>(in[i]) % kWaySize; };
-  return k > kWays && place(0) == place(1);
+  const auto place = [&](int i) {
+    return reinterpret_cast<uintptr_t>(in[i]) % tuning::kCacheWaySize;
+  };
+  return k > tuning::kCacheWays && place(0) == place(1);
 }
 
 // Reads kSize bytes of one source, and copies them, folds them into its CRC, or both.
@@ -147,20 +145,20 @@ HWY_INLINE void stage(const uint8_t* from, uint8_t* copy, uint8_t* aside, Fold* 
 // Takes a tile of one source after another, and then runs the encoder over what is now in the
 // cache. That keeps CRCs out of the written code at no cost in speed. Crowded sources are set aside
 // first, which makes them about twice as fast.
-bool run_by_tiles(const Encoder& encoder, Buffers& buffers, const Columns& columns, bool crowded) {
+bool run_by_tiles(const Encoder& encoder, Buffers& buffers, const Pass& pass, bool crowded) {
   alignas(kCacheLine) uint8_t aside[kMostPlaces][kTile];
   const int k = static_cast<int>(encoder.places.size());
   for (int i = 0; i < k && crowded; ++i) buffers.in[encoder.places[i]] = aside[i];
   buffers.copies = false;
   const bool copies = encoder.copies;
-  const uint8_t* const* const in = columns.in;
-  uint8_t* const* const out = columns.out;
-  Fold* const folds = columns.crcs_of == Crcs::kOfReads ? columns.folds : nullptr;
+  const uint8_t* const* const in = pass.in;
+  uint8_t* const* const out = pass.out;
+  Fold* const folds = pass.crcs_of == Crcs::kOfReads ? pass.folds : nullptr;
 
   const Function encode = written(encoder.number);
   bool agrees = true;
-  for (size_t at = columns.begin, size = kTile; at < columns.end; at += size) {
-    if (columns.end - at < kTile) size = kCacheLine;
+  for (size_t at = pass.begin, size = kTile; at < pass.end; at += size) {
+    if (pass.end - at < kTile) size = kCacheLine;
     for (int i = 0; i < k; ++i) {
       uint8_t* const copy = copies ? out[i] + at : nullptr;
       Fold* const fold = folds != nullptr ? folds + i : nullptr;
@@ -175,32 +173,31 @@ bool run_by_tiles(const Encoder& encoder, Buffers& buffers, const Columns& colum
   return agrees;
 }
 
-bool run_encoder(const Encoder& encoder, const Columns& columns) {
+bool run_encoder(const Encoder& encoder, const Pass& pass) {
   const StoredEncoding& stored = kEncodings[encoder.number];
   const int k = static_cast<int>(encoder.places.size());
   Buffers buffers;
   std::fill_n(buffers.in, stored.k, nullptr);
   for (int i = 0; i < k; ++i) {
-    buffers.in[encoder.places[i]] = columns.in[i];
-    if (encoder.copies) buffers.out[encoder.places[i]] = columns.out[i];
+    buffers.in[encoder.places[i]] = pass.in[i];
+    if (encoder.copies) buffers.out[encoder.places[i]] = pass.out[i];
   }
-  std::copy_n(columns.out + k, stored.m, buffers.out + stored.k);
+  std::copy_n(pass.out + k, stored.m, buffers.out + stored.k);
   buffers.copies = encoder.copies;
-  buffers.compares = columns.sink == Sink::kCompare;
+  buffers.compares = pass.sink == Sink::kCompare;
 
-  const bool crowded = crowd_one_set(k, columns.in);
-  if (crowded || columns.crcs_of != Crcs::kNone) {
-    return run_by_tiles(encoder, buffers, columns, crowded);
+  const bool crowded = crowd_one_set(k, pass.in);
+  if (crowded || pass.crcs_of != Crcs::kNone) {
+    return run_by_tiles(encoder, buffers, pass, crowded);
   }
-  return written(encoder.number)(buffers, columns.begin, columns.begin,
-                                 columns.end - columns.begin);
+  return written(encoder.number)(buffers, pass.begin, pass.begin, pass.end - pass.begin);
 }
 
 bool has_encoders() { return true; }
 
 #else
 
-bool run_encoder(const Encoder& /*encoder*/, const Columns& /*columns*/) { return false; }
+bool run_encoder(const Encoder& /*encoder*/, const Pass& /*pass*/) { return false; }
 bool has_encoders() { return false; }
 
 #endif
@@ -242,9 +239,7 @@ std::optional<Encoder> Encoder::find(const Plan& plan) {
 
 bool Encoder::are_built() { return HWY_DYNAMIC_DISPATCH(has_encoders)(); }
 
-bool Encoder::run(const Columns& columns) const {
-  return HWY_DYNAMIC_DISPATCH(run_encoder)(*this, columns);
-}
+bool Encoder::run(const Pass& pass) const { return HWY_DYNAMIC_DISPATCH(run_encoder)(*this, pass); }
 
 }  // namespace blrc
 #endif

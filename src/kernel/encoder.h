@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "kernel/pass.h"
+#include "kernel/loops.h"
 #include "plan/plan.h"
 
 namespace blrc {
@@ -17,8 +17,8 @@ class Encoder {
   // Whether the build made encoders for this CPU.
   static bool are_built();
 
-  // Like run_program(), on whole lines or blocks. The sink must not be Sink::kStream.
-  bool run(const Columns& columns) const;
+  // Like run_general(), on whole lines or blocks. The sink must not be Sink::kStream.
+  bool run(const Pass& pass) const;
 
   // For the loops of each target.
   int number;

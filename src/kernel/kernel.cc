@@ -8,16 +8,11 @@
 #include "code/error.h"
 #include "kernel/add.h"
 #include "kernel/encoder.h"
-#include "kernel/pass.h"
+#include "kernel/loops.h"
+#include "kernel/tuning.h"
 
 namespace blrc {
 namespace {
-
-// Below these, aligning the stores and folding the CRCs cost more than they save.
-constexpr size_t kWorthAligning = 2048;
-constexpr size_t kWorthFolding = 512;
-// Where CRCs are not folded, they take turns with the coding, so that memory is still read once.
-constexpr size_t kCrcTile = 16384;
 
 size_t misalignment(const uint8_t* pointer) {
   return reinterpret_cast<uintptr_t>(pointer) % kCacheLine;
@@ -39,13 +34,13 @@ class Kernel::Routines {
            Stores stores) const;
   void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end, Stores stores,
            Crcs crcs_of, uint32_t* crcs) const;
-  bool agrees(const Columns& columns) const;
-  bool has_encoder() const { return encoder_ && Encoder::are_built(); }
+  bool agrees(const Pass& pass) const;
+  Loop loop() const;
 
  private:
-  Columns aligned_middle(const Columns& all, Stores stores) const;
-  bool run_columns(const Columns& columns) const;
-  bool run_rows(const Columns& columns) const;
+  Pass aligned_middle(const Pass& all, Stores stores) const;
+  bool run_pass(const Pass& pass) const;
+  bool run_rows(const Pass& pass) const;
 
   Plan plan_;
   Program program_;
@@ -71,7 +66,7 @@ bool Kernel::agrees(const uint8_t* const* buffers, size_t begin, size_t end) con
       {buffers, const_cast<uint8_t* const*>(buffers), begin, end, Sink::kCompare});
 }
 
-bool Kernel::has_encoder() const { return routines_->has_encoder(); }
+Loop Kernel::loop() const { return routines_->loop(); }
 
 void Kernel::add(int read, const uint8_t* bytes, uint8_t* const* out, size_t size) const {
   check_whole_units(size);
@@ -96,24 +91,29 @@ Kernel::Routines::Routines(const Plan& plan)
   }
 }
 
-bool Kernel::Routines::run_rows(const Columns& columns) const {
+Loop Kernel::Routines::loop() const {
+  if (encoder_ && Encoder::are_built()) return Loop::kEncoder;
+  if (plan_.sums.empty()) return Loop::kCopy;
+  return program_.is_one_sum() ? Loop::kOneSum : Loop::kGeneral;
+}
+
+bool Kernel::Routines::run_rows(const Pass& pass) const {
   const uint8_t* in[kMaxFragments];
   uint8_t* out[kMaxFragments];
   const int rows = plan_.rows;
-  for (int i : columns_of(plan_.reads, rows)) in[i] = columns.in[i / rows] + i % rows * kRowBytes;
-  for (int i : columns_of(plan_.writes, rows))
-    out[i] = columns.out[i / rows] + i % rows * kRowBytes;
-  Columns by_column = columns;
+  for (int i : columns_of(plan_.reads, rows)) in[i] = pass.in[i / rows] + i % rows * kRowBytes;
+  for (int i : columns_of(plan_.writes, rows)) out[i] = pass.out[i / rows] + i % rows * kRowBytes;
+  Pass by_column = pass;
   by_column.in = in;
   by_column.out = out;
-  return run_program(program_, by_column);
+  return run_general(program_, by_column);
 }
 
-bool Kernel::Routines::agrees(const Columns& columns) const {
-  Columns lines = columns;
-  Columns rest = columns;
-  lines.end = rest.begin = columns.end - (columns.end - columns.begin) % kCacheLine;
-  return run_columns(lines) && (rest.begin == rest.end || run_columns(rest));
+bool Kernel::Routines::agrees(const Pass& pass) const {
+  Pass lines = pass;
+  Pass rest = pass;
+  lines.end = rest.begin = pass.end - (pass.end - pass.begin) % kCacheLine;
+  return run_pass(lines) && (rest.begin == rest.end || run_pass(rest));
 }
 
 // Payloads start 80 bytes into a fragment. The first and last lines are done whole and overlap the
@@ -122,12 +122,12 @@ void Kernel::Routines::run(const uint8_t* const* in, uint8_t* const* out, size_t
                            Stores stores) const {
   if (begin == end || plan_.writes.empty()) return;
   // The rows of a folded code lie where they do, so its stores cannot be aligned.
-  if (end - begin < kWorthAligning || plan_.rows > 1)
-    return void(run_columns({in, out, begin, end}));
-  const Columns middle = aligned_middle({in, out, begin, end}, stores);
-  if (middle.begin != begin) run_columns({in, out, begin, begin + kCacheLine});
-  run_columns(middle);
-  if (middle.end != end) run_columns({in, out, end - kCacheLine, end});
+  if (end - begin < tuning::kWorthAligning || plan_.rows > 1)
+    return void(run_pass({in, out, begin, end}));
+  const Pass middle = aligned_middle({in, out, begin, end}, stores);
+  if (middle.begin != begin) run_pass({in, out, begin, begin + kCacheLine});
+  run_pass(middle);
+  if (middle.end != end) run_pass({in, out, end - kCacheLine, end});
 }
 
 void Kernel::Routines::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
@@ -136,10 +136,10 @@ void Kernel::Routines::run(const uint8_t* const* in, uint8_t* const* out, size_t
   const IndexSet& indexes = crcs_of == Crcs::kOfReads ? plan_.reads : plan_.writes;
   const uint8_t* const* const buffers = crcs_of == Crcs::kOfReads ? in : out;
   if (crcs_of == Crcs::kOfOutput) stores = Stores::kCached;  // it is read back
-  if (end - begin < kWorthFolding || plan_.writes.empty() || !can_fold() ||
+  if (end - begin < tuning::kWorthFolding || plan_.writes.empty() || !can_fold() ||
       (plan_.rows > 1 && crcs_of == Crcs::kOfOutput)) {
-    for (size_t from = begin; from < end; from += kCrcTile) {
-      const size_t to = std::min(from + kCrcTile, end);
+    for (size_t from = begin; from < end; from += tuning::kCrcTile) {
+      const size_t to = std::min(from + tuning::kCrcTile, end);
       run(in, out, from, to, stores);
       for (int i : indexes) crcs[i] = extend_crc(crcs[i], buffers[i] + from, to - from);
     }
@@ -148,24 +148,24 @@ void Kernel::Routines::run(const uint8_t* const* in, uint8_t* const* out, size_t
 
   // A fold starts from a line that is already there.
   const size_t unit = plan_.rows * kCacheLine;
-  Columns middle{in, out, begin + unit, end - (end - begin) % unit};
-  if (end - begin >= kWorthAligning && plan_.rows == 1) {
+  Pass middle{in, out, begin + unit, end - (end - begin) % unit};
+  if (end - begin >= tuning::kWorthAligning && plan_.rows == 1) {
     middle = aligned_middle({in, out, middle.begin, end}, stores);
   }
   Fold folds[kMaxFragments];
   middle.crcs_of = crcs_of;
   middle.folds = folds;
 
-  run_columns({in, out, begin, begin + (middle.begin - begin > unit ? 2 : 1) * unit});
+  run_pass({in, out, begin, begin + (middle.begin - begin > unit ? 2 : 1) * unit});
   for (int i : indexes) folds[i].start(crcs[i], buffers[i] + begin, middle.begin - begin);
-  run_columns(middle);
-  if (middle.end != end) run_columns({in, out, end - kCacheLine, end});
+  run_pass(middle);
+  if (middle.end != end) run_pass({in, out, end - kCacheLine, end});
   for (int i : indexes) crcs[i] = folds[i].finish(buffers[i] + middle.end, end - middle.end);
 }
 
-Columns Kernel::Routines::aligned_middle(const Columns& all, Stores stores) const {
+Pass Kernel::Routines::aligned_middle(const Pass& all, Stores stores) const {
   const uint8_t* const first = all.out[first_output_];
-  Columns middle = all;
+  Pass middle = all;
   middle.begin += (kCacheLine - misalignment(first + all.begin)) % kCacheLine;
   middle.end -= misalignment(first + all.end);
   const bool alike = std::all_of(plan_.writes.begin(), plan_.writes.end(), [&](int index) {
@@ -175,19 +175,26 @@ Columns Kernel::Routines::aligned_middle(const Columns& all, Stores stores) cons
   return middle;
 }
 
-bool Kernel::Routines::run_columns(const Columns& columns) const {
-  if (encoder_ && columns.sink != Sink::kStream && columns.crcs_of != Crcs::kOfOutput &&
-      (columns.end - columns.begin) % kCacheLine == 0 && Encoder::are_built()) {
-    return encoder_->run(columns);
+bool Kernel::Routines::run_pass(const Pass& pass) const {
+  const Loop chosen = loop();
+  if (chosen == Loop::kEncoder && pass.sink != Sink::kStream && pass.crcs_of != Crcs::kOfOutput &&
+      (pass.end - pass.begin) % kCacheLine == 0) {
+    return encoder_->run(pass);
   }
   // One buffer at a time is quicker than any interleaving.
-  for (int index : plain_copies_) run_copy(index, columns);
-  if (plan_.sums.empty()) return true;
-  if (plan_.rows > 1) return run_rows(columns);
-  // A step that runs late stores part of its sum first, which a comparison cannot.
-  const bool write_only =
-      columns.sink == Sink::kStream || (columns.sink == Sink::kCompare && program_.has_late_steps);
-  return run_program(write_only && streaming_program_ ? *streaming_program_ : program_, columns);
+  for (int index : plain_copies_) run_copy(index, pass);
+  if (chosen == Loop::kCopy) return true;
+  if (plan_.rows > 1) return run_rows(pass);
+  if (chosen != Loop::kOneSum || pass.sink != Sink::kStore) {
+    const bool streams = pass.sink == Sink::kStream && streaming_program_;
+    return run_general(streams ? *streaming_program_ : program_, pass);
+  }
+  Pass rest = pass;
+  rest.begin = run_one_sum(program_, pass);
+  if (rest.begin == rest.end) return true;
+  // A last whole line, which overlaps what is done, is quicker than its odd bytes.
+  if (pass.end - pass.begin >= kCacheLine) rest.begin = std::min(rest.begin, pass.end - kCacheLine);
+  return run_general(program_, rest);
 }
 
 }  // namespace blrc

@@ -21,6 +21,14 @@ enum class Crcs {
   kOfOutput,  // of a plan that has only one
 };
 
+// The loops that can run a plan.
+enum class Loop {
+  kEncoder,  // straight-line code that the build wrote for this encoding and this CPU
+  kOneSum,   // a single sum of a few terms, as for one loss
+  kCopy,     // no sum at all
+  kGeneral,
+};
+
 // A plan made ready to run over buffers, on the widest vectors that the CPU has. Running it
 // allocates nothing and takes no lock, so threads may share it.
 //
@@ -45,9 +53,8 @@ class Kernel {
   // reads and the writes, and none of the reads is a write.
   bool agrees(const uint8_t* const* buffers, size_t begin, size_t end) const;
 
-  // Whether the build wrote an encoder for this plan and this CPU. Otherwise, and for streaming
-  // stores or a few odd bytes, the general kernel runs it.
-  bool has_encoder() const;
+  // Which one runs this plan. The general kernel still does its streaming stores and odd bytes.
+  Loop loop() const;
 
   // XORs the share of one read into each output that is not null. Outputs that start as zeros are
   // right once every read has been added.

@@ -8,7 +8,7 @@ kernel_needs = [code_dep, highway_dep, isal_dep]
 # Under AddressSanitizer alone: the other instruments would take minutes to compile into these.
 loops_args = get_option('b_sanitize').contains('undefined') ? cpp.get_supported_arguments(
   '-fno-sanitize=undefined', '-fno-sanitize=fuzzer-no-link') : []
-loops_lib = static_library('blrc-loops', 'add.cc', 'pass.cc',
+loops_lib = static_library('blrc-loops', 'add.cc', 'copy.cc', 'general.cc', 'one_sum.cc',
   cpp_args: loops_args, dependencies: kernel_needs, gnu_symbol_visibility: 'inlineshidden',
   pic: true, override_options: cpp20 + ['unity=off'])  # Highway's files include themselves
 # Straight-line code gains nothing from more optimisation, and sanitizers would take minutes over

@@ -3,33 +3,33 @@
 #include <cstdint>
 #include <vector>
 
+#include "kernel/tuning.h"
 #include "plan/plan.h"
 
 namespace blrc {
 
-// A plan's sums, in the order in which they are made for each column: a few cache lines of every
+// A plan's sums, in the order in which they are made for each slice: a few cache lines of every
 // buffer. A step that is the first to need a source fetches it from memory, and copies it if it is
 // wanted. Later steps find it in the first-level cache.
 struct Program {
   struct Step {
     uint16_t target;
     // How many of `terms` it takes, of each kind in turn.
-    uint16_t copied;   // fetched, and copied to their outputs
-    uint16_t fetched;  // only fetched
-    uint16_t inputs;   // cached
-    uint16_t outputs;  // cached, where an earlier step wrote them
-    // Runs a column behind. Such steps are spread among the others, to fill their waits for memory.
-    bool late;
-
-    int terms() const { return copied + fetched + inputs + outputs; }
+    uint16_t copied;   // sources that it fetches, and copies to their outputs
+    uint16_t fetched;  // sources that it only fetches
+    uint16_t cached;   // sources that an earlier step fetched
+    uint16_t made;     // earlier steps' sums
   };
 
   std::vector<Step> steps;
   std::vector<uint16_t> terms;
   // The sources, if there are more streams than the CPU keeps fed from memory by itself.
   std::vector<uint16_t> prefetched;
-  bool has_late_steps = false;
   int rows = 1;  // as in the plan
+
+  bool is_one_sum() const {
+    return steps.size() == 1 && terms.size() <= tuning::kMostTermsOfOneSum;
+  }
 };
 
 // Whether a program may load what it has stored. That saves work, unless stores bypass the cache.

@@ -19,7 +19,7 @@
 #include "code/select.h"
 #include "code/served.h"
 #include "kernel/encoder.h"
-#include "kernel/pass.h"
+#include "kernel/loops.h"
 #include "kernel/targets.h"
 #include "plan/planner.h"
 #include "support/bytes.h"
@@ -117,7 +117,7 @@ class Bench {
     return ::testing::AssertionFailure() << "a comparison at size " << size;
   }
 
-  bool has_encoder() const { return kernel_.has_encoder(); }
+  Loop loop() const { return kernel_.loop(); }
 
  private:
   static constexpr uint8_t kUntouched = 0xa5;
@@ -216,6 +216,7 @@ TEST_P(KernelTest, LeavesTheBytesBeforeItsRange) {
 TEST_P(KernelTest, EveryNumberOfSums) {
   for (int sums = 1; sums <= 40; ++sums) {
     Bench bench(random_plan(1 + sums % 11, sums, sums % 2), 4500);
+    ASSERT_EQ(bench.loop(), sums == 1 ? Loop::kOneSum : Loop::kGeneral);
     for (size_t size : {1, 63, 700, 4499}) {
       ASSERT_TRUE(bench.matches(size, Place::kEquallyOdd, Stores::kStreaming)) << sums;
     }
@@ -228,6 +229,7 @@ TEST_P(KernelTest, OneSumOfEveryNumberOfTerms) {
       for (Crcs summed : {Crcs::kNone, Crcs::kOfReads, Crcs::kOfOutput}) {
         if (summed == Crcs::kOfOutput && copies > 0) continue;
         Bench bench(random_plan(terms, 1, copies), 2564, summed);
+        ASSERT_EQ(bench.loop(), terms <= 13 ? Loop::kOneSum : Loop::kGeneral);
         for (size_t size : {64, 2500, 2564}) {
           ASSERT_TRUE(bench.matches(size, Place::kAtEnd)) << terms;
         }
@@ -266,13 +268,12 @@ TEST_P(KernelTest, TakesTheCrcOfTheOutput) {
   }
 }
 
-TEST_P(KernelTest, WideCodesWithStepsThatRunLate) {
-  int late = 0;
+TEST_P(KernelTest, WideCodesWhoseSourcesArePrefetched) {
   for (const Shape& shape : {Shape{28, 14, 6, 7}, {40, 20, 6, 12}, {45, 15, 6, 6}}) {
     const Code code = select_code(shape);
     const Plan decoding = *make_plan(code, code.all() - IndexSet::below(5), code.data());
     for (const Plan& plan : {encoding(code, true), encoding(code, false), decoding}) {
-      late += compile(plan, Outputs::kReadable).has_late_steps;
+      ASSERT_FALSE(compile(plan, Outputs::kReadable).prefetched.empty());
       for (Crcs summed : {Crcs::kNone, Crcs::kOfReads}) {
         Bench bench(plan, 2500, summed);
         for (size_t size : {1, 64, 128, 192, 256, 383, 384, 512, 705, 2048, 2112, 2500}) {
@@ -282,30 +283,32 @@ TEST_P(KernelTest, WideCodesWithStepsThatRunLate) {
       }
     }
   }
-  EXPECT_GT(late, 0);
 }
 
-bool has_encoders(int64_t target) {
-  return target == HWY_AVX3_DL || target == HWY_AVX3 || target == HWY_AVX2 || target == HWY_NEON;
+Loop encoding_loop(int64_t target) {
+  const int64_t with_encoders = HWY_AVX3_DL | HWY_AVX3 | HWY_AVX2 | HWY_NEON;
+  return (target & with_encoders) != 0 ? Loop::kEncoder : Loop::kGeneral;
 }
 
 // At the start of their pages, the sources crowd one cache set, which an encoder runs another way.
-void expect_right_every_way(const Plan& plan, bool has_encoder, size_t size) {
+void expect_right_every_way(const Plan& plan, Loop loop, size_t size) {
   for (Crcs crcs_of : {Crcs::kNone, Crcs::kOfReads}) {
     Bench bench(plan, size, crcs_of);
-    ASSERT_EQ(bench.has_encoder(), has_encoder);
+    ASSERT_EQ(bench.loop(), loop);
     for (Place place : {Place::kAtStart, Place::kOdd}) ASSERT_TRUE(bench.matches(size, place));
   }
 }
 
 TEST_P(KernelTest, EachSuggestedCodeOfDistance5Or6HasARightEncoder) {
-  if (!has_encoders(GetParam()))
-    return expect_right_every_way(encoding(select_code({10, 10}), true), false, 640);
+  if (encoding_loop(GetParam()) == Loop::kGeneral) {
+    return expect_right_every_way(encoding(select_code({10, 10}), true), Loop::kGeneral, 640);
+  }
   for (const Shape& shape : analysis::suggestible()) {
     if (shape.d != 5 && shape.d != 6) continue;
     SCOPED_TRACE(shape.name());
     const Code code = select_code(shape);
-    expect_right_every_way(encoding(code, shape.k % 2 == 0), true, code.rows() == 1 ? 640 : 768);
+    expect_right_every_way(encoding(code, shape.k % 2 == 0), Loop::kEncoder,
+                           code.rows() == 1 ? 640 : 768);
   }
 }
 
@@ -325,9 +328,9 @@ TEST_P(KernelTest, FoldedCodesOnBothKernels) {
     const IndexSet lost = IndexSet::below(shape.d - 1);
     for (size_t size : {256, 512, 768, 2816}) {
       for (bool copies : {false, true}) {
-        expect_right_every_way(encoding(code, copies), has_encoders(GetParam()), size);
+        expect_right_every_way(encoding(code, copies), encoding_loop(GetParam()), size);
         expect_right_every_way(*make_plan(code, code.all() - lost, copies ? code.data() : lost),
-                               false, size);
+                               Loop::kGeneral, size);
       }
       Bench one(*make_plan(code, code.all() - lost, {0}), size, Crcs::kOfOutput);
       ASSERT_TRUE(one.matches(size, Place::kAtEnd, Stores::kStreaming, 256));
@@ -335,13 +338,17 @@ TEST_P(KernelTest, FoldedCodesOnBothKernels) {
   }
 }
 
+TEST_P(KernelTest, APlanWithoutSums) {
+  expect_right_every_way(random_plan(3, 0, 3), Loop::kCopy, 2500);
+}
+
 TEST_P(KernelTest, APlanThatNearlyHasAnEncoder) {
   Plan other_sum = encoding(*find_in_catalogue({10, 10, 0, 0}), true);
   Plan fewer_copies = other_sum;
   other_sum.sums.back().terms = {0, 9};
   fewer_copies.writes.erase(3);
-  expect_right_every_way(other_sum, false, 640);
-  expect_right_every_way(fewer_copies, false, 640);
+  expect_right_every_way(other_sum, Loop::kGeneral, 640);
+  expect_right_every_way(fewer_copies, Loop::kGeneral, 640);
 }
 
 INSTANTIATE_TEST_SUITE_P(Target, KernelTest,

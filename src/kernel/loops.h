@@ -7,7 +7,7 @@
 #include "kernel/kernel.h"
 #include "kernel/program.h"
 
-// The loops over bytes.
+// The loops over bytes, each in a file of its own. Kernel chooses among them and the encoders.
 namespace blrc {
 
 // What becomes of a sum.
@@ -18,7 +18,7 @@ enum class Sink {
 };
 
 // Bytes [begin, end) of the buffers, which are indexed by fragment.
-struct Columns {
+struct Pass {
   const uint8_t* const* in;
   uint8_t* const* out;
   size_t begin;
@@ -31,11 +31,15 @@ struct Columns {
 // Whether this CPU has what `crcs_of` needs.
 bool can_fold();
 
-// Returns false if a comparison fails. With Sink::kStream, `program` must be for write-only
-// outputs.
-bool run_program(const Program& program, const Columns& columns);
+// Runs any program, and returns false if a comparison fails. With Sink::kStream, `program` must be
+// for write-only outputs.
+bool run_general(const Program& program, const Pass& pass);
+
+// Runs a program that is_one_sum(), with Sink::kStore. Returns where it stopped, which is less than
+// two cache lines from the end.
+size_t run_one_sum(const Program& program, const Pass& pass);
 
 // Copies one source to its output.
-void run_copy(int index, const Columns& columns);
+void run_copy(int index, const Pass& pass);
 
 }  // namespace blrc

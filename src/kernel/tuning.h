@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+
+#include "kernel/fold.h"
+#include "plan/plan.h"
+
+// The kernels' constants. The figures are for 1 MiB on Zen 3, with a constant or a loop taken out.
+namespace blrc::tuning {
+
+// Below these sizes, aligning the stores and folding the CRCs cost more than they save.
+inline constexpr size_t kWorthAligning = 2048;
+inline constexpr size_t kWorthFolding = 512;
+
+// Where CRCs are not folded, they take turns with the coding, so that memory is still read once.
+inline constexpr size_t kCrcTile = 16384;
+
+// A source that is added by itself stays in the first-level cache while it goes to each output.
+inline constexpr size_t kAddTile = 4096;
+
+// The general kernel's bytes of each buffer at a time: enough to pay for a step's branches, and few
+// enough that sixty fragments, their sources and the next slice fit in the first-level cache.
+constexpr size_t slice_for(size_t vector) { return (vector >= 32 ? 3 : 2) * kCacheLine; }
+
+// The CPU keeps this many buffers fed from memory by itself. With more, TilePrefetcher helps: cold
+// data takes 1.2 to 1.5 times as long without it, though data in the cache takes up to a fifth
+// less.
+inline constexpr size_t kFewStreams = 24;
+
+// A single sum of up to this many terms has a loop of its own. In the cache, the general kernel
+// takes 1.5 to 1.7 times as long over a local repair. Beyond this it is as quick.
+inline constexpr size_t kMostTermsOfOneSum = 13;
+
+// How far ahead an encoder prefetches. Anything from 128 to 512 does as well.
+inline constexpr size_t kEncoderAhead = 256;
+
+// An encoder's tile is a block of a folded code. Longer ones gain little, and crowd the cache in
+// wide codes.
+inline constexpr size_t kEncoderTile = kFoldedRows * kRowBytes;
+
+// The first-level cache of most CPUs: addresses that are a way's size apart compete for the ways.
+inline constexpr int kCacheWays = 8;
+inline constexpr size_t kCacheWaySize = 4096;
+
+}  // namespace blrc::tuning
