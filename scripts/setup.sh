@@ -73,12 +73,16 @@ configure_asan() {
       -Dcpp_args="$strict"
 }
 
+# For builds that test no kernel: the wide targets' take minutes to compile.
+narrow='-DHWY_BROKEN_TARGETS=HWY_AVX2+HWY_AVX3+HWY_AVX3_DL'
+
 configure_tsan() {
-  need ceph && configure_sanitized tsan thread -Dceph=enabled -Dcpp_args=-gline-tables-only
+  need ceph &&
+    configure_sanitized tsan thread -Dceph=enabled -Dcpp_args="-gline-tables-only $narrow"
 }
 
 configure_fuzz() {
-  configure_sanitized fuzz address,undefined -Dcpp_args="$strict -fsanitize=fuzzer-no-link"
+  configure_sanitized fuzz address,undefined -Dcpp_args="$strict $narrow -fsanitize=fuzzer-no-link"
 }
 
 build_fuzzers() {

@@ -27,12 +27,32 @@ suites() {
   record "$1" "${counts[0]:-0}" "$((${counts[1]:-0} > 0 ? counts[1] : status != 0 || counts[0] == 0))"
 }
 
-# elsewhere SYSTEM STAGE...: as many cases as those stages have in another Debian release.
+# in_memory COMMAND...: with its scratch files in /dev/shm, if that has room, runs programs and keeps
+# Swift's extended attributes. On a disk, syncing and deleting them can take most of a test's time.
+in_memory() {
+  local scratch
+  scratch=$(mktemp -d -p /dev/shm blrc.XXXX)
+  if python3 -c 'import os, sys
+disk = os.statvfs(sys.argv[1])
+os.setxattr(sys.argv[1], "user.blrc", b"")
+sys.exit(disk.f_bavail * disk.f_frsize < 8 << 30 or disk.f_flag & os.ST_NOEXEC)' "$scratch" 2>/dev/null
+  then
+    chmod 1777 "$scratch"
+    TMPDIR=$scratch "$@"
+  else
+    "$@"
+  fi
+  rm -rf "$scratch"
+}
+
+# elsewhere SYSTEM STAGE...: as many cases as those stages have in another Debian release. The
+# long searches depend on nothing that it changes.
 elsewhere() {
   echo "== $1"
   local log=build/$1.log status
   # Indented, so that only our own last line reads as the closing count.
-  scripts/system.sh "$1" ./run test "${@:2}" 2>&1 | tee "$log" | sed -u "s/^/  $1| /"
+  scripts/system.sh "$1" env BLRC_LEAVE_OUT=long ./run test "${@:2}" 2>&1 | tee "$log" |
+    sed -u "s/^/  $1| /"
   status=$?
   if [[ $(tail -n 1 "$log") =~ ^([0-9]+)\ passed,\ ([0-9]+)\ failed$ ]]; then
     record "$1" "${BASH_REMATCH[1]}" "$((BASH_REMATCH[2] > 0 ? BASH_REMATCH[2] : status != 0))"
@@ -54,16 +74,17 @@ tidy() {
 
 build_full() { configure_full >/dev/null && compile full; }
 
-step_quick() { suites quick full --suite unit --suite quick; }
+step_quick() { in_memory suites quick full --suite unit --suite quick; }
 
 step_build() { check build build_full; }
 
 step_native() {
   check demo ./run demo
-  suites native full --suite unit --suite quick --suite system
+  in_memory suites native full --suite unit --suite quick --suite system \
+    ${BLRC_LEAVE_OUT:+--no-suite "$BLRC_LEAVE_OUT"}
 }
 
-step_address() { suites address asan --suite unit --suite sanitize; }
+step_address() { in_memory suites address asan --suite unit --suite sanitize; }
 
 step_threads() { suites threads tsan --suite threads; }
 
@@ -81,7 +102,7 @@ step_older_cpus() {
 
 step_arm() { BLRC_EXPECTED_TARGET=NEON suites arm aarch64 --suite portable; }
 
-step_power_cut() { suites power-cut full --suite power-cut; }
+step_power_cut() { in_memory suites power-cut full --suite power-cut; }
 
 step_build_packages() { check package ./run package; }
 

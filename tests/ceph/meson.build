@@ -25,7 +25,7 @@ test('ceph-threads', ceph_test, args: '--gtest_filter=CephThreads.*', suite: ['u
   kwargs: gtest)
 # These count loss patterns, which under a sanitizer takes a minute and shows nothing more.
 test('ceph-distance', ceph_test, args: '--gtest_filter=CephDistance.*:CephRetries.*',
-  suite: 'system', kwargs: gtest)
+  suite: ['system', 'long'], kwargs: gtest)
 
 test('ceph-shards',
   executable('ceph_shard_test', 'shard_test.cc', ceph_20_calls,

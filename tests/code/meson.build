@@ -5,7 +5,7 @@ test('code', executable('code_test',
     dependencies: [plan_dep, layout_dep, gtest_dep, zlib_dep], override_options: cpp20),
   suite: 'unit', kwargs: gtest)
 
-test('search-catalogue', python_program, suite: 'system', timeout: 900,
+test('search-catalogue', python_program, suite: ['system', 'long'], timeout: 900,
   depends: [search_catalogue, search_wide, search_folded],
   env: {'SEARCH_CATALOGUE': search_catalogue.full_path(), 'SEARCH_WIDE': search_wide.full_path(),
         'SEARCH_FOLDED': search_folded.full_path()},

@@ -8,6 +8,8 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[2]
 DEMO = SOURCE / "examples/demo.c"
+# Leaves out the widest kernels, which take most of a build's time. The .deb files have them.
+NARROW = {"CXXFLAGS": "-DHWY_BROKEN_TARGETS=HWY_AVX2+HWY_AVX3+HWY_AVX3_DL"}
 
 
 def run(*command, cwd=None, **variables):

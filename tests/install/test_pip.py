@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from outside import SOURCE, commit_copy, only, run
+from outside import NARROW, SOURCE, commit_copy, only, run
 
 # Swift, pyeclib and the build's tools are the system's, so that nothing is downloaded.
 OFFLINE = ["--no-index", "--no-build-isolation", "--disable-pip-version-check", "--no-cache-dir"]
@@ -37,7 +37,7 @@ def wheel(tmp_path):
     """Built from a git URL, as `pip install` of one does, and then the repository is removed."""
     origin = commit_copy(tmp_path / "origin")
     run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--no-deps", "-w", tmp_path,
-        f"git+{origin.as_uri()}", cwd=tmp_path)
+        f"git+{origin.as_uri()}", cwd=tmp_path, **NARROW)
     shutil.rmtree(origin)
     return only(tmp_path, "*.whl")
 

@@ -6,7 +6,8 @@ import shutil
 
 import pytest
 
-from outside import DEMO, SOURCE, assert_demo_works, commit_copy, compile_against, only, run
+from outside import (DEMO, NARROW, SOURCE, assert_demo_works, commit_copy, compile_against, only,
+                     run)
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +23,7 @@ def project(tmp_path_factory):
         "project('store', 'c')\n"
         "executable('demo', 'demo.c', dependencies: dependency('blrc-erasurecode'))\n")
     run("meson", "setup", "build", f"--prefix={folder}/prefix", "--force-fallback-for=blrc",
-        "-Dauto_features=disabled", "--unity=on", "-Dunity_size=99", cwd=folder)
+        "-Dauto_features=disabled", "--unity=on", "-Dunity_size=99", cwd=folder, **NARROW)
     run("meson", "install", "-C", "build", cwd=folder)
     return folder
 
