@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from cluster import Pool
+from cluster import RELEASE, Pool
 from pools import (ON_SITE, RACKS, assert_deep_scrub_is_clean, assert_intact, create_pool, fill,
                    overwrite_at_random, pool_command)
 
@@ -124,6 +124,17 @@ def test_the_usual_rule_for_racks_is_unsafe_without_zones(cluster):
     ours.wait_until("down", "incomplete")
     assert_intact(control)
     assert "1 of 1 placement groups are unreadable" in pool_command(cluster, "check").stdout
+
+
+def test_a_pool_whose_profile_was_overwritten_is_not_passed(cluster):
+    create_pool(cluster, "forced", FOLDED, 1).wait_until("clean")
+    done = cluster.run("ceph", "osd", "erasure-code-profile", "set", "forced", "plugin=blrc", "k=4",
+                       "m=4", "--force", *["--yes-i-really-mean-it"] * (RELEASE > 16))
+    assert done.returncode == 0, done.stderr
+    cause = "it has 12 chunks, but its profile has since been overwritten"
+    assert warnings(cluster, "BLRC_UNCHECKED") == [f"forced: {cause}"]
+    done = pool_command(cluster, "check")
+    assert done.returncode == 1 and cause in done.stdout
 
 
 def test_an_upmap_is_judged_before_its_data_moves(cluster):
