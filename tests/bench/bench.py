@@ -1,6 +1,7 @@
 """./run bench: runs every benchmark program, and writes results.json, tables.md and chart.svg."""
 
 import argparse
+import contextlib
 import copy
 import json
 import os
@@ -10,13 +11,14 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import figures
 import report
 from figures import KIB, MIB
-from report import OPEN_PAIR, OURS, RIVAL, Cell
+from report import LRC, OPEN_PAIR, OURS, RIVAL, Cell
 
 ONE_THREAD = "/hot/.*threads:1"
 # The runs of the matrix: size, malloc, rounds, and which cells.
@@ -56,6 +58,21 @@ def cpu_name() -> str:
     text = Path("/proc/cpuinfo").read_text()
     found = re.search(r"family\s*: (\d+)\nmodel\s*: (\d+)\nmodel name\s*: (.*)", text)
     return f"{found[3]} (family {found[1]}, model {found[2]})" if found else os.uname().machine
+
+
+def library(path: str) -> Path:
+    if not Path(path).is_file():
+        raise argparse.ArgumentTypeError(f"there is no file {path}")
+    return Path(path).resolve()
+
+
+@contextlib.contextmanager
+def loading(named: Path) -> Iterator[None]:
+    """Programs take this library, and those beside it, before the system's."""
+    before = os.environ.get("LD_LIBRARY_PATH", "")
+    os.environ["LD_LIBRARY_PATH"] = f"{named.parent}:{before}".rstrip(":")
+    yield
+    os.environ["LD_LIBRARY_PATH"] = before
 
 
 class Runner:
@@ -99,6 +116,22 @@ class Runner:
             **{key: self.context[key] for key in ("target", "isal", "liberasurecode")}}
         return results
 
+    def measure_isal(self, named: Path) -> Any:
+        with loading(named):
+            found = self.host(self.build / "tests/bench/buffers")
+        if found["isal"] != named.name:
+            sys.exit(f"{named} was not loaded. It needs a link called libisal.so.2 beside it.")
+        return found
+
+    def measure_lrc(self, named: Path, passes: int) -> list[Cell]:
+        with loading(named):
+            cells = medians([self.matrix(MIB, "no faults", HEADLINE_ROUNDS, ONE_THREAD,
+                                         contenders=f"{OURS},{OURS} crc,{LRC}")
+                             for _ in range(passes)])
+        if not any(LRC in cell["codecs"] for cell in cells):
+            sys.exit(f"{named} has no {LRC}, which came with liberasurecode 1.8.")
+        return cells
+
     def measure_the_rest(self, passes: int) -> dict[str, Any]:
         results: dict[str, Any] = {"matrix": []}
         if self.context["target"].startswith("AVX3") and self.context["isal_can_avx2"] == "1":
@@ -124,28 +157,39 @@ def main() -> None:
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--publish", action="store_true", help="rewrite docs/performance.md")
     choice.add_argument("--headline", action="store_true", help="only the headline cells")
+    parser.add_argument("--isal", type=library, metavar="LIBRARY",
+                        help="also measure ec_encode_data of this libisal.so.2")
+    parser.add_argument("--liberasurecode", type=library, metavar="LIBRARY",
+                        help=f"also measure {LRC} of this liberasurecode.so.1")
     options = parser.parse_args()
 
     start = time.monotonic()
     options.out.mkdir(parents=True, exist_ok=True)
     runner = Runner(options.build, options.out)
     results = runner.measure_headline(options.passes)
+    if options.isal:
+        results["named_isal"] = runner.measure_isal(options.isal)
+    if options.liberasurecode:
+        results["lrc"] = runner.measure_lrc(options.liberasurecode, -(-options.passes // 3))
     if not options.headline:
         results |= runner.measure_the_rest(options.passes)
     (options.out / "results.json").write_text(json.dumps(results, indent=1) + "\n")
-    sections = report.sections(results)
+    summary = report.summary(results)
+    sections = {"summary": figures.summary_table(summary), **report.sections(results)}
     (options.out / "tables.md").write_text(figures.document(sections))
     report.draw_chart(results["headline"], options.out / "chart.svg")
     if options.publish:
-        figures.publish(sections)
+        figures.publish(sections, summary)
         shutil.copy(options.out / "chart.svg", figures.PAGE.with_suffix(".svg"))
     if not options.headline:
         print("large rings, into rings.md", flush=True)
         (options.out / "rings.md").write_bytes(subprocess.check_output(
             [sys.executable, "-B", Path(__file__).with_name("swift_ring.py"), options.build]))
-    sections.pop("every cell", None)
-    print(f"\n{figures.document(sections)}\nLeads are with {' / '.join(report.SETTINGS)}. Times "
-          "are µs with CRCs / without / of a copy.")
+    for long in ("every cell", "buffers", "buffers, named ISA-L"):
+        sections.pop(long, None)
+    print(f"\n{figures.document(sections)}\nThe summary's leads are without CRCs / with them on "
+          f"blrc only, and the headline's with\n{' / '.join(report.SETTINGS)}. Times are µs with "
+          "CRCs / without / of a copy.")
     print(f"Took {time.monotonic() - start:.0f} s. Every cell is in {options.out}/.")
 
 

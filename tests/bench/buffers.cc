@@ -1,4 +1,5 @@
-// Times libblrc on bare buffers, beside ISA-L's own call, and writes the medians to a file as JSON.
+// Times libblrc on bare buffers, beside ISA-L's own call, and writes the medians to a file as JSON:
+// for the benchmark's pairs, and for each code of distance 5 or 6 that `blrc choose` can suggest.
 
 #include <blrc/blrc.h>
 #include <isa-l/erasure_code.h>
@@ -12,6 +13,8 @@
 #include <stdexcept>
 #include <vector>
 
+#include "analysis/choose.h"
+#include "analysis/costs.h"
 #include "contender.h"
 #include "support/bytes.h"
 #include "workload.h"
@@ -20,7 +23,8 @@ namespace blrc::bench {
 namespace {
 
 constexpr size_t kObjectBytes = size_t{1} << 20;
-constexpr int kRounds = 101;
+constexpr int kRoundsForAPair = 101;
+constexpr int kRoundsForASuggestion = 11;  // there are hundreds
 constexpr int kCallsPerTurn = 8;
 
 void expect(bool condition) {
@@ -47,8 +51,8 @@ struct Job {
   std::vector<double> microseconds{};
 };
 
-void take_turns(std::vector<Job>& jobs) {
-  for (int round = 0; round < kRounds; ++round) {
+void take_turns(std::vector<Job>& jobs, int rounds) {
+  for (int round = 0; round < rounds; ++round) {
     for (Job& job : jobs) {
       job.call();
       const auto start = std::chrono::steady_clock::now();
@@ -60,7 +64,7 @@ void take_turns(std::vector<Job>& jobs) {
   }
 }
 
-void measure(const Pair& pair, std::ostream& json) {
+void measure(const Pair& pair, int rounds, std::ostream& json) {
   blrc_code* code = nullptr;
   expect(blrc_code_create(&code, pair.k, pair.m, pair.d, pair.groups) == 0);
   const std::unique_ptr<blrc_code, decltype(&blrc_code_destroy)> owner(code, blrc_code_destroy);
@@ -92,13 +96,30 @@ void measure(const Pair& pair, std::ostream& json) {
          ec_encode_data(static_cast<int>(theirs.size), k, m, tables.data(), &theirs.buffers[0],
                         &theirs.buffers[k]);
        }}};
-  take_turns(jobs);
+  take_turns(jobs, rounds);
   json << R"({"pair":")" << pair.name() << R"(","d":)" << pair.d << R"(,"groups":)" << pair.groups;
   for (Job& job : jobs) {
     std::ranges::sort(job.microseconds);
-    json << ",\"" << job.name << "\":" << job.microseconds[kRounds / 2];
+    json << ",\"" << job.name << "\":" << job.microseconds[rounds / 2];
   }
   json << "}";
+}
+
+void measure_all(const std::vector<Pair>& pairs, int rounds, std::ostream& json) {
+  for (const Pair& pair : pairs) {
+    json << (&pair == pairs.data() ? "[" : ",\n");
+    measure(pair, rounds, json);
+  }
+  json << "]";
+}
+
+std::vector<Pair> suggestions() {
+  std::vector<Pair> pairs;
+  for (const Shape& shape : analysis::suggestible()) {
+    if (shape.d != 5 && shape.d != 6) continue;
+    pairs.push_back({shape.k, shape.m, shape.d, shape.groups, analysis::of_equal_storage(shape).k});
+  }
+  return pairs;
 }
 
 }  // namespace
@@ -111,14 +132,13 @@ int main(int argc, char** argv) try {
     return 2;
   }
   std::ofstream json(argv[1]);
-  const char* separator = "[";
-  for (const Pair& pair : kPairs) {
-    if (pair.every_backend) continue;
-    json << separator;
-    separator = ",\n";
-    measure(pair, json);
-  }
-  return json << "]\n" << std::flush ? 0 : 1;
+  std::vector<Pair> pairs(std::begin(kPairs), std::end(kPairs));
+  std::erase_if(pairs, [](const Pair& pair) { return pair.every_backend; });
+  json << R"({"isal":")" << loaded_isal() << R"(","pairs":)";
+  measure_all(pairs, kRoundsForAPair, json);
+  json << R"(,"suggested":)";
+  measure_all(suggestions(), kRoundsForASuggestion, json);
+  return json << "}\n" << std::flush ? 0 : 1;
 } catch (const std::exception& error) {
   std::cerr << "buffers: " << error.what() << "\n";
   return 1;

@@ -16,7 +16,6 @@ namespace blrc::bench {
 namespace {
 
 constexpr int kIsalLrc = 10;  // from liberasurecode 1.8
-constexpr int kIsalLrcGroups = 2;
 
 bool avx2_only = false;
 
@@ -49,7 +48,7 @@ std::vector<Contender> create_contenders(const Pair& pair, const std::string& on
     const bool ours = id == EC_BACKEND_BINARY_LRC;
     const bool crc = name.ends_with(" crc");
     ec_args args{};
-    args.k = ours ? pair.k : pair.rival_k;
+    args.k = ours || id == kIsalLrc ? pair.k : pair.rival_k;
     args.m = m;
     args.hd = hd;
     args.ct = crc ? CHKSUM_CRC32 : CHKSUM_NONE;
@@ -67,17 +66,19 @@ std::vector<Contender> create_contenders(const Pair& pair, const std::string& on
     add("blrc" + suffix, EC_BACKEND_BINARY_LRC, pair.m, pair.d, pair.groups);
     add("isa_l_rs_cauchy" + suffix, EC_BACKEND_ISA_L_RS_CAUCHY, losses, losses);
   }
+  if (pair.m == pair.groups + losses - 1 &&
+      add("isa_l_rs_lrc", kIsalLrc, pair.m, losses, pair.groups)) {
+    // Its groups are runs of the data, and their parities come last.
+    std::vector<int>& group = contenders.back().local_set;
+    group.resize((pair.k + pair.groups - 1) / pair.groups);
+    std::iota(group.begin(), group.end(), 1);
+    group.back() = pair.k + pair.m - pair.groups;
+  }
   if (!pair.every_backend) return contenders;
   add("jerasure_rs_vand", EC_BACKEND_JERASURE_RS_VAND, losses, losses);
   add("jerasure_rs_cauchy", EC_BACKEND_JERASURE_RS_CAUCHY, losses, losses);
   add("flat_xor_hd", EC_BACKEND_FLAT_XOR_HD, 5, 4);
   add("liberasurecode_rs_vand", EC_BACKEND_LIBERASURECODE_RS_VAND, losses, losses);
-  if (add("isa_l_rs_lrc", kIsalLrc, losses + kIsalLrcGroups - 1, losses, kIsalLrcGroups)) {
-    std::vector<int>& group = contenders.back().local_set;
-    group.resize((pair.rival_k + 1) / kIsalLrcGroups);
-    std::iota(group.begin(), group.end(), 1);
-    group.back() = contenders.back().n() - kIsalLrcGroups;
-  }
   return contenders;
 }
 

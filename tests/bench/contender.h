@@ -42,8 +42,9 @@ struct Contender {
 };
 
 // blrc and ISA-L, each without and with CRCs, then any other backends that the host has, with the
-// same guaranteed losses or their nearest. With `only`, just those that it lists, with commas.
-// Throws if blrc has no such code.
+// same guaranteed losses or their nearest. isa_l_rs_lrc has our own length and groups, where that
+// survives as many losses. With `only`, just those that it lists, with commas. Throws if blrc has
+// no such code.
 std::vector<Contender> create_contenders(const Pair& pair, const std::string& only = "");
 
 // Holds blrc, and the ISA-L of contenders created later, to AVX2.

@@ -7,6 +7,8 @@ from typing import Any
 KIB, MIB = 1 << 10, 1 << 20
 PAGE = Path(__file__).resolve().parents[2] / "docs/performance.md"
 
+Summary = dict[str, dict[str, str]]  # cells of the page's table, by row and column
+
 
 def size_name(size: int) -> str:
     return f"{size // MIB} MiB" if size >= MIB else f"{size // KIB} KiB"
@@ -25,20 +27,44 @@ def lead(value: float) -> str:
     return ratio(value) if value >= 1 else f"**{ratio(value)}**"
 
 
+def row(cells: Sequence[Any]) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |\n"
+
+
 def table(heads: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    lines = [heads, ["---"] * len(heads), *rows]
-    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)
+    return "".join(map(row, [heads, ["---"] * len(heads), *rows]))
 
 
 def document(sections: dict[str, str]) -> str:
     return "\n".join(f"## {name}\n\n{body}" for name, body in sections.items())
 
 
-def publish(sections: dict[str, str], page: Path = PAGE) -> None:
-    """Replaces the sections that the page marks with their names."""
+def column(code: str, d: int) -> str:
+    """The head of a code's column in the page's table."""
+    return f"{code}, d={d}"
+
+
+def summary_table(summary: Summary) -> str:
+    heads = list(dict.fromkeys(head for cells in summary.values() for head in cells))
+    return table(["", *heads], ([label, *(cells.get(head, "") for head in heads)]
+                                for label, cells in summary.items()))
+
+
+def publish(sections: dict[str, str], summary: Summary, page: Path = PAGE) -> None:
+    """Replaces the sections that the page marks with their names, and those rows of its table.
+
+    The table is filled by several benchmarks, so each leaves the others' rows alone.
+    """
     text = page.read_text()
     for name, body in sections.items():
         before, opening, rest = text.partition(f"<!-- {name} -->\n")
         if opening:
             text = before + opening + body + rest[rest.index("<!-- end -->"):]
-    page.write_text(text)
+    lines = text.splitlines(keepends=True)
+    rows = {number: [cell.strip() for cell in line.split("|")[1:-1]]
+            for number, line in enumerate(lines) if line.startswith("|")}
+    heads = next(iter(rows.values()))[1:]
+    for number, (label, *_) in rows.items():
+        if label in summary:
+            lines[number] = row([label, *(summary[label].get(head, "") for head in heads)])
+    page.write_text("".join(lines))

@@ -196,7 +196,10 @@ int main(int argc, char** argv) try {
   benchmark::AddCustomContext("target", hwy::TargetName(targets & -targets));
   benchmark::AddCustomContext("isal", loaded_isal());
   benchmark::AddCustomContext("isal_can_avx2", isal_can_be_limited() ? "1" : "0");
-  benchmark::AddCustomContext("liberasurecode", std::to_string(liberasurecode_get_version()));
+  const auto version = [](int byte) {
+    return std::to_string(liberasurecode_get_version() >> 8 * byte & 0xff);
+  };
+  benchmark::AddCustomContext("liberasurecode", version(2) + "." + version(1) + "." + version(0));
   for (const Pair& pair : kPairs) register_cells(pair);
   benchmark::RunSpecifiedBenchmarks();
   return 0;

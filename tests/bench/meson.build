@@ -7,7 +7,8 @@ bench_matrix = executable('matrix', 'matrix.cc',
 executable('scaling', 'scaling.cc',
   link_with: bench_lib, dependencies: bench_needs, override_options: cpp20)
 executable('buffers', 'buffers.cc',
-  link_with: bench_lib, dependencies: [bench_needs, libblrc_dep, isal_dep], override_options: cpp20)
+  link_with: bench_lib, dependencies: [bench_needs, analysis_dep, libblrc_dep, isal_dep],
+  override_options: cpp20)
 
 # Not for its times: it fails if any contender's call fails or gives wrong bytes.
 test('bench', bench_matrix, args: ['4096', '1', 'best', 'default', '--benchmark_filter=hot'],

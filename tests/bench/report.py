@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from figures import lead, number, ratio, size_name, table
+from figures import Summary, column, lead, number, ratio, size_name, table
 
 Cell = dict[str, Any]
 
-OURS, RIVAL, CRC = "blrc", "isa_l_rs_cauchy", " crc"
+OURS, RIVAL, LRC, CRC = "blrc", "isa_l_rs_cauchy", "isa_l_rs_lrc", " crc"
 # The pair that every backend runs. Its Reed-Solomon code stores a quarter less.
 OPEN_PAIR = "10+10 10+5"
 JOBS = {"local_repair": "repair", "global_repair": "repair, group broken", "encode": "encode",
@@ -47,9 +47,14 @@ def equal_storage(cells: list[Cell]) -> list[tuple[str, dict[str, Cell]]]:
     return [(pair, jobs) for pair, jobs in by_pair(cells) if pair != OPEN_PAIR]
 
 
+def column_of(pair: str) -> str:
+    """The rival has d - 1 parities."""
+    return column(pair.split()[0], int(pair.rpartition("+")[2]) + 1)
+
+
 def code_name(pair: str, groups: int) -> str:
-    """Two numbers can name several codes. The rival has d - 1 parities."""
-    return f"{pair.split()[0]}, d={int(pair.rpartition('+')[2]) + 1}, {groups} groups"
+    """Two numbers can name several codes."""
+    return f"{column_of(pair)}, {groups} groups"
 
 
 def place(cell: Cell) -> str:
@@ -59,9 +64,8 @@ def place(cell: Cell) -> str:
 
 
 def machine(facts: dict[str, Any]) -> str:
-    version = ".".join(map(str, int(facts["liberasurecode"]).to_bytes(3, "big")))
     return (f"{facts['cpu']}, {facts['cores']} cores; Highway target {facts['target']}; "
-            f"liberasurecode {version}; `{facts['isal']}`.\n")
+            f"liberasurecode {facts['liberasurecode']}; `{facts['isal']}`.\n")
 
 
 def headline(cells: list[Cell]) -> str:
@@ -84,7 +88,7 @@ def times(cells: list[Cell]) -> str:
             for job in jobs)] for pair, found in equal_storage(cells)))
 
 
-def buffers(records: list[dict[str, Any]]) -> str:
+def buffers(found: dict[str, Any]) -> str:
     def cost(record: dict[str, Any], job: str) -> str:
         return f"{number(record[job])} ({ratio(record[job] / record['encode'])})"
 
@@ -93,7 +97,20 @@ def buffers(records: list[dict[str, Any]]) -> str:
                  ([code_name(record["pair"], record["groups"]), number(record["encode"]),
                    record["pair"].split()[1], *(cost(record, job) for job in
                                                 ("rival", "check", "locate"))]
-                  for record in records))
+                  for record in found["pairs"] + found["suggested"]))
+
+
+def bare_lead(record: dict[str, Any]) -> float:
+    return float(record["rival"] / record["encode"])
+
+
+def suggested(found: dict[str, Any]) -> str:
+    records = sorted(found["suggested"], key=bare_lead)
+    least, middle = records[0], records[len(records) // 2]
+    return (f"Against `{found['isal']}`, the median lead is {lead(bare_lead(middle))}, and "
+            f"{sum(bare_lead(record) < 2 for record in records)} of the {len(records)} codes lead "
+            f"by less than 2×.\nThe least is {lead(bare_lead(least))}, for "
+            f"{code_name(least['pair'], least['groups'])}.\n")
 
 
 def peers(cells: list[Cell]) -> str:
@@ -113,18 +130,17 @@ def least_lead(cell: Cell, setting: str) -> tuple[float, str]:
 
 
 def losses(cells: list[Cell]) -> str:
-    rows = []
+    lines = []
     for setting in SETTINGS:
         for job, title in JOBS.items():
             found = sorted((*least_lead(cell, setting), place(cell))
                            for cell in select(cells, job=job))
             if lost := [each for each in found if each[0] < 1]:
                 least, peer, where = lost[0]
-                rows.append([setting, title, f"{len(lost)} of {len(found)}", ratio(least),
-                             where + ("" if peer == RIVAL else f", `{peer}`")])
-    if not rows:
-        return f"blrc loses none of the {len(cells)} cells.\n"
-    return table(["Setting", "Job", "Cells lost", "Least lead", "Where"], rows)
+                lines.append(f"- {title.capitalize()}, with {setting}: {len(lost)} of {len(found)} "
+                             f"cases. The worst is {ratio(least)}, for {where}"
+                             + (".\n" if peer == RIVAL else f", against `{peer}`.\n"))
+    return "".join(lines) or f"blrc loses none of the {len(cells)} cases.\n"
 
 
 def large(cells: list[Cell]) -> str:
@@ -180,8 +196,28 @@ def sections(results: dict[str, Any]) -> dict[str, str]:
         ("times", "headline", times), ("avx2", "headline_avx2", headline),
         ("peers", "headline", peers), ("losses", "matrix", losses), ("large", "large", large),
         ("scaling", "scaling", scaling), ("pyeclib", "swift", host), ("ceph plugin", "ceph", host),
-        ("buffers", "buffers", buffers), ("every cell", "matrix", every_cell)]
+        ("suggested", "buffers", suggested), ("suggested, named ISA-L", "named_isal", suggested),
+        ("buffers", "buffers", buffers), ("buffers, named ISA-L", "named_isal", buffers),
+        ("every cell", "matrix", every_cell)]
     return {name: make(results[part]) for name, part, make in makers if part in results}
+
+
+def summary(results: dict[str, Any]) -> Summary:
+    """The rows of the page's table that were measured."""
+    rows: Summary = {}
+    for label, part in (("`blrc_encode`", "buffers"), ("`blrc_encode`, later ISA-L", "named_isal")):
+        if part in results:
+            rows[label] = {column_of(record["pair"]): lead(bare_lead(record))
+                           for record in results[part]["pairs"]}
+    for suffix, part, peer in (("", "headline", RIVAL), (f", `{LRC}`", "lrc", LRC)):
+        pairs = [each for each in equal_storage(results.get(part, []))
+                 if peer in each[1]["encode"]["codecs"]]
+        for job, label in zip(MAIN_JOBS, ("Repair", "Encode", "Decode")) if pairs else ():
+            rows[label + suffix] = {
+                column_of(pair): " / ".join(lead(lead_over(jobs[job], setting, peer))
+                                            for setting in ("no CRCs", "CRCs on blrc only"))
+                for pair, jobs in pairs}
+    return rows
 
 
 def draw_chart(cells: list[Cell], path: Path) -> None:
@@ -191,8 +227,8 @@ def draw_chart(cells: list[Cell], path: Path) -> None:
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "blrc", "font.size": 9})
     figure = Figure(figsize=(9, 4.8), layout="constrained")
     pairs = equal_storage(cells)
-    bars = {OURS + CRC: ("blrc with CRCs", "#0b62a4"), RIVAL: ("ISA-L without", "#c5cbd0"),
-            RIVAL + CRC: ("ISA-L with CRCs", "#6f7880")}
+    bars = {OURS: ("blrc", "#0b62a4"), OURS + CRC: ("blrc with CRCs", "#7db3dd"),
+            RIVAL: ("ISA-L's Reed-Solomon, without CRCs", "#6f7880")}
     for axes, job in zip(figure.subplots(1, len(MAIN_JOBS), sharey=True), MAIN_JOBS):
         for shift, (name, (label, colour)) in enumerate(bars.items(), -1):
             speeds = [speed_of(jobs[job], name) for _, jobs in pairs]

@@ -22,10 +22,6 @@ def cell(job, ours, ours_crc, rival, rival_crc, **others):
                        for name, time in times.items()}}
 
 
-def rows_of(table):
-    return [row.strip("| ").split(" | ") for row in table.splitlines()[2:]]
-
-
 def test_a_repair_is_compared_for_equal_bytes_rebuilt():
     assert report.lead_over(cell("local_repair", 1, 2, 8, 24), "no CRCs") == 2
     assert report.lead_over(cell("local_repair", 1, 2, 8, 24), "CRCs on both") == 3
@@ -34,14 +30,23 @@ def test_a_repair_is_compared_for_equal_bytes_rebuilt():
 
 def test_every_loss_to_a_peer_of_equal_strength_is_counted():
     where = "40+20, d=6, 12 groups; 4 KiB, hot"
-    assert rows_of(report.losses([
+    assert report.losses([
         cell("encode", 2, 3, 4, 9, weaker=1),
         cell("decode_0", 2, 4, 3, 9),
         cell("decode_0", 2, 2, 3, 9),
-        cell("decode_1", 2, 2, 3, 9, other=1)])) == [
-            ["no CRCs", "decode, 1 lost", "1 of 1", "0.50×", where + ", `other`"],
-            ["CRCs on blrc only", "decode, 0 lost", "1 of 2", "0.75×", where],
-            ["CRCs on blrc only", "decode, 1 lost", "1 of 1", "0.50×", where + ", `other`"]]
+        cell("decode_1", 2, 2, 3, 9, other=1)]).splitlines() == [
+            f"- Decode, {lost} lost, with {setting}: {count} cases. The worst is {worst}."
+            for lost, setting, count, worst in [
+                (1, "no CRCs", "1 of 1", f"0.50×, for {where}, against `other`"),
+                (0, "CRCs on blrc only", "1 of 2", f"0.75×, for {where}"),
+                (1, "CRCs on blrc only", "1 of 1", f"0.50×, for {where}, against `other`")]]
+
+
+def test_the_summary_gives_no_lead_for_a_rivals_crcs():
+    cells = [cell(job, 1, 2, 8, 99) for job in report.MAIN_JOBS]
+    assert report.summary({"headline": cells}) == {
+        "Repair": {"40+20, d=6": "2.0× / 1.00×"}, "Encode": {"40+20, d=6": "8.0× / 4.0×"},
+        "Decode": {"40+20, d=6": "8.0× / 4.0×"}}
 
 
 def test_each_figure_is_the_median_of_the_passes():
@@ -50,12 +55,13 @@ def test_each_figure_is_the_median_of_the_passes():
     assert (report.time_of(merged), report.time_of(merged, report.RIVAL)) == (2, 5)
 
 
-def test_publishing_replaces_only_the_marked_sections(tmp_path):
+def test_publishing_replaces_only_the_marked_sections_and_the_measured_rows(tmp_path):
+    text = ("| | x | y |\n| --- | --- | --- |\n| measured | {} |\n| other | 3 | 4 |\n"
+            "<!-- a -->\n{}\n<!-- end -->\ntext\n<!-- b -->\nkept\n<!-- end -->\n")
     page = tmp_path / "page.md"
-    page.write_text("<!-- a -->\nold\n<!-- end -->\ntext\n<!-- b -->\nkept\n<!-- end -->\n")
-    figures.publish({"a": "new\n", "c": "unused\n"}, page)
-    assert page.read_text() == (
-        "<!-- a -->\nnew\n<!-- end -->\ntext\n<!-- b -->\nkept\n<!-- end -->\n")
+    page.write_text(text.format("1 | 2", "old"))
+    figures.publish({"a": "new\n", "c": "unused\n"}, {"measured": {"y": "6", "x": "5"}}, page)
+    assert page.read_text() == text.format("5 | 6", "new")
 
 
 def test_a_run_writes_results_tables_and_a_chart(tmp_path):

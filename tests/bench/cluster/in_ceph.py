@@ -1,6 +1,7 @@
 """Measures Ceph: in_ceph.py BUILD_DIR. Prints each sample as a line of JSON."""
 
 import contextlib
+import dataclasses
 import json
 import os
 import random
@@ -10,21 +11,44 @@ from pathlib import Path
 
 import meter
 from cluster import Cluster, Pool, link_plugins
-from figures import KIB, MIB
+from figures import KIB, MIB, column
 from meter import Cost
 from pools import CHUNK, create_pool
 
-# The only pair whose OSDs fit a small machine. All three store 2.0x and survive five losses.
-OURS = "blrc 10+10"
 # What "plugin=lrc k=10 m=5 l=3" makes before Ceph 20, whose default inner plugin refuses m=5.
 LAYERS = ["DDc_" * 5, *(("____" * group + "DDDc").ljust(20, "_") for group in range(5))]
 LRC = f"plugin=lrc mapping={'DD__' * 5} layers=" + json.dumps(
     [[layer, "plugin=jerasure"] for layer in LAYERS], separators=(",", ":"))
-# The profile, and the chunks that hold data.
-RIVALS = {"RS 5+5": ("plugin=isa technique=cauchy k=5 m=5", range(5)),
-          "lrc 10+5 l=3": (LRC, [i for i in range(20) if i % 4 < 2])}
-RACKS, OSDS_IN_A_RACK = 3, 8  # a spare in each
-RACK_OF = {osd: f"rack{osd // OSDS_IN_A_RACK}" for osd in range(RACKS * OSDS_IN_A_RACK)}
+
+
+@dataclasses.dataclass
+class Contest:
+    """Codes that store as much, and survive as many losses and a rack."""
+    k: int
+    m: int
+    d: int
+    racks: int
+    rivals: dict  # by name: the profile, and the chunks that hold data
+
+    @property
+    def name(self):
+        return "blrc " + column(f"{self.k}+{self.m}", self.d)
+
+    @property
+    def osds_in_a_rack(self):
+        return -(-(self.k + self.m) // self.racks) + 1  # with a spare
+
+    @property
+    def rack_of(self):
+        return {osd: f"rack{osd // self.osds_in_a_rack}"
+                for osd in range(self.racks * self.osds_in_a_rack)}
+
+
+# The only ones whose OSDs fit a small machine.
+CONTESTS = [
+    Contest(15, 6, 5, 4, {"RS 10+4": ("plugin=isa technique=cauchy k=10 m=4", range(10))}),
+    Contest(10, 10, 6, 3, {"RS 5+5": ("plugin=isa technique=cauchy k=5 m=5", range(5)),
+                           "lrc 10+5 l=3": (LRC, [i for i in range(20) if i % 4 < 2])})]
 OBJECTS_IN_A_ROUND = {16 * MIB: 6, 4 * KIB: 60}
 ROUNDS = 5
 
@@ -32,13 +56,14 @@ ROUNDS = 5
 class Contender:
     """A pool of one placement group. Moving one of its chunks leaves the other pools alone."""
 
-    def __init__(self, name, pool, data_chunks):
+    def __init__(self, contest, name, pool, data_chunks):
         self.name, self.pool, self.cluster = name, pool, pool.cluster
         self.objects = {}
         self._data_chunks = data_chunks
+        self._rack_of = contest.rack_of
         size = pool.get("size")
-        run = -(-size // RACKS)
-        self._place([i // run * OSDS_IN_A_RACK + i % run for i in range(size)])
+        run = -(-size // contest.racks)
+        self._place([i // run * contest.osds_in_a_rack + i % run for i in range(size)])
         pool.wait_until("clean")
 
     def _place(self, osds):
@@ -89,8 +114,8 @@ class Contender:
 
     def rebuild(self, chunk):
         """Gives a lost chunk to the empty spare in its rack."""
-        spare = next(osd for osd, rack in RACK_OF.items()
-                     if rack == RACK_OF[self._osds[chunk]] and osd not in self._osds)
+        spare = next(osd for osd, rack in self._rack_of.items()
+                     if rack == self._rack_of[self._osds[chunk]] and osd not in self._osds)
         self.cluster.mon("osd set", key="norecover")
         self._place([*self._osds[:chunk], spare, *self._osds[chunk + 1:]])
         self.pool.wait_until("backfilling", "recovering")
@@ -108,7 +133,7 @@ class Contender:
         cost.read = sum(reads.values())
         cost.across = meter.across_zones(
             [*((osd, primary, size) for osd, size in reads.items()), (primary, spare, size)],
-            RACK_OF)
+            self._rack_of)
         return cost
 
     def empty(self):
@@ -136,45 +161,52 @@ def samples(contenders, size):
         contender.empty()
 
 
-def create_contenders(cluster):
+def create_contenders(cluster, contest):
     cluster.mon("osd set-require-min-compat-client", version="luminous")  # for pg-upmap
     # Neither throttles recovery.
     cluster.mon("config set", who="osd", name="osd_op_queue", value="wpq")
     cluster.mon("config set", who="osd", name="osd_delete_sleep_hdd", value="0")
-    cluster.add_osds(len(RACK_OF))
+    rack_of = contest.rack_of
+    cluster.add_osds(len(rack_of))
     cluster.mon("osd crush add-bucket", name="site", type="root")
-    for rack in dict.fromkeys(RACK_OF.values()):
+    for rack in dict.fromkeys(rack_of.values()):
         cluster.mon("osd crush add-bucket", name=rack, type="rack", args=["root=site"])
-    for osd, rack in RACK_OF.items():
+    for osd, rack in rack_of.items():
         cluster.mon("osd crush add", id=osd, weight=1.0, args=[f"rack={rack}"])
 
     domain = "crush-failure-domain=osd"
-    pool = create_pool(cluster, "blrc",
-                       ["k=10", "m=10", f"zones={RACKS}", "crush-root=site", domain], 1)
+    pool = create_pool(cluster, "blrc", [f"k={contest.k}", f"m={contest.m}", f"d={contest.d}",
+                                         f"zones={contest.racks}", "crush-root=site", domain], 1)
     order = cluster.mon("osd erasure-code-profile get", name="blrc")["order"].split(":")
-    contenders = [Contender(OURS, pool, [i for i, held in enumerate(order) if int(held) < 10])]
-    for name, (profile, data_chunks) in RIVALS.items():
+    contenders = [Contender(contest, contest.name, pool,
+                            [i for i, held in enumerate(order) if int(held) < contest.k])]
+    for name, (profile, data_chunks) in contest.rivals.items():
         short = name.split()[0]
         cluster.mon("osd erasure-code-profile set", name=short, profile=[*profile.split(), domain])
         cluster.mon("osd pool create", pool=short, pg_num=1, pool_type="erasure",
                     erasure_code_profile=short)
-        contenders.append(Contender(name, Pool(cluster, short), data_chunks))
+        contenders.append(Contender(contest, name, Pool(cluster, short), data_chunks))
     return contenders
 
 
-def main(build):
-    os.environ["PATH"] = f"{build}/src/cli:{os.environ['PATH']}"
-    os.environ["LD_LIBRARY_PATH"] = f"{build}/src/libblrc"
+def measure(build, contest):
     with tempfile.TemporaryDirectory(prefix="ceph") as scratch:
         plugins = link_plugins(Path(scratch), Path(build, "plugin/ceph/libec_blrc.so"))
         cluster = Cluster(Path(scratch), plugins)
         try:
             cluster.start()
-            contenders = create_contenders(cluster)
+            contenders = create_contenders(cluster, contest)
             for size in OBJECTS_IN_A_ROUND:
-                meter.print_samples(OURS, size, samples(contenders, size))
+                meter.print_samples(contest.name, size, samples(contenders, size))
         finally:
             cluster.stop()
+
+
+def main(build):
+    os.environ["PATH"] = f"{build}/src/cli:{os.environ['PATH']}"
+    os.environ["LD_LIBRARY_PATH"] = f"{build}/src/libblrc"
+    for contest in CONTESTS:
+        measure(build, contest)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import dataclasses
 import itertools
 import json
 import random
+import re
 import socket
 import subprocess
 import sys
@@ -14,15 +15,16 @@ from pathlib import Path
 import meter
 import stage
 from cluster import Cluster, Policy
-from figures import KIB, MIB
+from figures import KIB, MIB, column
 from meter import Cost
 from stored import Stored
 
-ZONES = 3
-# Each pair has the same storage, and survives the same number of losses.
-PAIRS = [(("binary_lrc", 10, 10), ("isa_l_rs_cauchy", 5, 5)),
-         (("binary_lrc", 16, 8), ("isa_l_rs_cauchy", 6, 3)),
-         (("binary_lrc_d6_l12", 40, 20), ("isa_l_rs_cauchy", 10, 5))]
+# Each pair has the same storage, and survives the same number of losses. It has the fewest zones of
+# which one may fail.
+PAIRS = [(("binary_lrc_d5_l3", 15, 6), ("isa_l_rs_cauchy", 10, 4), 4),
+         (("binary_lrc_d6_l5", 10, 10), ("isa_l_rs_cauchy", 5, 5), 3),
+         (("binary_lrc_d4_l6", 16, 8), ("isa_l_rs_cauchy", 6, 3), 3),
+         (("binary_lrc_d6_l12", 40, 20), ("isa_l_rs_cauchy", 10, 5), 3)]
 OBJECTS_IN_A_ROUND = {16 * MIB: 3, 4 * KIB: 6}
 ROUNDS = 7
 REBUILDS = 9
@@ -31,18 +33,19 @@ TURNS = 2  # each code goes first once, so that a drift in the machine's speed f
 
 def name_of(code):
     ec_type, k, m = code
-    return f"{'blrc' if ec_type.startswith('binary_lrc') else 'RS'} {k}+{m}"
+    ours = re.match(r"binary_lrc_d(\d+)", ec_type)
+    return f"blrc {column(f'{k}+{m}', int(ours[1]))}" if ours else f"RS {k}+{m}"
 
 
 class Contender:
     """A cluster of one policy. Its objects share a partition, as a real partition holds many."""
 
-    def __init__(self, stack, home, environment, code, devices, ring_command=None):
+    def __init__(self, stack, home, environment, code, zones, devices, ring_command=None):
         ec_type, k, m = code
         self.name = name_of(code)
-        self.policy = Policy("bench", ec_type, k, m, segment_size=MIB, zones=ZONES,
+        self.policy = Policy("bench", ec_type, k, m, segment_size=MIB, zones=zones,
                              handoffs=devices - k - m)
-        self.zones = {device: zone for zone in range(ZONES) for device in self.policy.zone(zone)}
+        self.zones = {device: zone for zone in range(zones) for device in self.policy.zone(zone)}
         self.cluster = stack.enter_context(
             Cluster(home, environment, [self.policy], probed=False, ring_command=ring_command))
         self._servers = [self.cluster.pid(role) for role in self.cluster.ports]
@@ -151,11 +154,11 @@ def samples(contender, size):
     contender.empty()
 
 
-def measure_pair(scratch, ours, rival, environment, ring_command):
+def measure_pair(scratch, ours, rival, zones, environment, ring_command):
     """Each turn has a new cluster, and the machine to itself."""
-    devices = ZONES * (-(-(ours[1] + ours[2]) // ZONES) + 1)  # a spare in each zone
+    devices = zones * (-(-(ours[1] + ours[2]) // zones) + 1)  # a spare in each zone
     plain = {name: value for name, value in environment.items() if name != "PYTHONUSERBASE"}
-    setups = [(environment, ours, devices, ring_command), (plain, rival, devices)]
+    setups = [(environment, ours, zones, devices, ring_command), (plain, rival, zones, devices)]
     for _, setup in meter.in_turns(setups, TURNS):
         with tempfile.TemporaryDirectory(dir=scratch) as home, contextlib.ExitStack() as stack:
             contender = Contender(stack, home, *setup)
@@ -166,8 +169,8 @@ def measure_pair(scratch, ours, rival, environment, ring_command):
 def main(build):
     with tempfile.TemporaryDirectory(prefix="blrc-swift-") as scratch:
         site_dir, environment = stage.install(build, scratch)
-        for ours, rival in PAIRS:
-            measure_pair(scratch, ours, rival, environment, stage.ring_command(site_dir))
+        for pair in PAIRS:
+            measure_pair(scratch, *pair, environment, stage.ring_command(site_dir))
 
 
 if __name__ == "__main__":

@@ -45,14 +45,15 @@ def main() -> None:
 
     start = time.monotonic()
     options.out.mkdir(parents=True, exist_ok=True)
-    results, sections = {}, {}
+    results, sections, summary = {}, {}, {}
     for host in [options.host] if options.host else HOSTS:
         results[host] = measure(host, options.build)
         sections |= tables.sections(host, results[host])
+        summary |= tables.summary(host, results[host])
         (options.out / "cluster.json").write_text(json.dumps(results, indent=1) + "\n")
         (options.out / "cluster.md").write_text(figures.document(sections))
     if options.publish:
-        figures.publish(sections)
+        figures.publish({}, summary)
     print(f"\n{figures.document(sections)}\nRebuilds are for each GiB rebuilt. Requests are "
           "milliseconds / CPU milliseconds, and that CPU over blrc's.")
     print(f"Took {time.monotonic() - start:.0f} s. Every sample is in {options.out}/cluster.json.")

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from figures import lead, number, size_name, table
+from figures import Summary, lead, number, size_name, table
 
 Sample = dict[str, Any]
 Rounds = list[Sample]
@@ -48,16 +48,26 @@ def rebuilds(samples: list[Sample]) -> str:
 
 
 def requests(samples: list[Sample]) -> str:
-    rows: dict[tuple[int, str], dict[str, str]] = defaultdict(dict)
+    rows: dict[tuple[int, str, str], dict[str, str]] = defaultdict(dict)
     for ours, size, job, codes in contests(samples):
         for code, rounds in codes.items() if job != "rebuild" else ():
             cell = " / ".join(number(1000 * median(rounds, key)) for key in ("seconds", "cpu"))
-            rows[size, code][job] = cell + (
+            rows[size, ours, code][job] = cell + (
                 "" if code == ours else f", {cpu_lead(codes[ours], rounds)}")
     jobs = list(dict.fromkeys(job for cells in rows.values() for job in cells))
     return table(["Objects", "Code", *jobs],
                  ([size_name(size), code, *(cells[job] for job in jobs)]
-                  for (size, code), cells in rows.items()))
+                  for (size, _, code), cells in rows.items()))
+
+
+def summary(host: str, samples: list[Sample]) -> Summary:
+    """Against each code's first rival, which is Reed-Solomon: for large objects / for small."""
+    rows: Summary = defaultdict(dict)
+    for ours, _, job, codes in contests(samples):
+        cells, head = rows[f"{host.title()}: {job}"], ours.removeprefix("blrc ")
+        found = cpu_lead(*list(codes.values())[:2])
+        cells[head] = f"{cells[head]} / {found}" if head in cells else found
+    return rows
 
 
 def sections(host: str, samples: list[Sample]) -> dict[str, str]:
