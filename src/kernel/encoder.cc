@@ -39,6 +39,15 @@ using Function = bool (*)(const Buffers& buffers, size_t from, size_t to, size_t
 
 [[maybe_unused]] Function written_for_avx3(int number);
 
+// Buffers that lie whole pages apart share a set of the first-level cache, and push each other out
+// before they are read.
+bool crowd_one_set(size_t count, const uint8_t* const* buffers) {
+  const auto place = [&](int i) {
+    return reinterpret_cast<uintptr_t>(buffers[i]) % tuning::kCacheWaySize;
+  };
+  return count > tuning::kCacheWays && place(0) == place(1);
+}
+
 }  // namespace
 }  // namespace blrc
 #endif
@@ -83,11 +92,7 @@ struct [[maybe_unused]] Cursor {
     const uint8_t* const bytes = buffers.in[source] + from + offset;
     Line::prefetch(bytes + kAhead);
     const Line line(bytes);
-    if (copies) {
-      uint8_t* const copy = buffers.out[source] + to + offset;
-      Line::prefetch(copy + kAhead);
-      line.store(copy);
-    }
+    if (copies) line.store(buffers.out[source] + to + offset);
     return line;
   }
 
@@ -102,8 +107,8 @@ struct [[maybe_unused]] Cursor {
   template <class Value>
   HWY_INLINE void put(const Value& value, int parity, size_t offset = 0) {
     uint8_t* const bytes = buffers.out[parity] + to + offset;
-    hwy::Prefetch(bytes + kAhead);
     if (compares) {
+      hwy::Prefetch(bytes + kAhead);
       differences.vectors[0] = hn::Or(differences.vectors[0], value.difference(bytes));
     } else {
       value.store(bytes);
@@ -120,15 +125,6 @@ Function written(int number) { return written_for_avx3(number); }
 Function written(int number) { return kEncoders[number]; }
 #endif
 
-// Sources that lie whole pages apart share a set of the first-level cache, and push each other out
-// before they are read.
-bool crowd_one_set(int k, const uint8_t* const* in) {
-  const auto place = [&](int i) {
-    return reinterpret_cast<uintptr_t>(in[i]) % tuning::kCacheWaySize;
-  };
-  return k > tuning::kCacheWays && place(0) == place(1);
-}
-
 // Reads kSize bytes of one source, and copies them, folds them into its CRC, or both.
 template <size_t kSize>
 HWY_INLINE void stage(const uint8_t* from, uint8_t* copy, uint8_t* aside, Fold* fold) {
@@ -143,8 +139,8 @@ HWY_INLINE void stage(const uint8_t* from, uint8_t* copy, uint8_t* aside, Fold* 
 }
 
 // Takes a tile of one source after another, and then runs the encoder over what is now in the
-// cache. That keeps CRCs out of the written code at no cost in speed. Crowded sources are set aside
-// first, which makes them about twice as fast.
+// cache. That keeps CRCs out of the written code. Crowded sources are set aside first, which
+// makes them about twice as fast.
 bool run_by_tiles(const Encoder& encoder, Buffers& buffers, const Pass& pass, bool crowded) {
   alignas(kCacheLine) uint8_t aside[kMostPlaces][kTile];
   const int k = static_cast<int>(encoder.places.size());
@@ -187,10 +183,14 @@ bool run_encoder(const Encoder& encoder, const Pass& pass) {
   buffers.compares = pass.sink == Sink::kCompare;
 
   const bool crowded = crowd_one_set(k, pass.in);
-  if (crowded || pass.crcs_of != Crcs::kNone) {
-    return run_by_tiles(encoder, buffers, pass, crowded);
-  }
-  return written(encoder.number)(buffers, pass.begin, pass.begin, pass.end - pass.begin);
+  const bool agrees =
+      crowded || pass.crcs_of != Crcs::kNone
+          ? run_by_tiles(encoder, buffers, pass, crowded)
+          : written(encoder.number)(buffers, pass.begin, pass.begin, pass.end - pass.begin);
+#if HWY_ARCH_X86
+  _mm256_zeroupper();  // GCC leaves this out at -O1, and the caller's SSE code would then stall
+#endif
+  return agrees;
 }
 
 bool has_encoders() { return true; }
@@ -238,6 +238,15 @@ std::optional<Encoder> Encoder::find(const Plan& plan) {
 }
 
 bool Encoder::are_built() { return HWY_DYNAMIC_DISPATCH(has_encoders)(); }
+
+bool Encoder::suits(const Pass& pass) const {
+  const size_t size = pass.end - pass.begin;
+  if (pass.sink == Sink::kStream || pass.crcs_of == Crcs::kOfOutput || size % kCacheLine != 0) {
+    return false;
+  }
+  // The general kernel reads crowded sources again from their copies, and prefetches them better.
+  return !copies || kEncodings[number].rows > 1 || !crowd_one_set(places.size(), pass.in);
+}
 
 bool Encoder::run(const Pass& pass) const { return HWY_DYNAMIC_DISPATCH(run_encoder)(*this, pass); }
 

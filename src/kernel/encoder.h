@@ -17,7 +17,10 @@ class Encoder {
   // Whether the build made encoders for this CPU.
   static bool are_built();
 
-  // Like run_general(), on whole lines or blocks. The sink must not be Sink::kStream.
+  // Whether it can run this pass, and is quicker at it than the general kernel.
+  bool suits(const Pass& pass) const;
+
+  // Like run_general().
   bool run(const Pass& pass) const;
 
   // For the loops of each target.

@@ -177,10 +177,7 @@ Pass Kernel::Routines::aligned_middle(const Pass& all, Stores stores) const {
 
 bool Kernel::Routines::run_pass(const Pass& pass) const {
   const Loop chosen = loop();
-  if (chosen == Loop::kEncoder && pass.sink != Sink::kStream && pass.crcs_of != Crcs::kOfOutput &&
-      (pass.end - pass.begin) % kCacheLine == 0) {
-    return encoder_->run(pass);
-  }
+  if (chosen == Loop::kEncoder && encoder_->suits(pass)) return encoder_->run(pass);
   // One buffer at a time is quicker than any interleaving.
   for (int index : plain_copies_) run_copy(index, pass);
   if (chosen == Loop::kCopy) return true;

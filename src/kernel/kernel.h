@@ -53,7 +53,8 @@ class Kernel {
   // reads and the writes, and none of the reads is a write.
   bool agrees(const uint8_t* const* buffers, size_t begin, size_t end) const;
 
-  // Which one runs this plan. The general kernel still does its streaming stores and odd bytes.
+  // Which one runs this plan. The general kernel still does what that one is not suited to, such as
+  // streaming stores and odd bytes.
   Loop loop() const;
 
   // XORs the share of one read into each output that is not null. Outputs that start as zeros are

@@ -14,8 +14,7 @@ loops_lib = static_library('blrc-loops', 'add.cc', 'copy.cc', 'general.cc', 'one
 # Straight-line code gains nothing from more optimisation, and sanitizers would take minutes over
 # it. The kernel's tests run it between pages that fault.
 encoders_lib = static_library('blrc-encoders', 'encoder.cc', written_encoders,
-  cpp_args: [lightly_optimised,
-             cpp.get_supported_arguments('-mvzeroupper', '-fno-sanitize=all', '-g0')],
+  cpp_args: [lightly_optimised, cpp.get_supported_arguments('-fno-sanitize=all', '-g0')],
   dependencies: kernel_needs, gnu_symbol_visibility: 'inlineshidden', pic: true,
   override_options: cpp20 + ['unity=off'])
 kernel_lib = static_library('blrc-kernel', 'encoding.cc', 'fold.cc', 'kernel.cc', 'program.cc',

@@ -51,13 +51,18 @@ Program compile(const Plan& plan, Outputs outputs) {
     program.terms.insert(program.terms.end(), terms.begin(), terms.end());
     return static_cast<uint16_t>(terms.size());
   };
+  // A copy is the better one to read again: sources may crowd one set of the cache, which costs an
+  // encode a sixth more. A folded code's copies are unaligned, and cost as much.
+  const IndexSet readable =
+      outputs == Outputs::kReadable && plan.rows == 1 ? writes : writes - reads;
   std::vector<IndexSet> checks;
   IndexSet fetched;
   for (const Plan::Sum& sum : sums) {
     const IndexSet terms = shorten(sum.terms, checks);
     const IndexSet fresh = (terms & reads) - fetched;
+    const IndexSet cached = terms - fresh;
     program.steps.push_back({static_cast<uint16_t>(sum.target), add(fresh & writes),
-                             add(fresh - writes), add(terms & fetched), add(terms - reads)});
+                             add(fresh - writes), add(cached - readable), add(cached & readable)});
     fetched |= fresh;
     if (outputs == Outputs::kReadable) checks.push_back(sum.terms | IndexSet{sum.target});
   }

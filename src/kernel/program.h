@@ -18,7 +18,7 @@ struct Program {
     uint16_t copied;   // sources that it fetches, and copies to their outputs
     uint16_t fetched;  // sources that it only fetches
     uint16_t cached;   // sources that an earlier step fetched
-    uint16_t made;     // earlier steps' sums
+    uint16_t made;     // what an earlier step wrote: its sum, or a copy
   };
 
   std::vector<Step> steps;

@@ -31,15 +31,16 @@ inline constexpr size_t kFewStreams = 24;
 // takes 1.5 to 1.7 times as long over a local repair. Beyond this it is as quick.
 inline constexpr size_t kMostTermsOfOneSum = 13;
 
-// How far ahead an encoder prefetches. Anything from 128 to 512 does as well.
-inline constexpr size_t kEncoderAhead = 256;
+// How far ahead an encoder prefetches what it reads. With 256, or with the outputs prefetched too,
+// cold data takes up to a fifth longer.
+inline constexpr size_t kEncoderAhead = 512;
 
 // An encoder's tile is a block of a folded code. Longer ones gain little, and crowd the cache in
 // wide codes.
 inline constexpr size_t kEncoderTile = kFoldedRows * kRowBytes;
 
 // The first-level cache of most CPUs: addresses that are a way's size apart compete for the ways.
-inline constexpr int kCacheWays = 8;
+inline constexpr size_t kCacheWays = 8;
 inline constexpr size_t kCacheWaySize = 4096;
 
 }  // namespace blrc::tuning
