@@ -73,12 +73,13 @@ void Payloads::tag_stripe() const {
 void Payloads::rebuild(const Kernel& kernel) const {
   run(kernel);
   const IndexSet& reads = kernel.plan().reads;
-  if (reads.empty() || kind_of_header(reads.first()) == Kind::kOther) return;
+  const int source = reads.first();
+  if (source >= kMaxFragments || kind_of_header(source) == Kind::kOther) return;
   for (int i : kernel.plan().writes) {
     const Kind kind = kind_of_header(i);
     if (kind == Kind::kOther || (kind == Kind::kOwn && !are_of_one_stripe(reads))) continue;
     for (int word = 1; word < LIBERASURECODE_MAX_CHECKSUM_LEN; ++word) {
-      metadata(i).chksum[word] = metadata(reads.first()).chksum[word];
+      metadata(i).chksum[word] = metadata(source).chksum[word];
     }
   }
 }
