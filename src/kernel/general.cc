@@ -36,11 +36,13 @@ template <size_t kSize>
 class TilePrefetcher {
  public:
   TilePrefetcher(const Program& program, const Pass& pass, size_t begin)
-      : sources_(program.prefetched), pass_(pass), tile_at_(begin + tile()) {}
+      : sources_(program.sources.data(), program.has_many_streams ? program.sources.size() : 0),
+        pass_(pass),
+        tile_at_(begin + tile()) {}
 
   HWY_INLINE void begin_slice() {
     const bool more = tile_at_ < pass_.end && !sources_.empty();
-    next_ = more ? pass_.in[sources_[turn_]] + tile_at_ : nullptr;
+    next_ = more ? pass_.in[sources_[turn_].fragment] + tile_at_ : nullptr;
     if (++turn_ < sources_.size()) return;
     turn_ = 0;
     tile_at_ += tile();
@@ -57,7 +59,7 @@ class TilePrefetcher {
  private:
   size_t tile() const { return sources_.size() * kSize; }
 
-  std::span<const uint16_t> sources_;
+  std::span<const Program::Source> sources_;
   const Pass& pass_;
   size_t tile_at_;
   size_t turn_ = 0;
@@ -68,13 +70,28 @@ class TilePrefetcher {
 template <size_t kSize, size_t kRows>
 constexpr size_t kAhead = kRows > 1 ? kSize* kRows : 2 * kSlice;
 
-// What a slice's first sight of a source adds to its load. The first row of a folded code's source
-// stands for all four in its CRC.
+// What a slice's first sight of a source adds to its load.
 template <size_t kSize, size_t kRows, Crcs kCrcs>
 HWY_INLINE void fetch(const uint8_t* from, Fold* folds, size_t index) {
   Block<kSize, kRows>::prefetch(offset(from, kAhead<kSize, kRows>));
-  if constexpr (kCrcs == Crcs::kOfReads) {
-    if (index % kRows == 0) advance<kSize * kRows / kCacheLine>(folds[index / kRows], from);
+  if constexpr (kCrcs == Crcs::kOfReads) advance<kSize / kCacheLine>(folds[index], from);
+}
+
+// A CRC takes a folded source's rows in order, so with CRCs a slice first copies and folds each
+// source from end to end. Doing that among the steps takes up to half as long again.
+template <size_t kWidth>
+HWY_INLINE void stage_sources(const Program& program, const Pass& pass, size_t at) {
+  constexpr size_t kBlock = kFoldedRows * kRowBytes;
+  for (const auto [source, copied] : program.sources) {
+    const uint8_t* const from = pass.in[source * kFoldedRows] + at;
+    uint8_t* const copy = copied ? pass.out[source * kFoldedRows] + at : nullptr;
+    Fold& fold = pass.folds[source];
+    BLRC_UNROLL
+    for (size_t block = 0; block < kWidth; block += kBlock) {
+      Block<kBlock>::prefetch(from + block + kWidth);
+      if (copy != nullptr) Block<kBlock>(from + block).store(copy + block);
+      advance<kFoldedRows>(fold, from + block);
+    }
   }
 }
 
@@ -85,6 +102,7 @@ HWY_NOINLINE size_t run_slices(const Program& program, const Pass& pass, size_t 
                                bool& agrees) {
   using Value = Block<kSize, kRows>;
   constexpr size_t kWidth = kSize * kRows;
+  constexpr bool kStaged = kRows > 1 && kCrcs == Crcs::kOfReads;
   // Byte stores may alias anything, so whatever is not local would be loaded again after each.
   const uint8_t* const* const in = pass.in;
   uint8_t* const* const out = pass.out;
@@ -96,8 +114,10 @@ HWY_NOINLINE size_t run_slices(const Program& program, const Pass& pass, size_t 
   TilePrefetcher<kSize> prefetcher(program, pass, begin);
   for (size_t at = begin; at < end; at += kWidth) {
     prefetcher.begin_slice();
+    if constexpr (kStaged) stage_sources<kWidth>(program, pass, at);
     const uint16_t* term = terms;
-    for (const Program::Step& step : steps) {
+    for (const Program::Step& listed : steps) {
+      const Program::Step step = kStaged ? listed.with_all_cached() : listed;
       Value sum;
       for (const uint16_t* const others = term + step.copied; term != others; ++term) {
         const size_t index = *term;

@@ -68,8 +68,9 @@ Program compile(const Plan& plan, Outputs outputs) {
   }
 
   const size_t streams = fetched.size() + (fetched & writes).size() + sums.size();
-  if (plan.rows == 1 && sums.size() > 1 && streams > tuning::kFewStreams) {
-    program.prefetched.assign(fetched.begin(), fetched.end());
+  program.has_many_streams = plan.rows == 1 && sums.size() > 1 && streams > tuning::kFewStreams;
+  for (int source : fragments_of(fetched, plan.rows)) {
+    program.sources.push_back({static_cast<uint16_t>(source), plan.writes.contains(source)});
   }
   return program;
 }

@@ -19,13 +19,22 @@ struct Program {
     uint16_t fetched;  // sources that it only fetches
     uint16_t cached;   // sources that an earlier step fetched
     uint16_t made;     // what an earlier step wrote: its sum, or a copy
+
+    Step with_all_cached() const {
+      return {target, 0, 0, static_cast<uint16_t>(copied + fetched + cached), made};
+    }
+  };
+
+  struct Source {
+    uint16_t fragment;
+    bool copied;
   };
 
   std::vector<Step> steps;
   std::vector<uint16_t> terms;
-  // The sources, if there are more streams than the CPU keeps fed from memory by itself.
-  std::vector<uint16_t> prefetched;
-  int rows = 1;  // as in the plan
+  std::vector<Source> sources;    // the fragments that the steps fetch
+  bool has_many_streams = false;  // more than the CPU keeps fed from memory by itself
+  int rows = 1;                   // as in the plan
 
   bool is_one_sum() const {
     return steps.size() == 1 && terms.size() <= tuning::kMostTermsOfOneSum;

@@ -273,7 +273,7 @@ TEST_P(KernelTest, WideCodesWhoseSourcesArePrefetched) {
     const Code code = select_code(shape);
     const Plan decoding = *make_plan(code, code.all() - IndexSet::below(5), code.data());
     for (const Plan& plan : {encoding(code, true), encoding(code, false), decoding}) {
-      ASSERT_FALSE(compile(plan, Outputs::kReadable).prefetched.empty());
+      ASSERT_TRUE(compile(plan, Outputs::kReadable).has_many_streams);
       for (Crcs summed : {Crcs::kNone, Crcs::kOfReads}) {
         Bench bench(plan, 2500, summed);
         for (size_t size : {1, 64, 128, 192, 256, 383, 384, 512, 705, 2048, 2112, 2500}) {
