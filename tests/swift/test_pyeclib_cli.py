@@ -17,7 +17,8 @@ from pyeclib import cli, ec_iface
 
 def bench_command(args):
     for name in cli.expand_ec_types(args.ec_type):
-        driver = ec_iface.ECDriver(ec_type=name, k=args.n_data, m=args.n_parity, local_parity=2)
+        extra = {"local_parity": 2} if "lrc" in name else {}  # pyeclib 1.7.0's own types refuse it
+        driver = ec_iface.ECDriver(ec_type=name, k=args.n_data, m=args.n_parity, **extra)
         fragments = driver.encode(b"data" * 999)
         data, parities = fragments[args.unavailable:args.n_data], fragments[args.n_data:]
         count = len(parities) if name.startswith("flat_xor") else args.unavailable
