@@ -66,6 +66,7 @@ foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
       'BLRC_CEPH_PLUGIN': ceph_plugin.full_path(),
       'BLRC_CEPH_POOL': meson.project_source_root() / 'plugin/ceph/blrc_ceph_pool.py',
       'BLRC_SOURCE': meson.project_source_root(),
+      'TMPDIR': '/tmp',  # the OSDs' disks would fill a scratch folder in memory
     },
     args: pytest + ['--junitxml', reports / name + '.junit.xml', files(modules)])
 endforeach
