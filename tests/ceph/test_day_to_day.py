@@ -97,8 +97,7 @@ def test_growing_replacing_a_disk_and_taking_a_rack_down(cluster, code, request)
 
 
 def test_the_usual_rule_for_racks_is_unsafe_without_zones(cluster):
-    create_pool(cluster, "racks", [*FOLDED, "zones=3"], 1)
-    cluster.remove_pool("racks")  # for its rule: 3 racks, and 4 OSDs in each
+    create_pool(cluster, "racks", [*FOLDED, "zones=3"], 1)  # for its rule: 3 racks of 4 OSDs
     pools = []
     for plugin in "blrc", "jerasure":
         cluster.mon("osd erasure-code-profile set", name=plugin,
@@ -107,6 +106,7 @@ def test_the_usual_rule_for_racks_is_unsafe_without_zones(cluster):
                     erasure_code_profile=plugin, rule="racks")
         pools.append(Pool(cluster, plugin))
         pools[-1].set("min_size", 8)
+    cluster.remove_pool("racks")  # only now, or Ceph 20 would remove the rule with it
     ours, control = map(fill, pools)
 
     done = pool_command(cluster, "check")
