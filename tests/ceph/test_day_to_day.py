@@ -116,6 +116,9 @@ def test_the_usual_rule_for_racks_is_unsafe_without_zones(cluster):
 
     for pool in pools:
         wait_for_reports(cluster, pool)
+    for min_size, answer in (12, "not ok to stop, since I/O would wait"), (8, "\nok to stop"):
+        control.set("min_size", min_size)
+        cluster.wait(lambda: answer in pool_command(cluster, "ok-to-stop", "osd.0").stdout)
     assert cluster.run("ceph", "osd", "ok-to-stop", *map(str, RACKS[rack])).returncode == 0
     done = pool_command(cluster, "ok-to-stop", rack)
     assert (done.returncode, done.stdout) == (

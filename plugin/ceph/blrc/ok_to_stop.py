@@ -30,7 +30,7 @@ def ok_to_stop(ceph: Ceph, names: list[str]) -> bool:
         raise Failure("no manager is running, so it is not known which chunks are recovered")
     stats = {pg["pgid"]: pg for pg in ceph.query("pg", "dump", "pgs").get("pg_stats", [])}
 
-    readable = True
+    readable, short = True, 0
     for name, profile in maps.ours.items():
         pool = maps.pools[name]
         if cause := profile_problem(pool, profile):
@@ -40,15 +40,21 @@ def ok_to_stop(ceph: Ceph, names: list[str]) -> bool:
         for pg in maps.placements(pool):
             if osds.intersection(pg.acting):
                 held = complete_chunks(pg, stats.get(pg.pgid))
-                lost += not chunks.survive(chunk for chunk in range(chunks.n)
-                                           if chunk not in held or held[chunk] in osds)
+                left = {chunk for chunk, osd in held.items() if osd not in osds}
+                lost += not chunks.survive(set(range(chunks.n)) - left)
+                short += len(left) < pool["min_size"]
         print(f"{name}: UNSAFE: {lost} of {pool['pg_num']} placement groups would be unreadable"
               if lost else f"{name}: stays readable")
         readable &= not lost
     if not readable:
         return False
+    # Ceph should refuse this too, but Ceph 20 has been seen not to.
+    if short:
+        print(f"not ok to stop, since I/O would wait: {short} placement group(s) would have fewer "
+              "chunks than min_size")
+        return False
 
-    # What is left is to count chunks against min_size, and to judge the other pools.
+    # Ceph judges the other pools.
     try:
         ceph.run("osd", "ok-to-stop", *map(str, sorted(osds)))
     except Failure as refusal:
