@@ -17,6 +17,8 @@ JOBS = {"local_repair": "repair", "global_repair": "repair, group broken", "enco
 MAIN_JOBS = ("local_repair", "encode", "decode_most")
 # The suffixes of our column and of the peer's.
 SETTINGS = {"CRCs on both": (CRC, CRC), "no CRCs": ("", ""), "CRCs on blrc only": (CRC, "")}
+# The host's CRC is slow, and these settings give no credit for that.
+FAIR_SETTINGS = ("no CRCs", "CRCs on blrc only")
 
 
 def select(cells: list[Cell], **wanted: Any) -> list[Cell]:
@@ -131,7 +133,7 @@ def least_lead(cell: Cell, setting: str) -> tuple[float, str]:
 
 def losses(cells: list[Cell]) -> str:
     lines = []
-    for setting in SETTINGS:
+    for setting in FAIR_SETTINGS:
         for job, title in JOBS.items():
             found = sorted((*least_lead(cell, setting), place(cell))
                            for cell in select(cells, job=job))
@@ -215,7 +217,7 @@ def summary(results: dict[str, Any]) -> Summary:
         for job, label in zip(MAIN_JOBS, ("Repair", "Encode", "Decode")) if pairs else ():
             rows[label + suffix] = {
                 column_of(pair): " / ".join(lead(lead_over(jobs[job], setting, peer))
-                                            for setting in ("no CRCs", "CRCs on blrc only"))
+                                            for setting in FAIR_SETTINGS)
                 for pair, jobs in pairs}
     return rows
 
