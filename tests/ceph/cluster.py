@@ -132,6 +132,8 @@ class Cluster:
         folder.mkdir()
         for source in [*modules, *Path("/usr/share/ceph/mgr").glob("*.py")]:
             (folder / source.name).symlink_to(source)
+        if RELEASE == 18:  # as the guide says: Debian 13's manager loads no module otherwise
+            (folder / "bcrypt.py").touch()
         self.daemons["mgr.a"] = self._spawn("ceph-mgr", "--id", "a", "-f")
         try:
             self.wait(lambda: self.mon("mgr dump")["available"])
