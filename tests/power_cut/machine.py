@@ -11,10 +11,13 @@ import subprocess
 FILE_SYSTEMS = {"ext4": (16 << 20, "commit=600"), "xfs": (300 << 20, "rw"),
                 "btrfs": (128 << 20, "commit=300")}
 
+# The devices get a folder of their own. At /dev they would hide a scratch folder in /dev/shm.
 INIT = """#!/bin/sh -ex
 mount -t proc proc /proc
 mount -t hostfs -o rw,remount none /
 cd {folder}
+mkdir -p dev
+mount -t devtmpfs none dev
 export {environment}
 echo 60000 >/proc/sys/fs/xfs/xfssyncd_centisecs
 echo 0 >/proc/sys/vm/dirty_writeback_centisecs
@@ -33,7 +36,7 @@ class Machine:
         size, options = FILE_SYSTEMS[file_system]
         self.devices = [f"ubd{letter}={disk}.img"
                         for letter, disk in zip(string.ascii_lowercase, disks)]
-        self.mounts = [f"mount -t {file_system} -o noatime,{options} /dev/ubd{letter} {disk}"
+        self.mounts = [f"mount -t {file_system} -o noatime,{options} dev/ubd{letter} {disk}"
                        for letter, disk in zip(string.ascii_lowercase, disks)]
         for disk in disks:
             (folder / disk).mkdir()
@@ -56,7 +59,7 @@ class Machine:
             # In a session of its own, since it ends by signalling its whole process group.
             kernel = subprocess.Popen(
                 ["linux.uml", "mem=512M", "rootfstype=hostfs", "ro", f"init={init}", "uml_dir=.",
-                 "con=null", "con0=null,fd:1", "quiet", *self.devices],
+                 "devtmpfs.mount=0", "con=null", "con0=null,fd:1", "quiet", *self.devices],
                 cwd=self.folder, env={**os.environ, "TMPDIR": str(self.folder)},
                 stdin=subprocess.DEVNULL, stdout=console, stderr=console, start_new_session=True)
         try:
