@@ -32,6 +32,7 @@ struct Block {
   using Tag = hn::CappedTag<uint8_t, std::min(kSize, kVector)>;
   static constexpr size_t kLanes = hn::MaxLanes(Tag());
   static constexpr size_t kCount = kSize / kLanes;
+  static constexpr size_t kLines = kSize / kCacheLine;
 
   // Where a vector lies.
   template <size_t kV>

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <span>
 
 #include "kernel/encoding.h"
 #include "kernel/targets.h"
@@ -29,8 +30,10 @@ constexpr int kMostPlaces = 64;
 struct Buffers {
   const uint8_t* in[kMostPlaces];
   uint8_t* out[kMostPlaces];
+  Fold* folds[kMostPlaces];
   bool copies;
   bool compares;
+  bool takes_crcs;
 };
 
 // Codes `size` bytes, from offset `from` of the sources to offset `to` of the outputs. Returns
@@ -38,15 +41,6 @@ struct Buffers {
 using Function = bool (*)(const Buffers& buffers, size_t from, size_t to, size_t size);
 
 [[maybe_unused]] Function written_for_avx3(int number);
-
-// Buffers that lie whole pages apart share a set of the first-level cache, and push each other out
-// before they are read.
-bool crowd_one_set(size_t count, const uint8_t* const* buffers) {
-  const auto place = [&](int i) {
-    return reinterpret_cast<uintptr_t>(buffers[i]) % tuning::kCacheWaySize;
-  };
-  return count > tuning::kCacheWays && place(0) == place(1);
-}
 
 }  // namespace
 }  // namespace blrc
@@ -68,32 +62,63 @@ namespace {
 #if HWY_TARGET == HWY_AVX3_DL || HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || \
     HWY_TARGET == HWY_NEON
 
-constexpr size_t kAhead = tuning::kEncoderAhead;
+constexpr size_t kAhead = tuning::encoder_ahead_for(kVector);
 constexpr size_t kTile = tuning::kEncoderTile;
 
 using Line = Block<kCacheLine>;
-// A folded code has up to twelve rows of global parities in registers, so it takes less at a time.
+using Tile = Block<kTile>;
+// What a pass of its own takes of each row at a time, so that twelve rows fit in the registers.
 using Part = Block<kVector>;
+
+// The sum of one or both of the rows kFirst and kFirst + 1.
+template <unsigned kBits, size_t kFirst>
+HWY_INLINE auto of_pair(const Tile& rows) {
+  if constexpr (kBits == 3) return hn::Xor(rows.vectors[kFirst], rows.vectors[kFirst + 1]);
+  return rows.vectors[kFirst + kBits / 2];
+}
+
+// Adds a source's rows, times a 4 x 4 matrix, where a vector is a row. The compiler makes each
+// pair's sum once, so a row costs one XOR.
+template <unsigned kMatrix, size_t kRow = 0>
+HWY_INLINE void add_product(Tile& sum, const Tile& rows) {
+  constexpr unsigned kLow = kMatrix & 3;
+  constexpr unsigned kHigh = kMatrix >> 2 & 3;
+  auto& row = sum.vectors[kRow];
+  if constexpr (kLow != 0 && kHigh != 0) {
+    row = hn::Xor3(row, of_pair<kLow, 0>(rows), of_pair<kHigh, 2>(rows));
+  } else if constexpr (kLow != 0 || kHigh != 0) {
+    row = hn::Xor(row, of_pair < kLow | kHigh, kLow != 0 ? 0 : 2 > (rows));
+  }
+  if constexpr (kRow + 1 < kFoldedRows) add_product<(kMatrix >> 4), kRow + 1>(sum, rows);
+}
 
 // One position of a run. Sources are at offset `from` of their buffers, and outputs at `to`.
 struct [[maybe_unused]] Cursor {
   const Buffers& buffers;
-  bool copies;
-  bool compares;
   size_t from;
   size_t to;
+  // Byte stores may alias anything, so these would be loaded again after each.
+  bool copies = buffers.copies;
+  bool compares = buffers.compares;
+  bool takes_crcs = buffers.takes_crcs;
   Part differences{};
 
   HWY_INLINE bool has(int source) const { return buffers.in[source] != nullptr; }
 
   HWY_INLINE bool agrees() const { return is_zero(differences.vectors[0]); }
 
-  HWY_INLINE Line take(int source, size_t offset = 0) const {
+  template <class Value>
+  HWY_INLINE Value take(int source, size_t offset = 0) const {
     const uint8_t* const bytes = buffers.in[source] + from + offset;
-    Line::prefetch(bytes + kAhead);
-    const Line line(bytes);
-    if (copies) line.store(buffers.out[source] + to + offset);
-    return line;
+    Value::prefetch(bytes + kAhead);
+    const Value value(bytes);
+#if HWY_TARGET <= HWY_AVX3
+    if (HWY_UNLIKELY(takes_crcs)) {
+      advance_by<Value::kLines>(WideWords(), *buffers.folds[source], bytes);
+    }
+#endif
+    if (copies) value.store(buffers.out[source] + to + offset);
+    return value;
   }
 
   HWY_INLINE Part peek(int source, size_t offset) const {
@@ -117,7 +142,7 @@ struct [[maybe_unused]] Cursor {
 };
 
 #if HWY_TARGET == HWY_AVX3_DL && (HWY_TARGETS & HWY_AVX3) != 0
-// This target adds nothing for XOR.
+// A set of its own would take half a minute more to build.
 Function written(int number) { return written_for_avx3(number); }
 #else
 // kEncoders.
@@ -138,13 +163,31 @@ HWY_INLINE void stage(const uint8_t* from, uint8_t* copy, uint8_t* aside, Fold* 
   if (fold != nullptr) advance<kSize / kCacheLine>(*fold, from);
 }
 
+// Whether the sources lie whole pages apart, and so push each other out of one set of the
+// first-level cache. That costs little with AVX-512, where an encoder loads each line once.
+bool is_crowded(const Encoder& encoder, const Pass& pass) {
+  const auto place = [&](int i) {
+    return reinterpret_cast<uintptr_t>(pass.in[encoder.sources[i].fragment]) %
+           tuning::kCacheWaySize;
+  };
+  return kVector < kCacheLine && encoder.sources.size() > tuning::kCacheWays &&
+         place(0) == place(1);
+}
+
+// The general kernel reads crowded sources again from their copies, and prefetches them better.
+bool beats_general_kernel(const Encoder& encoder, const Pass& pass) {
+  return !encoder.copies || kEncodings[encoder.number].rows > 1 || !is_crowded(encoder, pass);
+}
+
 // Takes a tile of one source after another, and then runs the encoder over what is now in the
-// cache. That keeps CRCs out of the written code. Crowded sources are set aside first, which
-// makes them about twice as fast.
+// cache. That keeps CRCs out of the written code, where registers are few. Crowded sources are set
+// aside first, which makes them up to twice as fast.
 bool run_by_tiles(const Encoder& encoder, Buffers& buffers, const Pass& pass, bool crowded) {
   alignas(kCacheLine) uint8_t aside[kMostPlaces][kTile];
-  const int k = static_cast<int>(encoder.places.size());
-  for (int i = 0; i < k && crowded; ++i) buffers.in[encoder.places[i]] = aside[i];
+  const std::span<const Encoder::Source> sources = encoder.sources;
+  if (crowded) {
+    for (const auto [i, place] : sources) buffers.in[place] = aside[i];
+  }
   buffers.copies = false;
   const bool copies = encoder.copies;
   const uint8_t* const* const in = pass.in;
@@ -155,7 +198,7 @@ bool run_by_tiles(const Encoder& encoder, Buffers& buffers, const Pass& pass, bo
   bool agrees = true;
   for (size_t at = pass.begin, size = kTile; at < pass.end; at += size) {
     if (pass.end - at < kTile) size = kCacheLine;
-    for (int i = 0; i < k; ++i) {
+    for (const auto [i, place] : sources) {
       uint8_t* const copy = copies ? out[i] + at : nullptr;
       Fold* const fold = folds != nullptr ? folds + i : nullptr;
       if (size == kTile) {
@@ -171,22 +214,26 @@ bool run_by_tiles(const Encoder& encoder, Buffers& buffers, const Pass& pass, bo
 
 bool run_encoder(const Encoder& encoder, const Pass& pass) {
   const StoredEncoding& stored = kEncodings[encoder.number];
-  const int k = static_cast<int>(encoder.places.size());
+  const bool crcs = pass.crcs_of == Crcs::kOfReads;
   Buffers buffers;
   std::fill_n(buffers.in, stored.k, nullptr);
-  for (int i = 0; i < k; ++i) {
-    buffers.in[encoder.places[i]] = pass.in[i];
-    if (encoder.copies) buffers.out[encoder.places[i]] = pass.out[i];
+  for (const auto [i, place] : encoder.sources) {
+    buffers.in[place] = pass.in[i];
+    if (encoder.copies) buffers.out[place] = pass.out[i];
+    if (crcs) buffers.folds[place] = pass.folds + i;
   }
-  std::copy_n(pass.out + k, stored.m, buffers.out + stored.k);
+  std::copy_n(pass.out + encoder.k, stored.m, buffers.out + stored.k);
   buffers.copies = encoder.copies;
   buffers.compares = pass.sink == Sink::kCompare;
 
-  const bool crowded = crowd_one_set(k, pass.in);
+  // CRCs among the XORs save a fifth to a third of the time, and need AVX3_DL's multiplier.
+  const bool crowded = is_crowded(encoder, pass);
+  const bool by_tiles = crowded || (crcs && HWY_TARGET != HWY_AVX3_DL);
+  buffers.takes_crcs = crcs && !by_tiles;
+
   const bool agrees =
-      crowded || pass.crcs_of != Crcs::kNone
-          ? run_by_tiles(encoder, buffers, pass, crowded)
-          : written(encoder.number)(buffers, pass.begin, pass.begin, pass.end - pass.begin);
+      by_tiles ? run_by_tiles(encoder, buffers, pass, crowded)
+               : written(encoder.number)(buffers, pass.begin, pass.begin, pass.end - pass.begin);
 #if HWY_ARCH_X86
   _mm256_zeroupper();  // GCC leaves this out at -O1, and the caller's SSE code would then stall
 #endif
@@ -198,6 +245,7 @@ bool has_encoders() { return true; }
 #else
 
 bool run_encoder(const Encoder& /*encoder*/, const Pass& /*pass*/) { return false; }
+bool beats_general_kernel(const Encoder& /*encoder*/, const Pass& /*pass*/) { return false; }
 bool has_encoders() { return false; }
 
 #endif
@@ -221,6 +269,7 @@ Function written_for_avx3([[maybe_unused]] int number) {
 }  // namespace
 
 HWY_EXPORT(run_encoder);
+HWY_EXPORT(beats_general_kernel);
 HWY_EXPORT(has_encoders);
 
 std::optional<Encoder> Encoder::find(const Plan& plan) {
@@ -230,22 +279,27 @@ std::optional<Encoder> Encoder::find(const Plan& plan) {
   for (int number = 0; number < std::ssize(kEncodings); ++number) {
     const auto [k, m, rows, first] = kEncodings[number];
     const Encoding stored{m, rows, std::span(kColumns).subspan(first, k * rows)};
-    if (std::optional<std::vector<int>> places = stored.places_of(wanted)) {
-      return Encoder{number, *std::move(places), !plan.copies().empty()};
-    }
+    const std::optional<std::vector<int>> places = stored.places_of(wanted);
+    if (!places) continue;
+    Encoder encoder{number, wanted.k(), m, {}, !plan.copies().empty()};
+    for (int i = 0; i < encoder.k; ++i) encoder.sources.push_back({i, (*places)[i]});
+    return encoder;
   }
   return std::nullopt;
+}
+
+Encoder Encoder::of_only(const IndexSet& data, bool copying) const {
+  Encoder shorter{number, k, m, sources, copying};
+  std::erase_if(shorter.sources, [&](const Source& s) { return !data.contains(s.fragment); });
+  return shorter;
 }
 
 bool Encoder::are_built() { return HWY_DYNAMIC_DISPATCH(has_encoders)(); }
 
 bool Encoder::suits(const Pass& pass) const {
   const size_t size = pass.end - pass.begin;
-  if (pass.sink == Sink::kStream || pass.crcs_of == Crcs::kOfOutput || size % kCacheLine != 0) {
-    return false;
-  }
-  // The general kernel reads crowded sources again from their copies, and prefetches them better.
-  return !copies || kEncodings[number].rows > 1 || !crowd_one_set(places.size(), pass.in);
+  return pass.sink != Sink::kStream && pass.crcs_of != Crcs::kOfOutput && size % kCacheLine == 0 &&
+         HWY_DYNAMIC_DISPATCH(beats_general_kernel)(*this, pass);
 }
 
 bool Encoder::run(const Pass& pass) const { return HWY_DYNAMIC_DISPATCH(run_encoder)(*this, pass); }

@@ -23,9 +23,18 @@ class Encoder {
   // Like run_general().
   bool run(const Pass& pass) const;
 
-  // For the loops of each target.
-  int number;
-  std::vector<int> places;  // of the plan's data fragments among the encoder's
+  // The same, with the other data fragments taken as zeros.
+  Encoder of_only(const IndexSet& data, bool copying) const;
+
+  struct Source {
+    int fragment;
+    int place;  // among the written code's sources
+  };
+
+  int number;  // of the written code
+  int k;
+  int m;
+  std::vector<Source> sources;
   bool copies;
 };
 

@@ -27,24 +27,24 @@ inline constexpr bool kFolds = true;
 
 // The others multiply 128 bits at a time, and loading those costs less than extracting them.
 using Words = hn::CappedTag<uint64_t, HWY_TARGET == HWY_AVX3_DL ? 8 : 2>;
+using WideWords = hn::ScalableTag<uint64_t>;
 
 template <class Vector>
 HWY_INLINE Vector multiply_add(Vector words, Vector factors, Vector addend) {
   return hn::Xor3(hn::CLMulLower(words, factors), hn::CLMulUpper(words, factors), addend);
 }
 
-#if HWY_TARGET == HWY_AVX2
-// Zen 3 and Alder Lake multiply 256 bits at a time, and Highway has no target for them.
-using WideWords = hn::FixedTag<uint64_t, 4>;
-
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+// For CPUs that multiply whole vectors, which this target does not promise. Highway has no target
+// for Zen 3 and Alder Lake, and AVX3_DL shares the encoders of AVX3.
 HWY_INLINE hn::Vec<WideWords> multiply_add(hn::Vec<WideWords> words, hn::Vec<WideWords> factors,
                                            hn::Vec<WideWords> addend) {
   hn::Vec<WideWords> lower;
   hn::Vec<WideWords> upper;
   // Volatile, so that it stays behind the test of the CPU.
   asm volatile("vpclmulqdq $0x00, %3, %2, %0; vpclmulqdq $0x11, %3, %2, %1"
-               : "=&x"(lower.raw), "=x"(upper.raw)
-               : "x"(words.raw), "x"(factors.raw));
+               : "=&v"(lower.raw), "=v"(upper.raw)
+               : "v"(words.raw), "v"(factors.raw));
   return hn::Xor3(lower, upper, addend);
 }
 #endif

@@ -207,7 +207,23 @@ namespace blrc {
 HWY_EXPORT(run_general_on_target);
 
 bool run_general(const Program& program, const Pass& pass) {
-  return HWY_DYNAMIC_DISPATCH(run_general_on_target)(program, pass);
+  if (program.rows == 1) return HWY_DYNAMIC_DISPATCH(run_general_on_target)(program, pass);
+  // To the loops, each row is a buffer of its own.
+  const uint8_t* in[kMaxFragments];
+  uint8_t* out[kMaxFragments];
+  for (const auto [source, copied] : program.sources) {
+    for (int row = 0; row < kFoldedRows; ++row) {
+      in[source * kFoldedRows + row] = pass.in[source] + row * kRowBytes;
+      if (copied) out[source * kFoldedRows + row] = pass.out[source] + row * kRowBytes;
+    }
+  }
+  for (const Program::Step& step : program.steps) {
+    out[step.target] = pass.out[step.target / kFoldedRows] + step.target % kFoldedRows * kRowBytes;
+  }
+  Pass by_column = pass;
+  by_column.in = in;
+  by_column.out = out;
+  return HWY_DYNAMIC_DISPATCH(run_general_on_target)(program, by_column);
 }
 
 }  // namespace blrc

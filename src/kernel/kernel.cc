@@ -9,6 +9,7 @@
 #include "kernel/add.h"
 #include "kernel/encoder.h"
 #include "kernel/loops.h"
+#include "kernel/syndromes.h"
 #include "kernel/tuning.h"
 
 namespace blrc {
@@ -28,7 +29,7 @@ IndexSet plain_copies(const Plan& plan) {
 
 class Kernel::Routines {
  public:
-  explicit Routines(const Plan& plan);
+  Routines(const Plan& plan, const Routines* encoding);
 
   void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
            Stores stores) const;
@@ -40,17 +41,20 @@ class Kernel::Routines {
  private:
   Pass aligned_middle(const Pass& all, Stores stores) const;
   bool run_pass(const Pass& pass) const;
-  bool run_rows(const Pass& pass) const;
 
   Plan plan_;
   Program program_;
   std::optional<Program> streaming_program_;  // unless `program_` will do
   IndexSet plain_copies_;                     // the sources that no sum reads
   std::optional<Encoder> encoder_;
+  std::optional<SyndromeDecoder> decoder_;
   int first_output_;
 };
 
-Kernel::Kernel(Plan plan) : plan_(std::move(plan)), routines_(std::make_shared<Routines>(plan_)) {}
+Kernel::Kernel(Plan plan, const Kernel* encoding)
+    : plan_(std::move(plan)),
+      routines_(std::make_shared<Routines>(
+          plan_, encoding == nullptr ? nullptr : encoding->routines_.get())) {}
 
 void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
                  Stores stores, Crcs crcs_of, uint32_t* crcs) const {
@@ -80,7 +84,7 @@ void Kernel::check_whole_units(size_t bytes) const {
                                            std::to_string(bytes) + " bytes");
 }
 
-Kernel::Routines::Routines(const Plan& plan)
+Kernel::Routines::Routines(const Plan& plan, const Routines* encoding)
     : plan_(plan),
       program_(compile(plan_, Outputs::kReadable)),
       plain_copies_(plain_copies(plan_)),
@@ -89,24 +93,16 @@ Kernel::Routines::Routines(const Plan& plan)
   if (plan_.rows == 1 && plan_.sums.size() > 1) {
     streaming_program_ = compile(plan_, Outputs::kWriteOnly);
   }
+  if (encoding != nullptr && encoding->encoder_) {
+    decoder_ = SyndromeDecoder::find(plan_, program_, *encoding->encoder_);
+  }
 }
 
 Loop Kernel::Routines::loop() const {
   if (encoder_ && Encoder::are_built()) return Loop::kEncoder;
+  if (decoder_ && Encoder::are_built()) return Loop::kSyndromes;
   if (plan_.sums.empty()) return Loop::kCopy;
   return program_.is_one_sum() ? Loop::kOneSum : Loop::kGeneral;
-}
-
-bool Kernel::Routines::run_rows(const Pass& pass) const {
-  const uint8_t* in[kMaxFragments];
-  uint8_t* out[kMaxFragments];
-  const int rows = plan_.rows;
-  for (int i : columns_of(plan_.reads, rows)) in[i] = pass.in[i / rows] + i % rows * kRowBytes;
-  for (int i : columns_of(plan_.writes, rows)) out[i] = pass.out[i / rows] + i % rows * kRowBytes;
-  Pass by_column = pass;
-  by_column.in = in;
-  by_column.out = out;
-  return run_general(program_, by_column);
 }
 
 bool Kernel::Routines::agrees(const Pass& pass) const {
@@ -178,10 +174,13 @@ Pass Kernel::Routines::aligned_middle(const Pass& all, Stores stores) const {
 bool Kernel::Routines::run_pass(const Pass& pass) const {
   const Loop chosen = loop();
   if (chosen == Loop::kEncoder && encoder_->suits(pass)) return encoder_->run(pass);
+  if (chosen == Loop::kSyndromes && pass.sink == Sink::kStore) {
+    decoder_->run(pass);
+    return true;
+  }
   // One buffer at a time is quicker than any interleaving.
   for (int index : plain_copies_) run_copy(index, pass);
   if (chosen == Loop::kCopy) return true;
-  if (plan_.rows > 1) return run_rows(pass);
   if (chosen != Loop::kOneSum || pass.sink != Sink::kStore) {
     const bool streams = pass.sink == Sink::kStream && streaming_program_;
     return run_general(streams ? *streaming_program_ : program_, pass);

@@ -23,9 +23,10 @@ enum class Crcs {
 
 // The loops that can run a plan.
 enum class Loop {
-  kEncoder,  // straight-line code that the build wrote for this encoding and this CPU
-  kOneSum,   // a single sum of a few terms, as for one loss
-  kCopy,     // no sum at all
+  kEncoder,    // straight-line code that the build wrote for this encoding and this CPU
+  kSyndromes,  // that code again, for several losses in a folded code
+  kOneSum,     // a single sum of a few terms, as for one loss
+  kCopy,       // no sum at all
   kGeneral,
 };
 
@@ -37,7 +38,9 @@ enum class Loop {
 // Error(kInvalidArgument).
 class Kernel {
  public:
-  explicit Kernel(Plan plan);
+  // `encoding` makes the parities of the plan's code, if that is known. It can speed up a decode,
+  // and need not outlive this.
+  explicit Kernel(Plan plan, const Kernel* encoding = nullptr);
 
   const Plan& plan() const { return plan_; }
   // 1, or the block size if the plan mixes the rows of a folded code.

@@ -18,6 +18,6 @@ encoders_lib = static_library('blrc-encoders', 'encoder.cc', written_encoders,
   dependencies: kernel_needs, gnu_symbol_visibility: 'inlineshidden', pic: true,
   override_options: cpp20 + ['unity=off'])
 kernel_lib = static_library('blrc-kernel', 'encoding.cc', 'fold.cc', 'kernel.cc', 'program.cc',
-  link_whole: [loops_lib, encoders_lib], dependencies: kernel_needs,
+  'syndromes.cc', link_whole: [loops_lib, encoders_lib], dependencies: kernel_needs,
   gnu_symbol_visibility: 'inlineshidden', pic: true, override_options: cpp20)
 kernel_dep = declare_dependency(link_with: kernel_lib, dependencies: kernel_needs)

@@ -5,7 +5,8 @@
 #include "kernel/fold.h"
 #include "plan/plan.h"
 
-// The kernels' constants. The figures are for 1 MiB on Zen 3, with a constant or a loop taken out.
+// The kernels' constants. The figures are for 1 MiB, with a constant or a loop taken out, on Zen 3
+// unless they name another CPU.
 namespace blrc::tuning {
 
 // Below these sizes, aligning the stores and folding the CRCs cost more than they save.
@@ -32,12 +33,19 @@ inline constexpr size_t kFewStreams = 24;
 inline constexpr size_t kMostTermsOfOneSum = 13;
 
 // How far ahead an encoder prefetches what it reads. With 256, or with the outputs prefetched too,
-// cold data takes up to a fifth longer.
-inline constexpr size_t kEncoderAhead = 512;
+// cold data takes up to a fifth longer. On Zen 5, 512 costs wide codes a tenth in the cache.
+constexpr size_t encoder_ahead_for(size_t vector) { return vector == kCacheLine ? 384 : 512; }
 
 // An encoder's tile is a block of a folded code. Longer ones gain little, and crowd the cache in
 // wide codes.
 inline constexpr size_t kEncoderTile = kFoldedRows * kRowBytes;
+
+// Syndromes pay if they save the general kernel this many terms for each data fragment. On Zen 5,
+// four losses in 15+6 save 20, and a third of the time. One loss saves 7, and would take longer.
+inline constexpr size_t kWorthSyndromes = 14;
+
+// The stack's room for their tiles. On Zen 5, a decode takes up to a fifth longer with 8 KiB.
+inline constexpr size_t kSyndromeScratch = 24576;
 
 // The first-level cache of most CPUs: addresses that are a way's size apart compete for the ways.
 inline constexpr size_t kCacheWays = 8;

@@ -1,6 +1,6 @@
 // Runs during the build, and writes the two files that encoder.cc includes.
 //
-// An encoder goes group by group, with the global parities in registers. It loads a line of each
+// An encoder goes group by group, with the global parities in registers. It loads a block of each
 // source once, copies it, and adds it to its group's sum and to the global parities that it is in.
 
 #include <algorithm>
@@ -59,21 +59,37 @@ IndexSet global_parities(const Code& code) {
   return globals;
 }
 
-void write_papers_code(const Code& code, std::ostream& text) {
+// The matrix by which a folded source enters a parity: four bits for each of the parity's rows.
+unsigned matrix_of(const Code& code, int parity, int source) {
+  unsigned matrix = 0;
+  for (int bit = 0; bit < kFoldedRows * kFoldedRows; ++bit) {
+    const IndexSet& terms = code.generator(parity * kFoldedRows + bit / kFoldedRows);
+    if (terms.contains(source * kFoldedRows + bit % kFoldedRows)) matrix |= 1U << bit;
+  }
+  return matrix;
+}
+
+void write_by_groups(const Code& code, std::ostream& text) {
+  const bool folded = code.rows() > 1;
+  const std::string type = folded ? "Tile" : "Line";
   const IndexSet globals = global_parities(code);
-  for (int parity : code.all() - code.data()) text << "    Line p" << parity << ";\n";
+  for (int parity : code.all() - code.data()) text << "    " << type << " p" << parity << ";\n";
   for (const IndexSet& group : code.groups()) {
     const int local = local_parity(code, group);
     const IndexSet data = group & code.data();
     // A parity with most of the group's data takes the group's sum, and the others out again.
     const auto takes_sum = [&](int g) {
-      return 2 * (code.generator(g) & data).size() > data.size() + 1;
+      return !folded && 2 * (code.generator(g) & data).size() > data.size() + 1;
     };
     for (int i : data) {
-      text << "    if (at.has(" << i << ")) { const Line x = at.take(" << i << "); p" << local
-           << ".add(x);";
+      text << "    if (at.has(" << i << ")) { const auto x = at.take<" << type << ">(" << i
+           << "); p" << local << ".add(x);";
       for (int g : globals) {
-        if (code.generator(g).contains(i) != takes_sum(g)) text << " p" << g << ".add(x);";
+        if (folded) {
+          text << " add_product<" << matrix_of(code, g, i) << ">(p" << g << ", x);";
+        } else if (code.generator(g).contains(i) != takes_sum(g)) {
+          text << " p" << g << ".add(x);";
+        }
       }
       text << " }\n";
     }
@@ -118,9 +134,9 @@ void write_global_rows(const Code& code, const IndexSet& columns, std::ostream& 
   text << "    }\n";
 }
 
-// The global rows do not fit beside the groups' sums, so they have passes of their own over a
-// block.
-void write_folded_code(const Code& code, std::ostream& text) {
+// For registers that cannot hold a folded code's global rows beside the groups' sums. Those rows
+// get passes of their own over a block.
+void write_by_passes(const Code& code, std::ostream& text) {
   const IndexSet globals = global_parities(code);
   const IndexSet columns = columns_of(globals, kFoldedRows);
   const int passes = (columns.size() + kMostGlobalRows - 1) / kMostGlobalRows;
@@ -134,7 +150,7 @@ void write_folded_code(const Code& code, std::ostream& text) {
   for (const IndexSet& group : code.groups()) {
     text << "      { Line sum;";
     for (int i : group& code.data())
-      text << " if (at.has(" << i << ")) sum.add(at.take(" << i << ", row));";
+      text << " if (at.has(" << i << ")) sum.add(at.take<Line>(" << i << ", row));";
     for (int g : group& globals) text << " sum.add(at.made(" << g << ", row));";
     text << " at.put(sum, " << local_parity(code, group) << ", row); }\n";
   }
@@ -145,10 +161,16 @@ void write_encoder(const Code& code, int number, std::ostream& text) {
   text << "// " << code.shape().name() << " in " << code.shape().groups << " groups\n"
        << "bool encode_" << number
        << "(const Buffers& buffers, size_t from, size_t to, size_t size) {\n"
-       << "  Cursor at{buffers, buffers.copies, buffers.compares, from, to};\n"
+       << "  Cursor at{buffers, from, to};\n"
        << "  for (; at.to < to + size; at.from += " << code.block_size()
        << ", at.to += " << code.block_size() << ") {\n";
-  (code.rows() == 1 ? write_papers_code : write_folded_code)(code, text);
+  if (code.rows() == 1) {
+    write_by_groups(code, text);
+  } else {
+    write_by_groups(code, text << "#if HWY_TARGET <= HWY_AVX3\n");
+    write_by_passes(code, text << "#else\n");
+    text << "#endif\n";
+  }
   text << "  }\n  return at.agrees();\n}\n";
 }
 

@@ -256,7 +256,7 @@ int blrc_plan_create(blrc_plan** plan, const blrc_code* code, const int* availab
       throw Refusal{BLRC_ERROR_UNRECOVERABLE,
                     "fragments " + to_string(sources) + " do not determine " + to_string(targets)};
     }
-    *plan = new blrc_plan{Kernel(*std::move(made))};
+    *plan = new blrc_plan{Kernel(*std::move(made), &codec.parity_encoder())};
   });
 }
 

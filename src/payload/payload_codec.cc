@@ -47,7 +47,8 @@ std::shared_ptr<const Kernel> PayloadCodec::find(const IndexSet& available,
   Entry& entry = cache.entries[(available.hash() + 3 * wanted.hash()) >> (64 - kCacheBits)];
   if (!entry.filled || entry.available != available || entry.wanted != wanted) {
     std::optional<Plan> plan = make_plan(code_, available, wanted);
-    entry = {available, wanted, plan ? std::make_shared<Kernel>(std::move(*plan)) : nullptr, true};
+    entry = {available, wanted,
+             plan ? std::make_shared<Kernel>(std::move(*plan), &parity_encoder_) : nullptr, true};
   }
   return entry.kernel;
 }

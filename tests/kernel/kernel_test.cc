@@ -56,8 +56,9 @@ enum class Place { kAtEnd, kAtStart, kOdd, kEquallyOdd };
 // Compares the CRCs that `summed` asks for with those of zlib and of ISA-L.
 class Bench {
  public:
-  Bench(const Plan& plan, size_t max_size, Crcs summed = Crcs::kNone)
-      : kernel_(plan), summed_(summed) {
+  Bench(const Plan& plan, size_t max_size, Crcs summed = Crcs::kNone,
+        const Kernel* encoding = nullptr)
+      : kernel_(plan, encoding), summed_(summed) {
     for (int i : plan.reads) {
       const Fenced& memory = inputs_.emplace_back(max_size + 2 * kCacheLine);
       const Bytes noise = random_bytes(memory.end() - memory.begin(), i + 1);
@@ -291,9 +292,10 @@ Loop encoding_loop(int64_t target) {
 }
 
 // At the start of their pages, the sources crowd one cache set, which an encoder runs another way.
-void expect_right_every_way(const Plan& plan, Loop loop, size_t size) {
+void expect_right_every_way(const Plan& plan, Loop loop, size_t size,
+                            const Kernel* encoding = nullptr) {
   for (Crcs crcs_of : {Crcs::kNone, Crcs::kOfReads}) {
-    Bench bench(plan, size, crcs_of);
+    Bench bench(plan, size, crcs_of, encoding);
     ASSERT_EQ(bench.loop(), loop);
     for (Place place : {Place::kAtStart, Place::kOdd}) ASSERT_TRUE(bench.matches(size, place));
   }
@@ -335,6 +337,36 @@ TEST_P(KernelTest, FoldedCodesOnBothKernels) {
       Bench one(*make_plan(code, code.all() - lost, {0}), size, Crcs::kOfOutput);
       ASSERT_TRUE(one.matches(size, Place::kAtEnd, Stores::kStreaming, 256));
     }
+  }
+}
+
+// The sources are noise and no stripe, and the result must still be that of the plan's own sums.
+TEST_P(KernelTest, SeveralLossesInAFoldedCodeGoBySyndromes) {
+  const bool written = encoding_loop(GetParam()) == Loop::kEncoder;
+  for (const Shape& shape : {Shape{15, 6, 5, 3}, {14, 6, 5, 3}, {16, 8, 6, 4}, {24, 8, 6, 4}}) {
+    SCOPED_TRACE(shape.name());
+    const Code code = select_code(shape);
+    const Kernel encoder(encoding(code, false));
+    const IndexSet lost = IndexSet::below(shape.d - 1);
+    for (const IndexSet& wanted : {lost, code.data()}) {
+      const Plan plan = *make_plan(code, code.all() - lost, wanted);
+      for (size_t size : {256, 512, 2560, 3328, 3584, 7936}) {
+        expect_right_every_way(plan, written ? Loop::kSyndromes : Loop::kGeneral, size, &encoder);
+      }
+      ASSERT_TRUE(Bench(plan, 7936, Crcs::kOfReads, &encoder)
+                      .matches(7936, Place::kAtEnd, Stores::kStreaming, 768));
+    }
+  }
+}
+
+TEST_P(KernelTest, FoldedPlansThatSyndromesDoNotServe) {
+  const Code code = select_code({15, 6, 5, 3});
+  const Kernel encoder(encoding(code, false));
+  const IndexSet left = code.all() - IndexSet::below(4);
+  for (const Plan& plan :
+       {*make_plan(code, code.all() - IndexSet{0}, code.data()), *make_plan(code, left, code.all()),
+        *make_plan(code, left, code.data() - IndexSet{9})}) {
+    expect_right_every_way(plan, Loop::kGeneral, 768, &encoder);
   }
 }
 
