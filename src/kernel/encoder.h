@@ -32,8 +32,10 @@ class Encoder {
   };
 
   int number;  // of the written code
+  int places;  // how many sources that has, which is more than k in a shortening
   int k;
   int m;
+  int rows;
   std::vector<Source> sources;
   bool copies;
 };

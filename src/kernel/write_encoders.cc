@@ -160,7 +160,7 @@ void write_by_passes(const Code& code, std::ostream& text) {
 void write_encoder(const Code& code, int number, std::ostream& text) {
   text << "// " << code.shape().name() << " in " << code.shape().groups << " groups\n"
        << "bool encode_" << number
-       << "(const Buffers& buffers, size_t from, size_t to, size_t size) {\n"
+       << "(const WrittenBuffers& buffers, size_t from, size_t to, size_t size) {\n"
        << "  Cursor at{buffers, from, to};\n"
        << "  for (; at.to < to + size; at.from += " << code.block_size()
        << ", at.to += " << code.block_size() << ") {\n";
@@ -174,7 +174,7 @@ void write_encoder(const Code& code, int number, std::ostream& text) {
   text << "  }\n  return at.agrees();\n}\n";
 }
 
-struct Written {
+struct Chosen {
   Code code;
   std::vector<uint64_t> columns;
 
@@ -182,12 +182,12 @@ struct Written {
 };
 
 // The shortest first, so that a code finds the encoder that skips the fewest sources.
-std::vector<Written> codes_to_write() {
-  std::vector<Written> codes;
+std::vector<Chosen> codes_to_write() {
+  std::vector<Chosen> codes;
   for (const Shape& shape : shapes_to_write()) {
     const Code code = select_code(shape);
-    const Written next{code, encoding_columns(*make_plan(code, code.data(), code.all()))};
-    const auto serves = [&](const Written& other) {
+    const Chosen next{code, encoding_columns(*make_plan(code, code.data(), code.all()))};
+    const auto serves = [&](const Chosen& other) {
       return other.encoding().places_of(next.encoding()).has_value();
     };
     if (!next.columns.empty() && std::ranges::none_of(codes, serves)) codes.push_back(next);
@@ -219,7 +219,7 @@ int main(int argc, char** argv) {
     for (uint64_t column : its_columns) columns += "  " + std::to_string(column) + "U,\n";
     first_column += its_columns.size();
   }
-  encoders << "constexpr Function kEncoders[] = {\n" << functions << "};\n" << std::flush;
+  encoders << "constexpr Written kEncoders[] = {\n" << functions << "};\n" << std::flush;
   encodings << "};\nconstexpr uint64_t kColumns[] = {\n" << columns << "};\n" << std::flush;
   return encoders && encodings ? 0 : 1;
 }
