@@ -129,8 +129,29 @@ def test_the_usual_rule_for_racks_is_unsafe_without_zones(cluster):
     assert "1 of 1 placement groups are unreadable" in pool_command(cluster, "check").stdout
 
 
+def test_ok_to_stop_counts_the_replicas_of_other_pools(cluster):
+    cluster.mon("osd crush rule create-replicated", name="copies", root="site", type="rack")
+    cluster.mon("osd pool create", pool="copies", pg_num=1, pool_type="replicated", rule="copies")
+    pool = Pool(cluster, "copies")
+    pool.set("size", 3)
+    pool.set("min_size", 1)
+    cluster.wait(lambda: len(pool.osds()) == 3)
+    wait_for_reports(cluster, fill(pool))
+    first, second, third = pool.osds()
+
+    def answers(expected, *osds):
+        return pool_command(cluster, "ok-to-stop", *map(str, osds)).stdout == expected
+
+    refusal = "not ok to stop, since I/O would wait: copies would fall below min_size\n"
+    assert answers("ok to stop\n", first, second) and answers(refusal, first, second, third)
+    cluster.kill([third])
+    cluster.wait(lambda: any("degraded" in pg["state"] for pg in cluster.mgr(
+        "pg dump", dumpcontents=["pgs_brief"]).get("pg_stats", [])))
+    assert answers("ok to stop\n", first) and answers(refusal, first, second)
+
+
 def test_a_pool_whose_profile_was_overwritten_is_not_passed(cluster):
-    create_pool(cluster, "forced", FOLDED, 1).wait_until("clean")
+    create_pool(cluster, "forced", [*FOLDED, "zones=3"], 1).wait_until("clean")
     done = cluster.run("ceph", "osd", "erasure-code-profile", "set", "forced", "plugin=blrc", "k=4",
                        "m=4", "--force", *["--yes-i-really-mean-it"] * (RELEASE > 16))
     assert done.returncode == 0, done.stderr
