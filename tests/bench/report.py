@@ -109,9 +109,11 @@ def bare_lead(record: dict[str, Any]) -> float:
 def suggested(found: dict[str, Any]) -> str:
     records = sorted(found["suggested"], key=bare_lead)
     least, middle = records[0], records[len(records) // 2]
-    return (f"Against `{found['isal']}`, the median lead is {lead(bare_lead(middle))}, and "
-            f"{sum(bare_lead(record) < 2 for record in records)} of the {len(records)} codes lead "
-            f"by less than 2×.\nThe least is {lead(bare_lead(least))}, for "
+    ahead, twice = (sum(bare_lead(record) >= bar for record in records) for bar in (1, 2))
+    return (f"Against `{found['isal']}`, {ahead} of the {len(records)} codes are ahead, and "
+            f"{twice or 'none'} by 2× or more.\n"
+            f"The median lead is {lead(bare_lead(middle))}. "
+            f"The least is {lead(bare_lead(least))}, for "
             f"{code_name(least['pair'], least['groups'])}.\n")
 
 
