@@ -192,11 +192,20 @@ bool Encoder::are_built() { return HWY_DYNAMIC_DISPATCH(has_encoders)(); }
 
 bool Encoder::suits(const Pass& pass) const {
   const size_t size = pass.end - pass.begin;
-  return pass.sink != Sink::kStream && pass.crcs_of != Crcs::kOfOutput && size % kCacheLine == 0 &&
+  return pass.sink != Sink::kStream && pass.crcs_of != Crcs::kOfOutput && size >= kCacheLine &&
          HWY_DYNAMIC_DISPATCH(beats_general_kernel)(*this, pass);
 }
 
-bool Encoder::run(const Pass& pass) const { return HWY_DYNAMIC_DISPATCH(run_encoder)(*this, pass); }
+// Outputs are no inputs, so a last whole line may overlap what is done.
+bool Encoder::run(const Pass& pass) const {
+  Pass lines = pass;
+  lines.end -= (pass.end - pass.begin) % kCacheLine;
+  const bool agrees = HWY_DYNAMIC_DISPATCH(run_encoder)(*this, lines);
+  if (lines.end == pass.end) return agrees;
+  lines.begin = pass.end - kCacheLine;
+  lines.end = pass.end;
+  return agrees && HWY_DYNAMIC_DISPATCH(run_encoder)(*this, lines);
+}
 
 }  // namespace blrc
 #endif

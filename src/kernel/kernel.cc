@@ -35,12 +35,11 @@ class Kernel::Routines {
            Stores stores) const;
   void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end, Stores stores,
            Crcs crcs_of, uint32_t* crcs) const;
-  bool agrees(const Pass& pass) const;
+  bool run_pass(const Pass& pass) const;
   Loop loop() const;
 
  private:
   Pass aligned_middle(const Pass& all, Stores stores) const;
-  bool run_pass(const Pass& pass) const;
 
   Plan plan_;
   Program program_;
@@ -66,7 +65,7 @@ void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, si
 bool Kernel::agrees(const uint8_t* const* buffers, size_t begin, size_t end) const {
   check_whole_units(begin);
   check_whole_units(end);
-  return routines_->agrees(
+  return routines_->run_pass(
       {buffers, const_cast<uint8_t* const*>(buffers), begin, end, Sink::kCompare});
 }
 
@@ -103,13 +102,6 @@ Loop Kernel::Routines::loop() const {
   if (decoder_ && Encoder::are_built()) return Loop::kSyndromes;
   if (plan_.sums.empty()) return Loop::kCopy;
   return program_.is_one_sum() ? Loop::kOneSum : Loop::kGeneral;
-}
-
-bool Kernel::Routines::agrees(const Pass& pass) const {
-  Pass lines = pass;
-  Pass rest = pass;
-  lines.end = rest.begin = pass.end - (pass.end - pass.begin) % kCacheLine;
-  return run_pass(lines) && (rest.begin == rest.end || run_pass(rest));
 }
 
 // Payloads start 80 bytes into a fragment. The first and last lines are done whole and overlap the

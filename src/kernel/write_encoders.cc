@@ -69,6 +69,7 @@ unsigned matrix_of(const Code& code, int parity, int source) {
   return matrix;
 }
 
+// Two lines at a time would save up to a fifth in the cache, but cost cold data up to a half.
 void write_by_groups(const Code& code, std::ostream& text) {
   const bool folded = code.rows() > 1;
   const std::string type = folded ? "Tile" : "Line";

@@ -111,10 +111,14 @@ class Bench {
     if (!plan.copies().empty() || size == begin) return ::testing::AssertionSuccess();
 
     for (int i : plan.writes) in[i] = out[i];
-    const bool agreed = kernel_.agrees(in.data(), begin, size);
-    out[plan.sums[size % plan.sums.size()].target / plan.rows]
-       [size - 1 - size * 7 % (size - begin + 1) / 2] ^= 1;
-    if (agreed && !kernel_.agrees(in.data(), begin, size)) return ::testing::AssertionSuccess();
+    uint8_t* const output = out[plan.sums[size % plan.sums.size()].target / plan.rows];
+    bool right = kernel_.agrees(in.data(), begin, size);
+    for (size_t at : {begin, (begin + size) / 2, size - 1}) {
+      output[at] ^= 1;
+      right &= !kernel_.agrees(in.data(), begin, size);
+      output[at] ^= 1;
+    }
+    if (right) return ::testing::AssertionSuccess();
     return ::testing::AssertionFailure() << "a comparison at size " << size;
   }
 
@@ -311,6 +315,18 @@ TEST_P(KernelTest, EachSuggestedCodeOfDistance5Or6HasARightEncoder) {
     const Code code = select_code(shape);
     expect_right_every_way(encoding(code, shape.k % 2 == 0), Loop::kEncoder,
                            code.rows() == 1 ? 640 : 768);
+  }
+}
+
+TEST_P(KernelTest, AnEncoderAtEveryLength) {
+  for (bool copies : {false, true}) {
+    Bench bench(encoding(select_code({10, 10}), copies), 300);
+    ASSERT_EQ(bench.loop(), encoding_loop(GetParam()));
+    for (size_t size = 0; size <= 300; ++size) {
+      for (Place place : {Place::kAtStart, Place::kAtEnd, Place::kOdd}) {
+        ASSERT_TRUE(bench.matches(size, place));
+      }
+    }
   }
 }
 
