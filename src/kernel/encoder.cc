@@ -36,17 +36,28 @@ Written written(int number) { return written_for_avx3(number); }
 Written written(int number) { return kEncoders[number]; }
 #endif
 
-// Reads kSize bytes of one source, and copies them, folds them into its CRC, or both.
-template <size_t kSize>
-HWY_INLINE void stage(const uint8_t* from, uint8_t* copy, uint8_t* aside, Fold* fold) {
-  Block<kSize>::prefetch(from + kTile);
-  const Block<kSize> block(from);
-  if (copy != nullptr) {
-    Block<kSize>::prefetch(copy + kTile);
-    block.store(copy);
+// Reads one source, and does each of these that is not null.
+struct Staging {
+  const uint8_t* from;
+  uint8_t* copy;
+  uint8_t* aside;
+  Fold* fold;
+
+  template <size_t kSize>
+  HWY_INLINE void run(size_t at) const {
+    Block<kSize>::prefetch(from + at + kTile);
+    const Block<kSize> block(from + at);
+    if (copy != nullptr) {
+      Block<kSize>::prefetch(copy + at + kTile);
+      block.store(copy + at);
+    }
+    if (aside != nullptr) block.store(aside + at);
+    if (fold != nullptr) advance<kSize / kCacheLine>(*fold, from + at);
   }
-  if (aside != nullptr) block.store(aside);
-  if (fold != nullptr) advance<kSize / kCacheLine>(*fold, from);
+};
+
+size_t step_of(const Encoder& encoder) {
+  return tuning::encoder_step_for(encoder.places, encoder.rows, kVector);
 }
 
 // Whether the sources lie whole pages apart, and so push each other out of one set of the
@@ -60,8 +71,12 @@ bool is_crowded(const Encoder& encoder, const Pass& pass) {
          place(0) == place(1);
 }
 
-// The general kernel reads crowded sources again from their copies, and prefetches them better.
-bool beats_general_kernel(const Encoder& encoder, const Pass& pass) {
+bool suits_on_target(const Encoder& encoder, const Pass& pass) {
+  if (pass.sink == Sink::kStream || pass.crcs_of == Crcs::kOfOutput ||
+      pass.end - pass.begin < step_of(encoder)) {
+    return false;
+  }
+  // The general kernel reads crowded sources again from their copies, and prefetches them better.
   return !encoder.copies || encoder.rows > 1 || !is_crowded(encoder, pass);
 }
 
@@ -82,15 +97,15 @@ bool run_by_tiles(const Encoder& encoder, WrittenBuffers& buffers, const Pass& p
 
   const Written encode = written(encoder.number);
   bool agrees = true;
-  for (size_t at = pass.begin, size = kTile; at < pass.end; at += size) {
-    if (pass.end - at < kTile) size = kCacheLine;
+  for (size_t at = pass.begin; at < pass.end; at += kTile) {
+    const size_t size = std::min(kTile, pass.end - at);
     for (const auto [i, place] : sources) {
-      uint8_t* const copy = copies ? out[i] + at : nullptr;
-      Fold* const fold = folds != nullptr ? folds + i : nullptr;
+      const Staging staging{in[i] + at, copies ? out[i] + at : nullptr,
+                            crowded ? aside[i] : nullptr, folds != nullptr ? folds + i : nullptr};
       if (size == kTile) {
-        stage<kTile>(in[i] + at, copy, crowded ? aside[i] : nullptr, fold);
+        staging.run<kTile>(0);
       } else {
-        stage<kCacheLine>(in[i] + at, copy, crowded ? aside[i] : nullptr, fold);
+        for (size_t line = 0; line < size; line += kCacheLine) staging.run<kCacheLine>(line);
       }
     }
     agrees &= encode(buffers, crowded ? 0 : at, at, size);
@@ -98,7 +113,7 @@ bool run_by_tiles(const Encoder& encoder, WrittenBuffers& buffers, const Pass& p
   return agrees;
 }
 
-bool run_encoder(const Encoder& encoder, const Pass& pass) {
+bool run_steps(const Encoder& encoder, const Pass& pass) {
   const bool crcs = pass.crcs_of == Crcs::kOfReads;
   WrittenBuffers buffers;
   std::fill_n(buffers.in, encoder.places, nullptr);
@@ -116,9 +131,22 @@ bool run_encoder(const Encoder& encoder, const Pass& pass) {
   const bool by_tiles = crowded || (crcs && HWY_TARGET != HWY_AVX3_DL);
   buffers.takes_crcs = crcs && !by_tiles;
 
-  const bool agrees =
-      by_tiles ? run_by_tiles(encoder, buffers, pass, crowded)
-               : written(encoder.number)(buffers, pass.begin, pass.begin, pass.end - pass.begin);
+  return by_tiles ? run_by_tiles(encoder, buffers, pass, crowded)
+                  : written(encoder.number)(buffers, pass.begin, pass.begin, pass.end - pass.begin);
+}
+
+bool run_encoder(const Encoder& encoder, const Pass& pass) {
+  const size_t step = step_of(encoder);
+  Pass whole = pass;
+  whole.end -= (pass.end - pass.begin) % step;
+  bool agrees = run_steps(encoder, whole);
+  if (whole.end != pass.end) {
+    // Outputs are no inputs, so a last step may overlap what is done. With CRCs, a line is left.
+    agrees &= run_steps(encoder, {pass.in, pass.out, pass.end - step, pass.end, pass.sink});
+    for (const auto [i, place] : encoder.sources) {
+      if (pass.crcs_of == Crcs::kOfReads) advance<1>(pass.folds[i], pass.in[i] + whole.end);
+    }
+  }
 #if HWY_ARCH_X86
   _mm256_zeroupper();  // GCC leaves this out at -O1, and the caller's SSE code would then stall
 #endif
@@ -130,7 +158,7 @@ bool has_encoders() { return true; }
 #else
 
 bool run_encoder(const Encoder& /*encoder*/, const Pass& /*pass*/) { return false; }
-bool beats_general_kernel(const Encoder& /*encoder*/, const Pass& /*pass*/) { return false; }
+bool suits_on_target(const Encoder& /*encoder*/, const Pass& /*pass*/) { return false; }
 bool has_encoders() { return false; }
 
 #endif
@@ -162,7 +190,7 @@ Written written_for_avx3([[maybe_unused]] int number) {
 }
 
 HWY_EXPORT(run_encoder);
-HWY_EXPORT(beats_general_kernel);
+HWY_EXPORT(suits_on_target);
 HWY_EXPORT(has_encoders);
 
 std::optional<Encoder> Encoder::find(const Plan& plan) {
@@ -191,21 +219,10 @@ Encoder Encoder::of_only(const IndexSet& data, bool copying) const {
 bool Encoder::are_built() { return HWY_DYNAMIC_DISPATCH(has_encoders)(); }
 
 bool Encoder::suits(const Pass& pass) const {
-  const size_t size = pass.end - pass.begin;
-  return pass.sink != Sink::kStream && pass.crcs_of != Crcs::kOfOutput && size >= kCacheLine &&
-         HWY_DYNAMIC_DISPATCH(beats_general_kernel)(*this, pass);
+  return HWY_DYNAMIC_DISPATCH(suits_on_target)(*this, pass);
 }
 
-// Outputs are no inputs, so a last whole line may overlap what is done.
-bool Encoder::run(const Pass& pass) const {
-  Pass lines = pass;
-  lines.end -= (pass.end - pass.begin) % kCacheLine;
-  const bool agrees = HWY_DYNAMIC_DISPATCH(run_encoder)(*this, lines);
-  if (lines.end == pass.end) return agrees;
-  lines.begin = pass.end - kCacheLine;
-  lines.end = pass.end;
-  return agrees && HWY_DYNAMIC_DISPATCH(run_encoder)(*this, lines);
-}
+bool Encoder::run(const Pass& pass) const { return HWY_DYNAMIC_DISPATCH(run_encoder)(*this, pass); }
 
 }  // namespace blrc
 #endif

@@ -36,6 +36,12 @@ inline constexpr size_t kMostTermsOfOneSum = 13;
 // cold data takes up to a fifth longer. On Zen 5, 512 costs wide codes a tenth in the cache.
 constexpr size_t encoder_ahead_for(size_t vector) { return vector == kCacheLine ? 384 : 512; }
 
+// What an encoder takes of each source at a time: a block, or two lines in a wide code. On Zen 5
+// that saves a sixth, except on cold bare buffers. It would slow a short code's cold data by half.
+constexpr size_t encoder_step_for(int sources, int rows, size_t vector) {
+  return (rows == 1 && sources >= 32 && vector == kCacheLine ? 2 : rows) * kCacheLine;
+}
+
 // An encoder's tile is a block of a folded code. Longer ones gain little, and crowd the cache in
 // wide codes.
 inline constexpr size_t kEncoderTile = kFoldedRows * kRowBytes;

@@ -69,12 +69,11 @@ unsigned matrix_of(const Code& code, int parity, int source) {
   return matrix;
 }
 
-// Two lines at a time would save up to a fifth in the cache, but cost cold data up to a half.
 void write_by_groups(const Code& code, std::ostream& text) {
   const bool folded = code.rows() > 1;
-  const std::string type = folded ? "Tile" : "Line";
   const IndexSet globals = global_parities(code);
-  for (int parity : code.all() - code.data()) text << "    " << type << " p" << parity << ";\n";
+  text << "    using Step = Block<kStep>;\n";
+  for (int parity : code.all() - code.data()) text << "    Step p" << parity << ";\n";
   for (const IndexSet& group : code.groups()) {
     const int local = local_parity(code, group);
     const IndexSet data = group & code.data();
@@ -83,8 +82,8 @@ void write_by_groups(const Code& code, std::ostream& text) {
       return !folded && 2 * (code.generator(g) & data).size() > data.size() + 1;
     };
     for (int i : data) {
-      text << "    if (at.has(" << i << ")) { const auto x = at.take<" << type << ">(" << i
-           << "); p" << local << ".add(x);";
+      text << "    if (at.has(" << i << ")) { const Step x = at.take<Step>(" << i << "); p" << local
+           << ".add(x);";
       for (int g : globals) {
         if (folded) {
           text << " add_product<" << matrix_of(code, g, i) << ">(p" << g << ", x);";
@@ -162,9 +161,10 @@ void write_encoder(const Code& code, int number, std::ostream& text) {
   text << "// " << code.shape().name() << " in " << code.shape().groups << " groups\n"
        << "bool encode_" << number
        << "(const WrittenBuffers& buffers, size_t from, size_t to, size_t size) {\n"
+       << "  constexpr size_t kStep = tuning::encoder_step_for(" << code.k() << ", " << code.rows()
+       << ", kVector);\n"
        << "  Cursor at{buffers, from, to};\n"
-       << "  for (; at.to < to + size; at.from += " << code.block_size()
-       << ", at.to += " << code.block_size() << ") {\n";
+       << "  for (; at.to < to + size; at.from += kStep, at.to += kStep) {\n";
   if (code.rows() == 1) {
     write_by_groups(code, text);
   } else {

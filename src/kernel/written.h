@@ -21,8 +21,8 @@ struct WrittenBuffers {
   bool takes_crcs;
 };
 
-// Codes `size` bytes, from offset `from` of the sources to offset `to` of the outputs. Returns
-// false if a comparison fails.
+// Codes `size` bytes, which are whole steps, from offset `from` of the sources to offset `to` of
+// the outputs. Returns false if a comparison fails.
 using Written = bool (*)(const WrittenBuffers& buffers, size_t from, size_t to, size_t size);
 
 // The AVX3 target's encoder of this number.

@@ -281,7 +281,7 @@ TEST_P(KernelTest, WideCodesWhoseSourcesArePrefetched) {
       ASSERT_TRUE(compile(plan, Outputs::kReadable).has_many_streams);
       for (Crcs summed : {Crcs::kNone, Crcs::kOfReads}) {
         Bench bench(plan, 2500, summed);
-        for (size_t size : {1, 64, 128, 192, 256, 383, 384, 512, 705, 2048, 2112, 2500}) {
+        for (size_t size : {1, 64, 128, 192, 256, 383, 384, 512, 576, 640, 705, 2048, 2112, 2500}) {
           ASSERT_TRUE(bench.matches(size, Place::kAtEnd));
           ASSERT_TRUE(bench.matches(size, Place::kEquallyOdd, Stores::kStreaming));
         }
@@ -319,8 +319,11 @@ TEST_P(KernelTest, EachSuggestedCodeOfDistance5Or6HasARightEncoder) {
 }
 
 TEST_P(KernelTest, AnEncoderAtEveryLength) {
-  for (bool copies : {false, true}) {
-    Bench bench(encoding(select_code({10, 10}), copies), 300);
+  for (auto [shape, copies] : {std::pair{Shape{10, 10}, false},
+                               {{10, 10}, true},
+                               {{40, 20, 6, 12}, false},
+                               {{40, 20, 6, 12}, true}}) {
+    Bench bench(encoding(select_code(shape), copies), 300);
     ASSERT_EQ(bench.loop(), encoding_loop(GetParam()));
     for (size_t size = 0; size <= 300; ++size) {
       for (Place place : {Place::kAtStart, Place::kAtEnd, Place::kOdd}) {
