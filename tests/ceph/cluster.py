@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -167,7 +168,9 @@ class Cluster:
         assert not any([process.wait() for process in processes]), self._last_words()
 
     def _last_words(self):
-        return (self.root / "stderr.log").read_text(errors="replace")[-4000:]
+        """The end of the daemons' output, and any failed assertions, which a backtrace buries."""
+        text = (self.root / "stderr.log").read_text(errors="replace")
+        return "\n".join([*set(re.findall(r"\S+: \d+: FAILED ceph_assert.*", text)), text[-4000:]])
 
     def assert_no_crash(self):
         dead = [name for name, daemon in self.daemons.items() if daemon.poll() is not None]
@@ -285,6 +288,12 @@ class Pool:
 
     def set(self, key, value):
         self.cluster.mon("osd pool set", pool=self.name, var=key, val=str(value))
+
+    def allow_overwrites(self):
+        """As the guide says. An OSD that has not heard of it aborts at an overwritten object."""
+        self.set("allow_ec_overwrites", "true")
+        done = self.cluster.run("ceph", "tell", "osd.*", "get_latest_osdmap")
+        assert done.returncode == 0, done.stderr
 
     def osds(self, pg=None):
         """Where CRUSH puts each chunk of a placement group, by default the first."""

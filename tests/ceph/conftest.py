@@ -92,7 +92,7 @@ def pool(running):
 def mutable(running):
     """Takes overwrites. The same dead OSDs cost each placement group other chunks."""
     pool = create_pool(running, "mutable", SETTINGS, 4)
-    pool.set("allow_ec_overwrites", "true")
+    pool.allow_overwrites()
     return fill(pool)
 
 

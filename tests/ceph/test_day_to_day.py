@@ -53,7 +53,7 @@ def test_growing_replacing_a_disk_and_taking_a_rack_down(cluster, code, request)
     done = pool_command(cluster, "create", name, *code.split(), "zones=3", *ON_SITE, "--pg-num=2")
     assert done.returncode == 0, done.stdout + done.stderr
     pool = Pool(cluster, name)
-    pool.set("allow_ec_overwrites", "true")
+    pool.allow_overwrites()
     fill(pool)
     patched = overwrite_at_random(pool, "patched")
     trade = "8+4 survives any 3 losses, where Reed-Solomon 8+4 survives 4"

@@ -25,7 +25,7 @@ def test_the_whole_life_of_an_object(running, settings):
         assert done.returncode == 0, done.stdout + done.stderr
         assert ("kernel RBD and CephFS mounts cannot use it" in done.stderr) == (n > 32)
     pool = Pool(cluster, name)
-    pool.set("allow_ec_overwrites", "true")
+    pool.allow_overwrites()
     osds = pool.osds()
     assert len(set(osds) - {NOWHERE}) == n
     fill(pool)

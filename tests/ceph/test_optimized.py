@@ -52,7 +52,7 @@ def optimized(cluster, request):
     k, m, d = CODES[request.param]
     settings = [f"k={k}", f"m={m}", f"d={d}", "crush-failure-domain=osd"]
     pool = create_pool(cluster, request.param, settings, 1)
-    pool.set("allow_ec_overwrites", "true")
+    pool.allow_overwrites()
     fill(pool)
     pool.set("allow_ec_optimizations", "true")
     assert pool.get("allow_ec_optimizations")

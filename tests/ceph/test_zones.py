@@ -15,7 +15,7 @@ def test_a_lost_rack_loses_nothing_and_is_rebuilt(site):
     assert done.returncode == 0 and "zones=3 min_size=10" in done.stdout, done.stderr
     assert "nothing is lost but I/O stops, since 8 chunks remain" in done.stdout
     pool = Pool(site, "zoned")
-    pool.set("allow_ec_overwrites", "true")
+    pool.allow_overwrites()
     fill(pool)
     for pg in pool.pgs:
         assert [len({osd // 4 for osd in pool.osds(pg)[at:at + 4]}) for at in (0, 4, 8)] == [1] * 3
