@@ -1,6 +1,7 @@
 """Prints "PASSED FAILED" for the cases in a JSON log of `meson test`. A skipped case has failed."""
 
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,8 @@ def report_of(test: dict[str, Any], build: Path) -> Path | None:
     command = test["command"]
     if "--junitxml" in command:
         return Path(command[command.index("--junitxml") + 1])
-    report = build / (test["name"].rpartition(" / ")[2] + ".xml")
+    # Older Meson writes "blrc:SUITE / NAME", and newer "SUITE - blrc:NAME".
+    report = build / (re.split(" / |:", test["name"])[-1] + ".xml")
     return report if report.exists() else None
 
 
