@@ -115,12 +115,12 @@ int Instance::decode(char** fragments, int count, uint64_t fragment_size, bool v
                                                    std::to_string(count));
   }
   std::unique_ptr<char, decltype(&std::free)> buffer(nullptr, &std::free);
-  const Outcome outcome = codec_.decode(given, verify, [&buffer](size_t room) {
+  const size_t decoded = codec_.decode(given, verify, [&buffer](size_t room) {
     buffer.reset(allocate_buffer(room));
     return bytes(buffer.get());
   });
   *object = buffer.release();
-  *size = outcome.size;
+  *size = decoded;
   return 0;
 }
 
@@ -128,7 +128,7 @@ int Instance::reconstruct_fragment(char** fragments, int count, uint64_t fragmen
                                    char* out) const {
   require(out != nullptr, "the output fragment is null");
   const Fragments given = as_fragments(fragments, count, fragment_size);
-  const size_t written = codec_.reconstruct(given, index, bytes(out)).size;
+  const size_t written = codec_.reconstruct(given, index, bytes(out));
   // The host fills the whole length, too.
   if (written != given.size) std::memset(out + written, 0, given.size - written);
   return 0;

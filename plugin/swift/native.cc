@@ -136,7 +136,7 @@ py::bytes decode(const FragmentCodec& codec, py::handle payloads) {
       padded = bytes;
       return out;
     };
-    size = codec.decode(fragments, /*verify=*/true, allocate).size;
+    size = codec.decode(fragments, /*verify=*/true, allocate);
   }
   require_no_excess(fragments.size, kHeaderSize + padded / codec.code().k());
   return shrink(std::move(object), size);
@@ -152,8 +152,7 @@ py::list reconstruct(const FragmentCodec& codec, py::handle payloads, py::handle
     const py::bytes fragment = new_bytes(fragments.size);
     {
       const WithoutGil unlocked(fragments.size);
-      require_no_excess(fragments.size,
-                        codec.reconstruct(fragments, index, contents(fragment)).size);
+      require_no_excess(fragments.size, codec.reconstruct(fragments, index, contents(fragment)));
     }
     rebuilt.append(fragment);
   }

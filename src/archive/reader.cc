@@ -140,7 +140,7 @@ std::optional<std::span<const uint8_t>> Reader::decode_from(const Fragments& fra
                                                             bool correct) {
   size_t size = 0;
   try {
-    size = codec_.decode(fragments, correct, [&](size_t) { return object_[0]; }).size;
+    size = codec_.decode(fragments, correct, [&](size_t) { return object_[0]; });
   } catch (const Error&) {
     return std::nullopt;
   }
@@ -230,7 +230,7 @@ std::optional<std::span<const uint8_t>> Reader::rebuild(int index) {
   if (is_encoded_ && encoded_) return {{(*encoded_)[index], survey_.fragment_size(segment_)}};
   const std::optional<Fragments> fragments = sources({index});
   if (!fragments) return std::nullopt;
-  return {{rebuilt_[0], codec_.reconstruct(*fragments, index, rebuilt_[0]).size}};
+  return {{rebuilt_[0], codec_.reconstruct(*fragments, index, rebuilt_[0])}};
 }
 
 std::string Reader::explain_loss() const {

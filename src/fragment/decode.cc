@@ -1,17 +1,15 @@
-// FragmentCodec's calls that give back an object, and that judge whether its fragments are right.
+// FragmentCodec::decode, with what it does about damaged and wrong fragments.
 
-#include <algorithm>
 #include <memory>
 #include <vector>
 
 #include "fragment/fragment_codec.h"
 #include "fragment/runs.h"
+#include "fragment/suspects.h"
+#include "payload/check.h"
 
 namespace blrc {
 namespace {
-
-// Each try is a decode. This many cover every pair of mates in a code of 32 fragments.
-constexpr int kMostPairsTried = 256;
 
 // A stripe's payloads, with corrected copies in place of the wrong ones.
 class Corrected {
@@ -46,10 +44,6 @@ class Decoding {
     for (int i = 0; i < code_.k(); ++i) out_[i] = object + i * size_;
   }
 
-  Outcome outcome(const IndexSet& wrong = {}) const {
-    return {stripe_.header().object_size, kernel_->plan().reads, stripe_.damaged(), wrong};
-  }
-
   // Routes around the payloads that fail their CRCs, if those are to be checked.
   void run() {
     for (run(stripe_.payloads()); stripe_.verified(); run(stripe_.payloads())) {
@@ -72,34 +66,9 @@ class Decoding {
     return stripe_tag({crcs_, static_cast<size_t>(code_.k())}) == stripe_.header().stripe_tag;
   }
 
-  // A local repair copies a wrong fragment's error into a mate, and the group still adds up. Two
-  // are more than the checks of a low distance can name, but the tag shows which two to leave out.
-  bool run_without_a_copied_fault() {
-    int tries = 0;
-    for (const IndexSet& group : code_.groups()) {
-      if (!stripe_.available().includes(group) || !adds_up(group)) continue;
-      for (int a : group) {
-        for (int b : group& IndexSet::below(a)) {
-          kernel_ = codec_.find(stripe_.available() - IndexSet{a, b}, code_.data());
-          if (!kernel_ || ++tries > kMostPairsTried) continue;
-          run(stripe_.payloads());
-          if (matches_tag()) return true;
-        }
-      }
-    }
-    return false;
-  }
-
-  // The fragments that are not those of the object as it stands.
-  IndexSet disagreeing() {
-    std::vector<uint8_t> parities(code_.m() * size_);
-    for (int j = 0; j < code_.m(); ++j) out_[code_.k() + j] = parities.data() + j * size_;
-    codec_.parity_encoder().run(out_, out_, 0, size_);
-    IndexSet wrong;
-    for (int i : stripe_.available()) {
-      if (!std::equal(out_[i], out_[i] + size_, stripe_.payloads()[i])) wrong.insert(i);
-    }
-    return wrong;
+  void run_without(const IndexSet& wrong) {
+    kernel_ = codec_.require(stripe_.available() - wrong, code_.data());
+    run(stripe_.payloads());
   }
 
  private:
@@ -115,10 +84,6 @@ class Decoding {
     kernel_->run(in, out_, 0, size_, stores, Crcs::kOfReads, crcs_);
   }
 
-  bool adds_up(const IndexSet& group) const {
-    return check_stripe(codec_, group, stripe_.payloads(), size_).verdict == Verdict::kConsistent;
-  }
-
   const PayloadCodec& codec_;
   const Code& code_;
   Stripe& stripe_;
@@ -128,47 +93,45 @@ class Decoding {
   uint32_t crcs_[kMaxFragments];  // of the last run's reads, and then of the data
 };
 
-}  // namespace
-
-Outcome FragmentCodec::decode(const Fragments& fragments, bool verify,
-                              const std::function<uint8_t*(size_t)>& allocate) const {
-  Stripe stripe(code(), fragments, verify);
-  Decoding decoding(payloads_, stripe, allocate);
-  decoding.run();
-  const bool tagged = decoding.has_tag();
-  if (!verify || (tagged && decoding.matches_tag())) return decoding.outcome();
-
-  const Diagnosis diagnosis = diagnose(stripe);
-  if (diagnosis.verdict == Verdict::kLocated) {
-    decoding.run_corrected(diagnosis.wrong);
-    if (!tagged || decoding.matches_tag()) return decoding.outcome(diagnosis.wrong);
-  } else if (!tagged && diagnosis.verdict != Verdict::kUnlocated) {
-    return decoding.outcome();
-  }
-  if (tagged && decoding.run_without_a_copied_fault()) {
-    return decoding.outcome(decoding.disagreeing());
-  }
-  throw Contradiction("fragments " + to_string(stripe.available()) + " contradict " +
-                      (tagged ? "their stripe tag" : "each other") +
-                      ", and are too few to show which are wrong");
-}
-
-Diagnosis FragmentCodec::check(const Fragments& fragments) const {
-  Stripe stripe(code(), fragments, /*verify=*/true);
-  return diagnose(stripe);
-}
-
 // A fragment that fails its CRC counts as missing, which takes half the checks that a wrong one
 // does.
-Diagnosis FragmentCodec::diagnose(Stripe& stripe) const {
+Diagnosis diagnose(const PayloadCodec& codec, Stripe& stripe) {
   for (;;) {
     const IndexSet available = stripe.available();
     const Diagnosis diagnosis =
-        check_stripe(payloads_, available, stripe.payloads(), stripe.header().payload_size);
+        check_stripe(codec, available, stripe.payloads(), stripe.header().payload_size);
     const bool clean =
         diagnosis.verdict == Verdict::kConsistent || diagnosis.verdict == Verdict::kUnchecked;
     if (clean || !stripe.verified() || !stripe.drop_damaged(available)) return diagnosis;
   }
+}
+
+}  // namespace
+
+size_t FragmentCodec::decode(const Fragments& fragments, bool verify,
+                             const std::function<uint8_t*(size_t)>& allocate) const {
+  Stripe stripe(code(), fragments, verify);
+  const size_t size = stripe.header().object_size;
+  Decoding decoding(payloads_, stripe, allocate);
+  decoding.run();
+  const bool tagged = decoding.has_tag();
+  if (!verify || (tagged && decoding.matches_tag())) return size;
+
+  // The checks come first, since they allow for other wrong fragments at each offset.
+  const Diagnosis diagnosis = diagnose(payloads_, stripe);
+  if (diagnosis.verdict == Verdict::kLocated) {
+    decoding.run_corrected(diagnosis.wrong);
+    if (!tagged || decoding.matches_tag()) return size;
+  } else if (!tagged && diagnosis.verdict != Verdict::kUnlocated) {
+    return size;
+  }
+  if (const auto wrong = tagged ? find_wrong_by_tag(code(), stripe) : std::nullopt) {
+    decoding.run_without(*wrong);
+    if (decoding.matches_tag()) return size;
+  }
+  throw Contradiction("fragments " + to_string(stripe.available()) + " contradict " +
+                      (tagged ? "their stripe tag" : "each other") +
+                      ", and are too few to show which are wrong");
 }
 
 }  // namespace blrc

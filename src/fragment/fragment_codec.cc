@@ -89,19 +89,19 @@ void FragmentCodec::encode(std::span<const uint8_t> object, uint8_t* const* frag
   }
 }
 
-Outcome FragmentCodec::reconstruct(const Fragments& fragments, int index, uint8_t* out) const {
+size_t FragmentCodec::reconstruct(const Fragments& fragments, int index, uint8_t* out) const {
   check_index(code().shape(), index);
   Stripe stripe(code(), fragments, /*verify=*/true);
   if (!overlaps_any(fragments, out)) return rebuild(stripe, index, out);
 
   // The caller may have no other copy of that source, and we may yet fail or need it again.
   std::vector<uint8_t> aside(fragments.size);
-  const Outcome outcome = rebuild(stripe, index, aside.data());
-  std::memcpy(out, aside.data(), outcome.size);
-  return outcome;
+  const size_t size = rebuild(stripe, index, aside.data());
+  std::memcpy(out, aside.data(), size);
+  return size;
 }
 
-Outcome FragmentCodec::rebuild(Stripe& stripe, int index, uint8_t* fragment) const {
+size_t FragmentCodec::rebuild(Stripe& stripe, int index, uint8_t* fragment) const {
   Header header = stripe.header();
   header.index = index;
   header.payload_crc = 0;
@@ -112,9 +112,8 @@ Outcome FragmentCodec::rebuild(Stripe& stripe, int index, uint8_t* fragment) con
   uint8_t* out[kMaxFragments];
   out[index] = fragment + kHeaderSize;
 
-  std::shared_ptr<const Kernel> kernel;
   for (bool done = false; !done;) {
-    kernel = payloads_.find(stripe.available(), {index});
+    const std::shared_ptr<const Kernel> kernel = payloads_.find(stripe.available(), {index});
     if (!kernel) stripe.fail_to_make("fragment " + std::to_string(index));
     if (!stripe.verified()) {
       kernel->run(stripe.payloads(), out, 0, size, stores_for(size));
@@ -138,7 +137,7 @@ Outcome FragmentCodec::rebuild(Stripe& stripe, int index, uint8_t* fragment) con
     header.payload_crc = crc_of(kind, out[index], size);
   }
   write_header(header, kind, fragment);
-  return {kHeaderSize + size, kernel->plan().reads, stripe.damaged()};
+  return kHeaderSize + size;
 }
 
 }  // namespace blrc

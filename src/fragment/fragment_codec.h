@@ -10,18 +10,9 @@
 #include "code/error.h"
 #include "fragment/header.h"
 #include "fragment/stripe.h"
-#include "payload/check.h"
 #include "payload/payload_codec.h"
 
 namespace blrc {
-
-// What a decode or a repair did.
-struct Outcome {
-  size_t size;       // bytes of the object, or of the rebuilt fragment
-  IndexSet read;     // the payloads that gave the result
-  IndexSet damaged;  // those that failed their CRC and were routed around
-  IndexSet wrong{};  // those that passed it or had none, but that the parity checks corrected
-};
 
 // Some payload is wrong though no CRC shows it, and the fragments given cannot say which. More of
 // the stripe's fragments may.
@@ -51,24 +42,21 @@ class FragmentCodec {
               const Label& label = {}) const;
 
   // Writes the object to the buffer that `allocate` returns. That is called once, after the headers
-  // have passed, for k payloads, padding and all.
+  // have passed, for k payloads, padding and all. Returns the object's size.
   //
   // With `verify`, fragments that fail their CRCs are routed around, and the object is compared
   // with the stripe tag. If it differs or there is no tag, the spare fragments check and correct
   // it, or else this throws Contradiction.
-  Outcome decode(const Fragments& fragments, bool verify,
-                 const std::function<uint8_t*(size_t)>& allocate) const;
-
-  // Puts all the payloads to the parity checks. Those that fail their CRCs count as missing.
-  Diagnosis check(const Fragments& fragments) const;
+  size_t decode(const Fragments& fragments, bool verify,
+                const std::function<uint8_t*(size_t)>& allocate) const;
 
   // Rebuilds fragment `index` into `out`, which has fragments.size bytes. CRC-32 fragments are
   // always checked, and damaged ones are routed around. `out` may be one of the fragments.
-  Outcome reconstruct(const Fragments& fragments, int index, uint8_t* out) const;
+  // Returns the size of the fragment.
+  size_t reconstruct(const Fragments& fragments, int index, uint8_t* out) const;
 
  private:
-  Diagnosis diagnose(Stripe& stripe) const;
-  Outcome rebuild(Stripe& stripe, int index, uint8_t* out) const;
+  size_t rebuild(Stripe& stripe, int index, uint8_t* out) const;
 
   PayloadCodec payloads_;
   Checksum checksum_;

@@ -30,7 +30,6 @@ class Stripe {
   bool verified() const { return verify_ && header_.checksum == Checksum::kCrc32; }
 
   const IndexSet& available() const { return available_; }
-  const IndexSet& damaged() const { return damaged_; }
   // Both are indexed by the members of available().
   const uint8_t* const* payloads() const { return payloads_; }
   const uint32_t* crcs() const { return crcs_; }

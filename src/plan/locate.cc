@@ -1,12 +1,52 @@
 // With f fragments missing, any d - 1 - f others have independent columns in the checks. So two
 // sets of at most half as many cannot explain one syndrome in different ways, and the first set
-// that is found gives the only answer. A suspect too many turns out to be wrong by zero.
+// that is found gives the only answer.
 
 #include "plan/locate.h"
 
 #include <algorithm>
+#include <array>
+#include <random>
 
 namespace blrc {
+namespace {
+
+// Up to three fragments, one in each low byte, under the key of their columns' sum. All the triples
+// of the longest code take 22 MB.
+using Half = uint64_t;
+constexpr int kLargestHalf = 3;
+constexpr uint64_t kKeyBits = ~uint64_t{0} << 8 * kLargestHalf;
+
+// A hash under which sums stay sums. A collision costs only time.
+uint64_t key(const IndexSet& checks) {
+  static const std::array<uint64_t, kMaxFragments> kOfCheck = [] {
+    std::array<uint64_t, kMaxFragments> keys{};
+    std::ranges::generate(keys, std::mt19937_64());
+    return keys;
+  }();
+  uint64_t sum = 0;
+  for (int check : checks) sum ^= kOfCheck[check];
+  return sum & kKeyBits;
+}
+
+IndexSet members(Half half, int size) {
+  IndexSet fragments;
+  for (; size > 0; --size, half >>= 8) fragments.insert(static_cast<uint8_t>(half));
+  return fragments;
+}
+
+// Visits each half of `size` more singles, until `visit` returns true.
+template <class Visit>
+bool for_each_half(std::span<const Half> singles, int size, Half so_far, const Visit& visit) {
+  if (size == 0) return visit(so_far);
+  const Half shifted = (so_far & kKeyBits) | (so_far << 8 & ~kKeyBits);
+  for (size_t i = 0; i < singles.size(); ++i) {
+    if (for_each_half(singles.subspan(i + 1), size - 1, shifted ^ singles[i], visit)) return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 Locator::Locator(const Code& code, const Span& span, const IndexSet& available, int64_t work)
     : code_(code),
@@ -23,20 +63,33 @@ Locator::Locator(const Code& code, const Span& span, const IndexSet& available, 
 std::optional<Hypothesis> Locator::explain(std::span<const IndexSet> syndromes,
                                            std::span<const IndexSet> nearby) {
   syndromes_ = syndromes;
-  if (guess(nearby)) return hypothesis();
-  suspects_ = {};
-  basis_.truncate(0);
-  const IndexSet broken = broken_groups(syndromes);
-  for (int wrong = broken.size(); wrong <= most_wrong_; ++wrong) {
-    if (search(wrong, 0, broken)) return hypothesis();
-  }
+  const auto any = [](const IndexSet&) { return true; };
+  if (guess(nearby) || try_explanations(syndromes, most_wrong_, any)) return hypothesis();
   return std::nullopt;
 }
 
+bool Locator::try_explanations(std::span<const IndexSet> syndromes, int most, const Trial& trial) {
+  syndromes_ = syndromes;
+  trial_ = &trial;
+  suspects_ = {};
+  basis_.truncate(0);
+  Basis<IndexSet> seen;
+  for (const IndexSet& syndrome : syndromes) seen.add(syndrome);
+  const IndexSet broken = broken_groups();
+  const int least = std::max(broken.size(), (seen.rank() + code_.rows() - 1) / code_.rows());
+  for (int wrong = least; wrong <= most; ++wrong) {
+    // Above that distance there are many small groups, which narrow the search better.
+    const bool by_halves = code_.rows() == 1 && code_.shape().d <= kAlwaysLocatedUpTo &&
+                           wrong > kLargestHalf && wrong <= 2 * kLargestHalf;
+    if (by_halves ? meet_in_the_middle(wrong) : search(wrong, 0, broken)) return true;
+  }
+  return false;
+}
+
 // A whole group's own check is the sum of its spares' checks.
-IndexSet Locator::broken_groups(std::span<const IndexSet> syndromes) const {
+IndexSet Locator::broken_groups() const {
   IndexSet broken;
-  for (const IndexSet& syndrome : syndromes) {
+  for (const IndexSet& syndrome : syndromes_) {
     IndexSet odd;  // rows of groups
     for (int check : syndrome) {
       odd ^= {code_.group_number(check / code_.rows()) * code_.rows() + check % code_.rows()};
@@ -61,18 +114,22 @@ bool Locator::guess(std::span<const IndexSet> nearby) {
   suspects_ = {};
   basis_.truncate(0);
   for (int fragment : guessed) suspect(fragment);
-  return explains_all();
+  return unexplained() == nullptr;
 }
 
-// Adds up to `left` suspects: first one from each broken group, then any from `from` on.
+// Adds `left` suspects: first the lowest of each broken group, then any from `from` on.
 bool Locator::search(int left, int from, const IndexSet& broken) {
   if (--work_left_ < 0) return false;
-  if (broken.empty() && explains_all()) return true;
+  if (broken.empty() && unexplained() == nullptr) {
+    return left == 0 && all_are_needed() && (*trial_)(suspects_);
+  }
   if (left == 0) return false;
   const IndexSet choices = broken.empty() ? available_ - suspects_ - IndexSet::below(from)
                                           : code_.groups()[broken.first()];
   for (int fragment : choices) {
-    suspect(fragment);
+    const bool is_passed =
+        !((code_.group_of(fragment) & suspects_) - IndexSet::below(fragment)).empty();
+    if (is_passed || !suspect(fragment)) continue;
     const IndexSet rest = broken - IndexSet{code_.group_number(fragment)};
     if (search(left - 1, broken.empty() ? fragment + 1 : 0, rest)) return true;
     acquit(fragment);
@@ -80,10 +137,52 @@ bool Locator::search(int left, int from, const IndexSet& broken) {
   return false;
 }
 
-void Locator::suspect(int fragment) {
+// The same for a code whose fragments are single columns, in the square root of the time. A
+// syndrome is then a plain sum of columns, so it lists the sums of one half, and looks up the
+// other's.
+bool Locator::meet_in_the_middle(int left) {
+  const IndexSet* const syndrome = unexplained();
+  if (syndrome == nullptr) return left == 0 && all_are_needed() && (*trial_)(suspects_);
+  const auto key_of = [&](const IndexSet& checks) {
+    return key(basis_.reduced({checks, {}}).vector);
+  };
+  const uint64_t target = key_of(*syndrome);
+  std::vector<Half> singles;
+  for (int i : available_ - suspects_) singles.push_back(key_of(checks_of_[i]) | i);
+
+  for (int size = 1; size <= left && work_left_ >= 0; ++size) {
+    std::vector<Half> lower;
+    for_each_half(singles, size / 2, 0, [&](Half half) { return lower.push_back(half), false; });
+    std::ranges::sort(lower);
+    const auto completes = [&](Half upper) {
+      --work_left_;
+      const uint64_t rest = (upper ^ target) & kKeyBits;
+      for (auto half = std::ranges::lower_bound(lower, rest);
+           half != lower.end() && (*half & kKeyBits) == rest; ++half) {
+        const IndexSet low = members(*half, size / 2);
+        const IndexSet high = members(upper, size - size / 2);
+        if (!IndexSet::below(high.first()).includes(low)) continue;
+        IndexSet added;
+        for (int i : low | high) {
+          if (suspect(i)) added.insert(i);
+        }
+        if (added.size() == size && meet_in_the_middle(left - size)) return true;
+        for (int i : added) acquit(i);
+      }
+      return false;
+    };
+    if (for_each_half(singles, size - size / 2, 0, completes)) return true;
+  }
+  return false;
+}
+
+// False, with nothing changed, if the data would not survive without it and the other suspects.
+bool Locator::suspect(int fragment) {
+  for (int column = fragment * code_.rows(); column < (fragment + 1) * code_.rows(); ++column) {
+    if (!basis_.add({checks_of_[column], {column}})) return false;  // then it is the first
+  }
   suspects_.insert(fragment);
-  for (int column : columns_of({fragment}, code_.rows()))
-    basis_.add({checks_of_[column], {column}});
+  return true;
 }
 
 void Locator::acquit(int fragment) {
@@ -91,10 +190,18 @@ void Locator::acquit(int fragment) {
   basis_.truncate(basis_.rank() - code_.rows());
 }
 
-bool Locator::explains_all() const {
-  return std::ranges::all_of(syndromes_, [&](const IndexSet& syndrome) {
-    return basis_.holds({syndrome, {}});
-  });
+const IndexSet* Locator::unexplained() const {
+  for (const IndexSet& syndrome : syndromes_) {
+    if (!basis_.holds({syndrome, {}})) return &syndrome;
+  }
+  return nullptr;
+}
+
+// Otherwise a smaller set has had its trial.
+bool Locator::all_are_needed() const {
+  IndexSet columns;
+  for (const IndexSet& syndrome : syndromes_) columns |= basis_.reduced({syndrome, {}}).labels;
+  return fragments_of(columns, code_.rows()) == suspects_;
 }
 
 // Elimination is linear, so what it does to any syndrome follows from what it does to each check.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -17,6 +18,9 @@
 // set of checks that fail, at one bit of the payloads.
 namespace blrc {
 
+// Up to this distance, every search has a bound that is worth waiting for.
+inline constexpr int kAlwaysLocatedUpTo = 8;
+
 // That only some suspects are wrong. Each set names checks, whose differences are to be XORed.
 struct Hypothesis {
   // It holds at the bytes where all of these come to zero.
@@ -27,6 +31,9 @@ struct Hypothesis {
 
 class Locator {
  public:
+  // Judges a set of suspects, and ends the search by returning true.
+  using Trial = std::function<bool(const IndexSet& suspects)>;
+
   // `span` is of `available`. With `work` steps done, it gives up.
   Locator(const Code& code, const Span& span, const IndexSet& available, int64_t work);
 
@@ -35,13 +42,19 @@ class Locator {
   std::optional<Hypothesis> explain(std::span<const IndexSet> syndromes,
                                     std::span<const IndexSet> nearby);
 
+  // Beyond half the distance there are several explanations. This puts each of up to `most`
+  // suspects to the trial, the smallest first, and returns whether one passed.
+  bool try_explanations(std::span<const IndexSet> syndromes, int most, const Trial& trial);
+
  private:
-  IndexSet broken_groups(std::span<const IndexSet> syndromes) const;
+  IndexSet broken_groups() const;
   bool guess(std::span<const IndexSet> nearby);
   bool search(int left, int from, const IndexSet& broken);
-  void suspect(int fragment);
+  bool meet_in_the_middle(int left);
+  bool suspect(int fragment);
   void acquit(int fragment);
-  bool explains_all() const;
+  const IndexSet* unexplained() const;
+  bool all_are_needed() const;
   Hypothesis hypothesis() const;
 
   const Code& code_;
@@ -52,6 +65,7 @@ class Locator {
   int64_t work_left_;
 
   std::span<const IndexSet> syndromes_;
+  const Trial* trial_ = nullptr;
   IndexSet suspects_;
   Basis<Labelled> basis_;  // of the suspects' columns
 };

@@ -1,5 +1,7 @@
 """Fragments whose bytes are wrong, under checksums that are right."""
 
+from pathlib import Path
+
 import pytest
 
 from harness import LOST, Archive, Fragment, kinds, name, report, run, sample, tree
@@ -46,6 +48,23 @@ def test_a_fault_that_a_local_repair_copied_is_mended_too(archive):
     archive.assert_heals({0: "damaged", mate: "damaged"}, "--scrub")
 
 
+@pytest.mark.parametrize("code, wrong, missing", [
+    (("14+5", "-d", 5, "-l", 2), [0], [17, 18]),
+    (("10+10",), [0, 2], [1]),
+    (("15+6", "-d", 5, "-l", 3), [1], [0, 2])])
+def test_a_repair_beside_wrong_fragments_loses_nothing(code, wrong, missing):
+    data = sample(30500)
+    archive = Archive.encode("a", data, code)
+    for index in wrong:
+        make_wrong(archive, index, 1)
+    archive.remove(missing)
+    run("repair", archive.path)
+    run("decode", archive.path, "out")
+    assert Path("out").read_bytes() == data
+    run("repair", "--scrub", archive.path)
+    assert tree(archive.path) == archive.original
+
+
 def test_a_wrong_parity_or_digest_is_found(archive):
     make_wrong(archive, archive.n - 1, 1)
     archive.forge(0, 2, digest=0)
@@ -53,7 +72,7 @@ def test_a_wrong_parity_or_digest_is_found(archive):
 
 
 def test_beyond_the_bound_the_archive_contradicts_itself_and_nothing_is_destroyed(archive):
-    for index in range((archive.d + 1) // 2):
+    for index in range(archive.n - archive.k + 1):
         make_wrong(archive, index, 1)
     archive.flip(archive.n - 1, 3)
     archive.assert_lost("contradicts itself")

@@ -48,16 +48,18 @@ class WrongFragment : public ::testing::TestWithParam<std::tuple<ec_args, Seal>>
 TEST_P(WrongFragment, ForcedChecksGiveTheRightBytesOrAnError) {
   const Stripe sound = stripe;
   for (int f = 0; f < d; ++f) {
-    // One too many cannot be mistaken for others. With a tag, no number can.
-    const int correctable = (d - 1 - f) / 2;
-    const int most = seal() == Seal::kCrcAndTag ? d : d - 1 - f - correctable;
+    // Without a tag, one too many cannot be mistaken for others. With one, no number can.
+    const bool tagged = seal() == Seal::kCrcAndTag;
+    const int correctable = tagged ? d - 1 - f : (d - 1 - f) / 2;
+    const int most = tagged ? d + 2 : d - 1 - f - correctable;
     Indexes missing;
     for (int i = 0; i < f; ++i) missing.push_back(1 + 2 * i);
     stripe = sound;
     for (int e = 0; e <= most; forge(2 * e++, 77)) {
       const Result result = decode_without(missing);
-      EXPECT_EQ(result.status, e <= correctable ? 0 : -EBADCHKSUM) << e << " wrong, " << f;
-      EXPECT_TRUE(result.bytes == (e <= correctable ? object : Bytes()));
+      const bool decodes = e <= correctable || (tagged && result.status == 0);
+      EXPECT_EQ(result.status, decodes ? 0 : -EBADCHKSUM) << e << " wrong, " << f;
+      EXPECT_TRUE(result.bytes == (decodes ? object : Bytes()));
     }
   }
 }

@@ -62,12 +62,12 @@ TEST_P(Golden, EncodingGivesTheStoredBytes) {
 
 TEST_P(Golden, TheStoredFragmentsDecodeAfterLosses) {
   Bytes decoded;
-  const Outcome outcome = codec.decode(
-      {pick(code.all() - IndexSet::below(code.shape().d - 1)), length}, true, [&](size_t room) {
-        decoded.resize(room + 1);
-        return decoded.data();
-      });
-  decoded.resize(outcome.size);
+  const size_t size = codec.decode({pick(code.all() - IndexSet::below(code.shape().d - 1)), length},
+                                   true, [&](size_t room) {
+                                     decoded.resize(room + 1);
+                                     return decoded.data();
+                                   });
+  decoded.resize(size);
   EXPECT_TRUE(decoded == object);
 }
 
