@@ -137,7 +137,7 @@ int blrc_rebuild_add(const blrc_plan* plan, int index, const uint8_t* source,
 /* Puts `size` bytes of the fragments to the code's parity checks, and returns 0 if all pass.
  *
  * Let f fragments be missing, and e be wrong at any one offset. If e + f < d, the call notices. If
- * 2e + f < d, it returns BLRC_ERROR_WRONG and names them; only at a high distance may it give up
+ * 2e + f < d, it returns BLRC_ERROR_WRONG and names them; only above d = 8 may it give up
  * the search, with BLRC_ERROR_INCONSISTENT. More wrong fragments than that can look like fewer
  * others.
  *

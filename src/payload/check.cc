@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -23,11 +24,17 @@ constexpr size_t kTile = 2048;
 constexpr size_t kLongestStretch = 16 * kTile;
 // Tiles that lay a power of two apart would crowd a few cache sets.
 constexpr size_t kTilePitch = kTile + kRowBytes;
-// The steps that locating may take: about a tenth of a second's, and more for a longer payload.
+// The steps that locating may take at a high distance: a tenth of a second's, and more for each
+// byte.
 constexpr int64_t kLeastWork = 2'000'000;
 constexpr int64_t kWorkPerByte = 32;
 // 64 syndromes nearly always span the columns of the 14 fragments that can be named at most.
 constexpr size_t kNearbyBytes = 8;
+
+int64_t work_for(const Code& code, size_t size) {
+  if (code.shape().d <= kAlwaysLocatedUpTo) return std::numeric_limits<int64_t>::max();
+  return kLeastWork + kWorkPerByte * static_cast<int64_t>(size);
+}
 
 bool is_zero(const uint8_t* bytes, size_t size) {
   return bytes[0] == 0 && std::memcmp(bytes, bytes + 1, size - 1) == 0;
@@ -41,7 +48,7 @@ class Inquiry {
           uint8_t* const* mend)
       : rows_(code.rows()),
         checks_(columns_of(available - span.members(), rows_)),
-        locator_(code, span, available, kLeastWork + kWorkPerByte * static_cast<int64_t>(size)),
+        locator_(code, span, available, work_for(code, size)),
         differences_(code.n() * kTilePitch),
         mend_(mend) {}
 

@@ -21,7 +21,7 @@ struct Diagnosis {
 
 // Puts `size` bytes of the available payloads to the code's parity checks. With f fragments missing
 // and e wrong at any one offset, it notices whenever e + f <= d - 1. It names them whenever
-// 2e + f <= d - 1, unless that would take a long search, which happens only at high distances.
+// 2e + f <= d - 1, except that above d = 8 it gives up a long search.
 //
 // Both arrays are indexed by fragment. What is wrong is XORed into the buffers of `mend` that are
 // not null, which may be the payloads themselves. They are changed in part if the verdict is

@@ -48,6 +48,10 @@ class Stripe {
     return chosen;
   }
 
+  Verdict verdict() {
+    return check_stripe(codec_, code().all(), pointers(stored_).data(), size_).verdict;
+  }
+
   // Checks and mends, and then starts afresh.
   ::testing::AssertionResult is_judged_rightly(const IndexSet& missing, const IndexSet& wrong,
                                                int wrong_at_once) {
@@ -162,11 +166,27 @@ TEST(Check, ALongCodeNamesManyFragmentsOfUnrelatedBytes) {
   EXPECT_TRUE(stripe.is_judged_rightly({}, wrong, 13));
 }
 
+// Thirteen are within the bound, but with related errors only a search could name them.
 TEST(Check, ALongCodeGivesUpASearchThatWouldNotEnd) {
   Stripe stripe({88, 104, 28, 24}, 64);
-  const IndexSet wrong = stripe.any(14, stripe.code().all());
-  stripe.damage(wrong, Damage::kSameBit);
-  EXPECT_TRUE(stripe.is_judged_rightly({}, wrong, 14));
+  stripe.damage(stripe.any(13, stripe.code().all()), Damage::kSameBit);
+  EXPECT_EQ(stripe.verdict(), Verdict::kUnlocated);
+}
+
+TEST(Check, NeverGivesUpBelowDistance9) {
+  for (const auto& [shape, size] :
+       {std::pair<Shape, size_t>{{45, 15, 6, 6}, 65536}, {{44, 20, 8, 2}, 256}}) {
+    Stripe stripe(shape, size);
+    const int most = (shape.d - 1) / 2;
+    const IndexSet wrong = stripe.any(most, stripe.code().all());
+    stripe.damage(wrong, Damage::kEverywhere);
+    EXPECT_TRUE(stripe.is_judged_rightly({}, wrong, most));
+    // Each offset needs a search of its own.
+    for (size_t at = 0; at < size; ++at) {
+      for (int i : stripe.any(most, stripe.code().all())) stripe.damage(i, at, 0x10);
+    }
+    EXPECT_EQ(stripe.verdict(), Verdict::kLocated);
+  }
 }
 
 TEST(Check, HasNothingToCheckWithoutASpare) {
