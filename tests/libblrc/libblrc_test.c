@@ -91,19 +91,21 @@ static int made_right(const struct stripe* s, int index) {
   return memcmp(s->made[index], s->stored[index], s->size) == 0;
 }
 
-/* The coefficients are those that encoding a single 1 shows. Jerasure makes its own bit matrix of
- * them, over GF(16) for a folded code, and codes in packets of 64 bytes. */
-static void expect_jerasures_bytes(blrc_code* code) {
+/* `parities` is a column of a table of codes: a hexadecimal number for each parity, with `w` bits
+ * for each data fragment. Jerasure makes its own bit matrix of those, over GF(16) for a folded
+ * code, and codes in packets of 64 bytes. */
+static void expect_jerasures_bytes(blrc_code* code, int w, char* parities) {
   struct stripe s;
   open_stripe(&s, code, 768, 1);
   const int k = s.p.k;
-  const int w = s.p.block_size == 1 ? 1 : 4;
   int* const matrix = calloc((size_t)k * s.p.m, sizeof(int));
-  for (int i = 0; i < k; ++i) s.made[i][i] = 1;
-  OK(blrc_encode(code, SOURCES(s.made), s.made + k, s.size));
-  for (int entry = 0; entry < k * s.p.m; ++entry) {
-    for (int row = 0; row < w; ++row)
-      matrix[entry] |= s.made[k + entry / k][64 * row + entry % k] << row;
+  int* row = matrix;
+  for (const char* hex = strtok(parities, ","); hex != NULL; hex = strtok(NULL, ","), row += k) {
+    const int digits = (int)strlen(hex);
+    for (int i = 0; i < k && i * w / 4 < digits; ++i) {
+      const char digit[] = {hex[digits - 1 - i * w / 4], 0};
+      row[i] = (int)(strtol(digit, NULL, 16) >> i * w % 4) & ((1 << w) - 1);
+    }
   }
   int* const bits = w == 1 ? matrix : jerasure_matrix_to_bitmatrix(k, s.p.m, w, matrix);
   jerasure_bitmatrix_encode(k, s.p.m, w, bits, (char**)s.stored, (char**)s.made + k, (int)s.size,
@@ -114,15 +116,22 @@ static void expect_jerasures_bytes(blrc_code* code) {
   close_stripe(&s);
 }
 
-static void parities_are_jerasures(void) {
-  for (int round = 0; round < 100; ++round) expect_jerasures_bytes(any_code());
-  for (int d = 3; d <= 6; ++d) {
-    for (int groups = 4; groups <= 8; ++groups) {
-      for (int n = 17; n <= 32; ++n) {
-        expect_jerasures_bytes(create(n - groups - d + 2, groups + d - 2, d, groups));
-      }
-    }
+/* The coefficients come from the table that defines the format, and not from the library. */
+static void parities_are_jerasures(const char* table, int w, int one_line_in) {
+  FILE* const file = fopen(table, "r");
+  char line[2048];
+  EXPECT(file != NULL && fgets(line, sizeof line, file) != NULL);
+  int count = 0;
+  while (fgets(line, sizeof line, file) != NULL) {
+    if (count++ % one_line_in != 0) continue;
+    char* fields[7];
+    for (int i = 0; i < 7; ++i) fields[i] = strtok(i == 0 ? line : NULL, "\t\n");
+    int numbers[4];
+    for (int i = 0; i < 4; ++i) numbers[i] = (int)strtol(fields[i], NULL, 10);
+    expect_jerasures_bytes(create(numbers[0], numbers[1], numbers[2], numbers[3]), w, fields[6]);
   }
+  EXPECT(count > 100);
+  fclose(file);
 }
 
 static void rebuild_any_way(struct stripe* s, const blrc_plan* plan, const int* wanted, int count) {
@@ -338,7 +347,9 @@ static void bad_arguments_get_their_own_errors_and_write_nothing(void) {
 }
 
 int main(void) {
-  parities_are_jerasures();
+  parities_are_jerasures(BLRC_TABLES "/folded.tsv", 4, 1);
+  parities_are_jerasures(BLRC_TABLES "/catalogue.tsv", 1, 41);
+  parities_are_jerasures(BLRC_TABLES "/wide.tsv", 1, 7);
   any_losses_within_the_distance_are_rebuilt();
   adding_and_updating_give_the_parities_of_an_encode();
   one_loss_reads_its_group_over_any_bytes_unless_that_is_dear();

@@ -1,5 +1,6 @@
 test('libblrc',
   executable('libblrc_test', 'libblrc_test.c',
+    c_args: '-DBLRC_TABLES="@0@"'.format(meson.project_source_root() / 'src/code'),
     dependencies: [libblrc_dep, jerasure_dep, threads_dep]),
   suite: ['unit', 'threads'], timeout: 900)
 
