@@ -10,10 +10,20 @@
 #include "kernel/encoder.h"
 #include "kernel/loops.h"
 #include "kernel/syndromes.h"
+#include "kernel/targets.h"
 #include "kernel/tuning.h"
 
 namespace blrc {
 namespace {
+
+#if HWY_ARCH_X86
+// Highway 1.0 trusts the CPU's claim to AVX even if the system cannot save its registers.
+[[maybe_unused]] const bool kAvxIsVetted = [] {
+  __builtin_cpu_init();
+  if (!__builtin_cpu_supports("avx")) hwy::DisableTargets(HWY_AVX2 | (HWY_AVX2 - 1));
+  return true;
+}();
+#endif
 
 size_t misalignment(const uint8_t* pointer) {
   return reinterpret_cast<uintptr_t>(pointer) % kCacheLine;
