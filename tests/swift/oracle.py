@@ -8,14 +8,20 @@ import zlib
 HEADER = 80
 
 
-def made_wrong(fragment, offset=HEADER):
-    """With one byte of its payload changed, under CRCs that are right."""
+def sealed(fragment):
+    """With CRCs that are right, whatever else has changed."""
     copy = bytearray(fragment)
-    copy[offset] ^= 0x5A
     if copy[20] == 2:  # it has a payload CRC
         struct.pack_into("=I", copy, 21, zlib.crc32(copy[HEADER:]))
-        struct.pack_into("=I", copy, 67, zlib.crc32(copy[:59]))
+    struct.pack_into("=I", copy, 67, zlib.crc32(copy[:59]))
     return bytes(copy)
+
+
+def made_wrong(fragment, offset=HEADER, bits=0x5A):
+    """With one byte changed, by default of its payload, under CRCs that are right."""
+    copy = bytearray(fragment)
+    copy[offset] ^= bits
+    return sealed(copy)
 
 
 def independent(vectors):

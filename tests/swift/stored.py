@@ -99,13 +99,16 @@ class Stored:
             byte = os.pread(file.fileno(), 1, offset)
             os.pwrite(file.fileno(), bytes([byte[0] ^ 1]), offset)
 
-    def make_wrong(self, index, segments):
+    def fragments(self, index):
+        """An archive's, one for each segment."""
+        contents, size = self.archive(index).read_bytes(), self.fragment_size()
+        return [contents[start:start + size] for start in range(0, len(contents), size)]
+
+    def make_wrong(self, index, segments, *where):
         """Changes an archive's fragments of these segments so that no checksum shows it."""
-        contents, size = bytearray(self.archive(index).read_bytes()), self.fragment_size()
-        for segment in segments:
-            place = slice(segment * size, (segment + 1) * size)
-            contents[place] = made_wrong(contents[place])
-        self.replace(index, contents)
+        self.replace(index, b"".join(
+            made_wrong(fragment, *where) if segment in segments else fragment
+            for segment, fragment in enumerate(self.fragments(index))))
 
     def fragment_size(self):
         return 80 + -(-SEGMENT // (self.policy.unit * self.policy.k)) * self.policy.unit

@@ -102,15 +102,25 @@ def test_wrong_fragments_are_corrected_or_refused(ec, policy, code, random, chec
         for missing in [*range(code.d - wrong)] * 5:
             kept = random.sample(sound, code.n - missing)
             kept[:wrong] = map(made_wrong, kept[:wrong])
-            if 2 * wrong + missing < code.d:
+            if 2 * wrong + missing < code.d or checksum != "none":
                 assert driver.decode(kept) == DATA
             # Without a tag, enough wrong fragments look like a few others.
-            elif checksum != "none" or wrong + missing + (code.d - 1 - missing) // 2 < code.d:
+            elif wrong + missing + (code.d - 1 - missing) // 2 < code.d:
                 try:
                     assert driver.decode(kept) == DATA
                 except ec.ECBadFragmentChecksum:
                     refusals += 1
-    assert refusals
+    assert refusals or checksum != "none"
+
+
+def test_only_numbers_show_which_segment_is_misplaced(ec, driver, fragments, code):
+    from blrc_swift._stripe import Piece, decode_majority
+    codec, other = driver.ec_lib_reference.codec, driver.encode(DATA[::-1])
+    strangers = [Piece({}, index, other[index]) for index in range(code.k)]
+    ours = [Piece({}, index, fragments[index]) for index in range(code.k + 1)]
+    assert decode_majority(codec, strangers + ours) == DATA
+    with pytest.raises(ec.ECBadFragmentChecksum, match="as many"):
+        decode_majority(codec, strangers + ours[:-1])
 
 
 def test_a_wrong_fragment_among_exactly_k_is_refused(ec, driver, fragments):

@@ -1,11 +1,16 @@
-"""Fragments whose bytes are wrong under a good CRC, in a real cluster."""
+"""Fragments that are wrong under good CRCs, in a real cluster."""
 
 import re
 
+import pytest
+
+from oracle import HEADER, made_wrong, sealed
 from policies import DOUBLED, FOLDED, SHALLOW, SMALL, with_policies
 from ranges import RANGES, check_range
+from stored import SEGMENT
 
 EVERY_SEGMENT = range(6)
+INDEX, TAG, BACKEND = 0, 25, 54  # offsets in a header
 both_kinds = with_policies(SMALL, FOLDED)
 
 
@@ -34,21 +39,53 @@ def read_whole(obj):
     assert obj.reads_back()
 
 
-def quarantine(cluster, folder, device):
+def mend(obj, before):
     """The steps in docs/swift.md."""
-    source, target = cluster.device(device) / folder, cluster.device(device) / "quarantined"
-    target.mkdir(exist_ok=True)
-    source.rename(target / source.name)
-    (source.parents[1] / "hashes.pkl").unlink(missing_ok=True)
+    wrong = named(obj.cluster)
+    for _, folder, device in wrong:
+        source, target = (obj.cluster.device(device) / name for name in (folder, "quarantined"))
+        target.mkdir(exist_ok=True)
+        source.rename(target / source.name)
+        (source.parents[1] / "hashes.pkl").unlink(missing_ok=True)
+    for _ in wrong:  # one may be another's partner
+        if obj.archives() != before:
+            obj.rebuild()
+    assert obj.archives() == before
 
 
 @both_kinds
 def test_every_kind_of_get_is_corrected_and_names_the_archive(cluster, obj):
     obj.put().make_wrong(1, EVERY_SEGMENT)
-    assert until_noticed(obj, lambda: read_whole(obj)) == {"fragments.wrong": len(EVERY_SEGMENT)}
+    counts = until_noticed(obj, lambda: read_whole(obj))
+    # Its stream is replaced, though it has run up to three segments ahead.
+    assert set(counts) == {"fragments.wrong"} and counts["fragments.wrong"] <= 3
     assert (cluster.home / "proxy.log").read_text().count("Wrong binary_lrc") == 1
     for name in RANGES:
         assert set(until_noticed(obj, lambda: check_range(obj, name))) == {"fragments.wrong"}
+    assert named(cluster) == archives(obj, [1])
+    cluster.wait_until_idle("proxy")
+
+
+def swap_segments(obj):
+    first, second, third, *rest = obj.fragments(1)
+    obj.replace(1, b"".join([first, third, second, *rest]))
+
+
+STRANGERS = {
+    "tag": lambda obj: obj.make_wrong(1, [2], TAG, 1),
+    "index": lambda obj: obj.make_wrong(1, EVERY_SEGMENT, INDEX, 2),
+    "backend": lambda obj: obj.make_wrong(1, [2], BACKEND, 1),
+    "misplaced_segment": swap_segments,
+    "another_archive": lambda obj: obj.replace(1, obj.archive(0).read_bytes()),
+}
+
+
+@with_policies(FOLDED)
+@pytest.mark.parametrize("stranger", STRANGERS)
+def test_an_archive_whose_headers_do_not_belong_fails_no_get_and_is_named(cluster, obj, stranger):
+    STRANGERS[stranger](obj.put())
+    for read in (read_whole, lambda obj: check_range(obj, "multiple")):
+        assert set(until_noticed(obj, lambda: read(obj))) == {"fragments.wrong"}
     assert named(cluster) == archives(obj, [1])
     cluster.wait_until_idle("proxy")
 
@@ -63,27 +100,30 @@ def test_a_fault_that_a_local_repair_has_copied_is_named_and_mended(cluster, obj
     assert obj.archives()[mate] != before[mate]
     assert until_noticed(obj, lambda: read_whole(obj)) == {"fragments.wrong": 2}
     assert named(cluster) == archives(obj, [1, mate])
-    for _, folder, device in named(cluster):
-        quarantine(cluster, folder, device)
-    for _ in range(2):  # one may be the other's partner
-        if obj.archives() != before:
-            obj.rebuild()
-    assert obj.archives() == before
+    mend(obj, before)
 
 
 @both_kinds
 def test_beyond_the_bound_no_get_completes(cluster, obj, code):
     obj.put().make_wrong(1, [3])
     with obj.only(range(code.k)):
-        for header in (None, RANGES["single"][0], RANGES["multiple"][0]):
+        for header, start in (None, 0), ("bytes=4000-17000", 4000), (RANGES["multiple"][0], None):
             with cluster.counting() as counts:
                 reply = obj.get({"Range": header} if header else {})
             assert not reply.complete and counts == {"refused.get": 1}
-            assert header or obj.data.startswith(reply.body)
+            assert start is None or reply.body == obj.data[start:3 * SEGMENT]
     for index in range(code.n):
         obj.make_wrong(index, [0])
     assert obj.get().status == 503
     assert named(cluster) == set()
+    cluster.wait_until_idle("proxy")
+
+
+def test_a_get_that_is_refused_before_a_byte_has_gone_out_is_503(cluster, obj, code):
+    obj.put().make_wrong(1, [1])
+    with obj.only(range(code.k)):
+        for ranges in (f"{SEGMENT}-{SEGMENT + 9},-5", f"0-9,{SEGMENT}-", f"{SEGMENT - 1}-"):
+            assert obj.get({"Range": f"bytes={ranges}"}).status == 503, ranges
     cluster.wait_until_idle("proxy")
 
 
@@ -102,3 +142,36 @@ def test_only_the_wrong_copy_of_a_duplicated_fragment_is_named(cluster, obj, cod
     obj.put().make_wrong(code.n + 1, [2])
     assert until_noticed(obj, lambda: read_whole(obj)) == {"fragments.wrong": 1}
     assert named(cluster) == archives(obj, [code.n + 1])
+
+
+@with_policies(FOLDED)
+def test_rebuilds_beside_a_wrong_archive_lose_nothing(obj):
+    before = obj.put().archives()
+    obj.make_wrong(1, [0, 2, 3])
+    obj.lose([0, 2])
+    for lost in 0, 2:
+        until_noticed(obj, lambda: read_whole(obj))
+        obj.rebuild(partner_of=lost)
+    assert all(obj.archives())
+    until_noticed(obj, lambda: check_range(obj, "multiple"))
+    mend(obj, before)
+
+
+@with_policies(FOLDED)
+def test_an_object_whose_unchecked_rebuilds_have_spread_a_fault_is_read_and_mended(
+        cluster, obj, ec, policy):
+    """Without CRCs there is no tag, so this driver rebuilds without any check."""
+    blind = ec.ECDriver(ec_type=policy.ec_type, k=policy.k, m=policy.m, chksum_type="none")
+    before = obj.put().archives()
+    stripe = blind.encode(obj.data[:SEGMENT])
+    stripe[1] = made_wrong(stripe[1])
+    for index, missing in (0, [2]), (2, []):
+        sources = [stripe[source] for source in blind.fragments_needed([index], missing)]
+        (stripe[index],) = blind.reconstruct(sources, [index])
+    for index in range(3):
+        first, *rest = obj.fragments(index)
+        assert stripe[index][HEADER:] != first[HEADER:]
+        obj.replace(index, b"".join([sealed(first[:HEADER] + stripe[index][HEADER:]), *rest]))
+    assert until_noticed(obj, lambda: read_whole(obj)) == {"fragments.wrong": 3}
+    assert named(cluster) == archives(obj, range(3))
+    mend(obj, before)

@@ -1,96 +1,80 @@
-"""Decodes a GET's segments, and corrects one that contradicts its stripe tag from more nodes."""
+"""Decodes a GET's segments, and turns to more nodes for one whose fragments do not agree."""
 
 from collections.abc import Callable
 from typing import Any
 
-from pyeclib.ec_iface import ECBadFragmentChecksum
-from swift.common.storage_policy import get_policy_string
-from swift.common.utils import ContextPool, hash_path, quote, storage_directory
+from pyeclib.ec_iface import ECDriverError, ECOutOfMemory
+from swift.common.utils import ContextPool
 
-from ._native import Codec, examine
-from ._source import Node, name_of
+from ._native import Codec
+from ._source import Node
 from ._stream import Stream
+from ._stripe import Piece, WrongArchives, decode_majority
 
 # (node, a stream of the version, indexes not wanted, offset, size) -> a fragment that has its CRC.
-Fetch = Callable[[Node, Stream, set[int], int, int], bytes | None]
-_Held = list[tuple[Node, bytes]]
+Fetch = Callable[[Node, Stream, set[int], int, int], Piece | None]
 
 
 class Corrector:
-    def __init__(self, codec: Codec, controller: Any, policy: Any, partition: int,
+    def __init__(self, codec: Codec, logger: Any, wrong: WrongArchives,
                  nodes: Callable[[], list[Node]], fetch: Fetch) -> None:
         self._codec = codec
-        self._controller = controller
-        self._policy = policy
-        self._partition = partition
+        self._logger = logger
+        self._wrong = wrong
         self._nodes = nodes
         self._fetch = fetch
         self._fruitless: set[int] = set()  # devices, which may be hung
-        self._logged: set[tuple[int, int]] = set()  # (device, fragment index)
 
     def decode(self, streams: list[Stream], fragments: list[bytes]) -> bytes:
         """The segment of the next fragment that each stream has delivered."""
         origins = [stream.origins.popleft() for stream in streams]
         try:
             return self._codec.decode(fragments)
-        except ECBadFragmentChecksum:  # the streams have checked the CRCs, so it is the tag
+        except ECOutOfMemory:
+            raise
+        except ECDriverError:  # the streams have checked the CRCs and the rank, so one is wrong
             pass
-        offset = origins[0][1]
-        held = [(node, fragment) for (node, _), fragment in zip(origins, fragments)]
+        offset = origins[0].offset
+        delivered = [Piece(origin.node, origin.archive, fragment)
+                     for origin, fragment in zip(origins, fragments)]
+        held = list(delivered)
         try:
             segment = self._correct(streams[0], offset, held)
-        except ECBadFragmentChecksum:
-            self._controller.app.logger.increment("binary_lrc.refused.get")
+        except ECDriverError:
+            self._logger.increment("binary_lrc.refused.get")
             raise
-        self._report(segment, offset, held)
+        wrong = self._wrong.among(held, self._codec.encode(segment), offset)
+        for stream, piece in zip(streams, delivered):
+            if piece in wrong:
+                stream.distrust(piece)
         return segment
 
-    def _correct(self, stream: Stream, offset: int, held: _Held) -> bytes:
+    def _correct(self, stream: Stream, offset: int, held: list[Piece]) -> bytes:
         """Adds to `held` from all the other primaries, so that a wrong mate is named too."""
         everyone = self._nodes()
-        passed_over = self._fruitless | {node["id"] for node, _ in held}
+        passed_over = self._fruitless | {piece.node["id"] for piece in held}
         self._gather([node for node in everyone
                       if "index" in node and node["id"] not in passed_over], stream, offset, held)
         while True:
             try:
-                # Of an index's copies the first is used, and the streams' are the suspects.
-                return self._codec.decode(fragment for _, fragment in reversed(held))
-            except ECBadFragmentChecksum:
+                return decode_majority(self._codec, held)
+            except ECDriverError:
                 # Handoffs may have more, and any node a second fragment.
                 if not self._gather(everyone, stream, offset, held):
                     raise
 
-    def _gather(self, nodes: list[Node], stream: Stream, offset: int, held: _Held) -> bool:
+    def _gather(self, nodes: list[Node], stream: Stream, offset: int, held: list[Piece]) -> bool:
         """Asks each node for a fragment that it has not given yet. Returns whether any had one."""
-        count, first = len(held), held[0][1]
-        header = examine(first)
+        count, size = len(held), len(held[0].fragment)
         with ContextPool(max(len(nodes), 1)) as pool:
             answers = [pool.spawn(
                 self._fetch, node, stream,
-                {examine(fragment).index for giver, fragment in held if giver["id"] == node["id"]},
-                offset, len(first)) for node in nodes]
+                {piece.archive for piece in held if piece.node["id"] == node["id"]}, offset, size)
+                for node in nodes]
             for node, answer in zip(nodes, answers):
-                fragment = answer.wait()
-                if fragment is not None and examine(fragment).same_object(header):
-                    held.append((node, fragment))
+                if (piece := answer.wait()) is not None:
+                    held.append(piece)
                     self._fruitless.discard(node["id"])
                 else:
                     self._fruitless.add(node["id"])
         return len(held) > count
-
-    def _report(self, segment: bytes, offset: int, held: _Held) -> None:
-        """Compares each fragment with the right one, since only some copies may be wrong."""
-        controller, right = self._controller, self._codec.encode(segment)
-        names = controller.account_name, controller.container_name, controller.object_name
-        folder = storage_directory(get_policy_string("objects", self._policy), self._partition,
-                                   hash_path(*names))
-        for node, fragment in held:
-            header = examine(fragment)
-            if fragment[-header.payload_size:] == right[header.index][-header.payload_size:]:
-                continue
-            controller.app.logger.increment("binary_lrc.fragments.wrong")
-            if (node["id"], header.index) not in self._logged:
-                self._logged.add((node["id"], header.index))
-                controller.logger.error(
-                    "Wrong binary_lrc fragment %d of %s at offset %#x: quarantine %s on %s",
-                    header.index, quote("/".join(names)), offset, folder, name_of(node))

@@ -13,10 +13,11 @@ from swift.common.swob import Request
 from ._compat import leave_breaks_to_us
 from ._correction import Corrector
 from ._driver import is_damaged
-from ._native import Codec, examine
+from ._native import Codec
 from ._selection import Selection
 from ._source import Node, Source, name_of
-from ._stream import DamagedFragment, Progress, Stream
+from ._stream import DamagedFragment, Progress, Stream, WrongFragment
+from ._stripe import Piece, WrongArchives
 
 # Swift's request to an object server: (request, nodes, extra headers) -> (getter, parts).
 Get = Callable[[Any, Iterator[Node], Callable[[], dict[str, str]]], tuple[Any, Any]]
@@ -92,7 +93,10 @@ class Download:
         return bool(held) and self._codec.sources(held, range(self._codec.k)) is None
 
     def corrector(self, partition: int) -> Corrector:
-        return Corrector(self._codec, self._controller, self._policy, partition,
+        controller = self._controller
+        logger = controller.app.logger
+        path = f"{controller.account_name}/{controller.container_name}/{controller.object_name}"
+        return Corrector(self._codec, logger, WrongArchives(logger, self._policy, partition, path),
                          lambda: self._candidates(set()), self._fetch)
 
     def close_unread(self) -> None:
@@ -115,7 +119,8 @@ class Download:
         """A source that stands in for `old` and keeps the streams independent, if there is one."""
         self._report(old, error)
         old.close()
-        self._broken[old.node["id"], old.index] = stream.position
+        # A wrong fragment was an earlier one, so its archive remains a last resort for this one.
+        self._broken[old.node["id"], old.index] = stream.position - isinstance(error, WrongFragment)
         # Streams run a few segments apart. Were one that is ahead replaced first, a laggard's
         # replacement would have to suit two different sets of peers, and there may be none.
         self.progress.wait_while(
@@ -145,21 +150,20 @@ class Download:
                 if device == node["id"] and position == stream.position and index is not None}
 
     def _fetch(self, node: Node, stream: Stream, excluded: set[int], offset: int,
-               size: int) -> bytes | None:
+               size: int) -> Piece | None:
         """One fragment of the stream's version, if the node has one that passes its CRC."""
         last = offset + size - 1
         source = self._find_on(node, stream, excluded, f"bytes={offset}-{last}")
-        if source is None:
+        if source is None or source.index is None:
             return None
         try:
             part = next(source.parts)
             if (part["start_byte"], part["end_byte"]) != (offset, last):
                 raise ChunkReadError(f"bytes {offset}-{last} were not sent")
             fragment = b"".join(part["part_iter"])
-            if (len(fragment) != size or is_damaged(fragment)
-                    or examine(fragment).index != source.index):
+            if len(fragment) != size or is_damaged(fragment):
                 raise DamagedFragment(f"the fragment at offset {offset:#x} is damaged")
-            return fragment
+            return Piece(node, source.index, fragment)
         except (Exception, ChunkReadTimeout) as error:
             self._report(source, error)
             return None

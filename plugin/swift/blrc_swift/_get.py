@@ -5,11 +5,13 @@ from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from pyeclib.ec_iface import ECBadFragmentChecksum
+from eventlet.wsgi import MINIMUM_CHUNK_SIZE
+from pyeclib.ec_iface import ECDriverError
 from swift.common import bufferedhttp
 from swift.common.exceptions import ChunkReadError
 from swift.common.http import HTTP_SERVICE_UNAVAILABLE
 from swift.common.swob import HTTPServiceUnavailable
+from swift.common.utils import CloseableChain
 from swift.proxy.controllers import base
 
 from ._compat import expect, wrap
@@ -44,7 +46,7 @@ def attach(module: ModuleType) -> None:
     expect(module, "ECFragGetter.last_status", uses="status")
     expect(module, "ECFragGetter.last_headers")
     expect(module, "ECAppIter._next_ranges", uses="part_iter headers")
-    expect(module, "ECAppIter.kickoff", "req resp")
+    expect(module, "ECAppIter.kickoff", "req resp", uses="stashed_iter close")
     expect(module, "ECAppIter.__init__", uses="policy internal_parts_iters")
     expect(module, "ECAppIter._decode_segments_from_fragments", uses="policy pyeclib_driver decode")
     expect(module, "ECFragGetter._make_node_request", uses="header_provider app")
@@ -68,7 +70,7 @@ def _get_or_head_response(original: Callable[..., Any], controller: Any, req: An
     req.environ[_CORRECTOR] = download.corrector(partition)
     try:
         response = original(controller, req, node_iter, partition, policy)
-    except (ChunkReadError, ECBadFragmentChecksum):
+    except (ChunkReadError, ECDriverError):
         return HTTPServiceUnavailable(request=req)
     finally:
         del controller.binary_lrc_download, req.environ[_CORRECTOR]
@@ -94,10 +96,23 @@ class _PolicyOfOneGet:
 
 
 def _kickoff(original: Callable[..., None], app_iter: Any, req: Any, resp: Any) -> None:
-    if codec_of(app_iter.policy) is not None:
-        app_iter.policy = _PolicyOfOneGet(app_iter.policy, functools.partial(
-            req.environ[_CORRECTOR].decode, app_iter.internal_parts_iters))
+    if codec_of(app_iter.policy) is None:
+        original(app_iter, req, resp)
+        return
+    app_iter.policy = _PolicyOfOneGet(app_iter.policy, functools.partial(
+        req.environ[_CORRECTOR].decode, app_iter.internal_parts_iters))
     original(app_iter, req, resp)
+    # The server holds a short start back, such as a part's header, and answers 500 to an error
+    # that follows. Reading that far now leaves time for a true status.
+    start, size = [], 0
+    try:
+        while size < MINIMUM_CHUNK_SIZE and (chunk := next(app_iter, None)) is not None:
+            start.append(chunk)
+            size += len(chunk)
+    except Exception:
+        app_iter.close()
+        raise
+    app_iter.stashed_iter = CloseableChain(start, app_iter.stashed_iter)
 
 
 def _fragment_get_request(original: Callable[..., Any], controller: Any, req: Any, node_iter: Any,

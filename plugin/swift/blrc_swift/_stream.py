@@ -2,13 +2,14 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from eventlet.event import Event
 from swift.common.exceptions import ChunkReadError, ChunkReadTimeout
 
 from ._driver import is_damaged
 from ._source import Node, Source
+from ._stripe import Piece
 
 Part = dict[str, Any]
 # (stream, its source, what went wrong, the byte ranges that are left) -> another source, if any.
@@ -17,6 +18,16 @@ Replace = Callable[["Stream", Source, BaseException, str | None], Source | None]
 
 class DamagedFragment(ChunkReadError):  # type: ignore[misc]
     pass
+
+
+class WrongFragment(ChunkReadError):  # type: ignore[misc]
+    pass
+
+
+class Origin(NamedTuple):
+    node: Node
+    archive: int
+    offset: int
 
 
 class Progress:
@@ -62,12 +73,12 @@ class Stream:
         self.peers: list[Stream] = []
         self.version = ""
         self.etag = source.etag
-        # The node and offset of each fragment that has been delivered and is yet to be decoded.
-        self.origins: deque[tuple[Node, int]] = deque()
+        self.origins: deque[Origin] = deque()  # of what is delivered and yet to be decoded
         self._fragment_size = fragment_size
         self._progress = progress
         self._replace = replace
         self._source = source
+        self._distrusted: Source | None = None
         self._range_asked = source.range_asked
         # What is left to deliver, as [begin, end) in the archive. The first part tells.
         self._ranges: list[tuple[int, int]] | None = None
@@ -78,6 +89,11 @@ class Stream:
         self.peers = peers
         for peer in peers:
             peer.peers.append(self)
+
+    def distrust(self, wrong: Piece) -> None:
+        """Leaves that archive, since correcting each further segment would ask every node."""
+        if (self._source.node["id"], self._source.index) == (wrong.node["id"], wrong.archive):
+            self._distrusted = self._source
 
     def close(self) -> None:
         self._source.close(blame_client=self.started and bool(self._ranges))
@@ -116,6 +132,8 @@ class Stream:
         try:
             while begin < end:
                 try:
+                    if self._source is self._distrusted:
+                        raise WrongFragment("an earlier fragment was wrong")
                     fragment = next(part["part_iter"])
                     if len(fragment) != min(size, end - begin) or is_damaged(fragment):
                         raise DamagedFragment(f"the fragment at offset {begin:#x} is damaged")
@@ -124,7 +142,8 @@ class Stream:
                     self._replace_source(error)
                     part = self._next_part()
                     continue
-                self.origins.append((self._source.node, begin))
+                assert self._source.index is not None
+                self.origins.append(Origin(self._source.node, self._source.index, begin))
                 begin += len(fragment)
                 self.position += 1
                 self._progress.announce()

@@ -1,0 +1,70 @@
+"""One segment's fragments, of which some are wrong though they pass their CRCs."""
+
+from typing import Any, NamedTuple
+
+from pyeclib.ec_iface import ECBadFragmentChecksum, ECDriverError
+from swift.common.storage_policy import get_policy_string
+from swift.common.utils import hash_path, quote, storage_directory
+
+from ._native import Codec, Header, examine
+from ._source import Node, name_of
+
+
+class Piece(NamedTuple):
+    node: Node
+    archive: int  # the index in its archive's name, which its own header may contradict
+    fragment: bytes
+
+
+def _header_of(piece: Piece) -> Header | None:
+    """None for another backend's fragment, or another archive's."""
+    try:
+        header = examine(piece.fragment)
+    except ECDriverError:
+        return None
+    return header if header.index == piece.archive else None
+
+
+def decode_majority(codec: Codec, pieces: list[Piece]) -> bytes:
+    """The segment that most of the headers name. Of an index's copies, the last is used."""
+    stripes: list[tuple[Header, dict[int, bytes]]] = []
+    for piece in pieces:
+        if (header := _header_of(piece)) is not None:
+            if not any(header.same_object(known) for known, _ in stripes):
+                stripes.append((header, {}))
+            stripe = next(stripe for known, stripe in stripes if header.same_object(known))
+            stripe[piece.archive] = piece.fragment
+    largest, *others = sorted((stripe for _, stripe in stripes), key=len, reverse=True) or [{}]
+    # A header does not tell its offset, so only numbers show which segment belongs here.
+    if others and len(others[0]) == len(largest):
+        raise ECBadFragmentChecksum("as many fragments are of one segment as of another")
+    return codec.decode(largest.values())
+
+
+class WrongArchives:
+    """Counts an object's wrong fragments, and logs each of their archives once."""
+
+    def __init__(self, logger: Any, policy: Any, partition: int, path: str) -> None:
+        self._logger = logger
+        self._policy = policy
+        self._partition = partition
+        self._path = path.lstrip("/")
+        self._logged: set[tuple[int, int]] = set()  # (device, fragment index)
+
+    def among(self, pieces: list[Piece], right: list[bytes], offset: int) -> list[Piece]:
+        """Reports and returns the pieces that differ from the `right` fragments."""
+        header = examine(right[0])
+        size = header.payload_size
+        wrong = [piece for piece in pieces
+                 if not ((own := _header_of(piece)) and own.same_object(header)
+                         and piece.fragment[-size:] == right[piece.archive][-size:])]
+        folder = storage_directory(get_policy_string("objects", self._policy), self._partition,
+                                   hash_path(*self._path.split("/", 2)))
+        for node, index, _ in wrong:
+            self._logger.increment("binary_lrc.fragments.wrong")
+            if (node["id"], index) not in self._logged:
+                self._logged.add((node["id"], index))
+                self._logger.error(
+                    "Wrong binary_lrc fragment %d of %s at offset %#x: quarantine %s on %s",
+                    index, quote(self._path), offset, folder, name_of(node))
+        return wrong
