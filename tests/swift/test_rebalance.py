@@ -7,7 +7,7 @@ from swift.common.ring import RingBuilder
 
 from cluster import Policy
 from policies import FOLDED, SHALLOW
-from rings import add_servers, swift_command
+from rings import add_servers, swift_command, swift_ring_builder
 
 TEN = Policy("10-10", "binary_lrc", 10, 10)
 
@@ -173,17 +173,28 @@ def test_too_few_devices_are_named_and_nothing_is_written(make, rebalance):
     assert status == 2 and "requires more than 12 devices" in said and ring.files() == before
 
 
-def test_a_composite_ring_is_made_safe_and_stays_so(make, rebalance, ring_tool, tmp_path):
+@pytest.fixture
+def composite(make, tmp_path):
+    """A ring as Swift composes it, and its components. Each has unused ids at both ends."""
     ring = make(SHALLOW, [], rebalanced=False)
     ring.path = tmp_path / "object-1.composite"
     parts = [tmp_path / f"region{region}.builder" for region in range(3)]
     for region, path in enumerate(parts):
         builder = RingBuilder(5, 8, 1)
+        add_servers(builder, region, region, [8], 1)
         add_servers(builder, region, region, range(3), 4)
+        add_servers(builder, region, region, [9], 2)
+        for unused in 0, 13, 14:
+            builder.remove_dev(unused)
         builder.rebalance(seed=1)
         builder.save(path)
     assert swift_command("ringcomposer", ring.path, "compose", *parts, "--output",
                          ring.ring_path) == 0
+    return ring, parts
+
+
+def test_a_composite_ring_is_made_safe_and_stays_so(composite, rebalance, ring_tool):
+    ring, parts = composite
     assert all(ring.losses("region"))
     assert ring_tool("check", ring.path).returncode == 1
     assert "give the composite file" in ring_tool("check", parts[0], "16+8").stderr
@@ -192,7 +203,7 @@ def test_a_composite_ring_is_made_safe_and_stays_so(make, rebalance, ring_tool, 
 
     # The first component grows, so every other device gets a new id.
     for path, change in ((parts[0], lambda builder: add_servers(builder, 0, 0, [3], 4)),
-                         (parts[1], lambda builder: builder.remove_dev(2))):
+                         (parts[1], lambda builder: builder.remove_dev(3))):
         builder = RingBuilder.load(path)
         change(builder)
         builder.save(path)
@@ -200,3 +211,39 @@ def test_a_composite_ring_is_made_safe_and_stays_so(make, rebalance, ring_tool, 
     used = {address for partition in addresses(ring) for address in partition}
     assert ("127.0.0.4", "d0") in used and ("127.0.1.1", "d2") not in used
     assert swift_command("ringcomposer", ring.path, "show") == 0
+
+
+@pytest.mark.parametrize("is_composite", [False, True], ids=["plain", "composite"])
+def test_devices_with_new_addresses_keep_their_rows_and_the_ring_gets_them(
+        request, make, rebalance, is_composite):
+    if is_composite:
+        ring, (_, builder, _) = request.getfixturevalue("composite")
+    else:
+        ring = make(SHALLOW, [(1, 3, 4)] * 3, hours=1)
+        builder = ring.path
+    rebalance(ring, verb="arrange")
+    rebalance(ring)
+    for search, key, value in [("--ip 127.0.1.1", "replication_ip", "127.0.9.1"),
+                               ("--ip 127.0.1.2", "ip", "127.0.9.2"),
+                               ("--ip 127.0.1.3", "ip", "127.0.1.2"),  # which was another's
+                               ("--zone 1", "port", 6300),
+                               ("--ip 127.0.1.1 --device d1", "device", "sdb")]:
+        before = ring.partitions()
+        assert swift_ring_builder(builder, "set_info", "--yes", *search.split(),
+                                  f"--change-{key.replace('_', '-')}", str(value)) == 0
+        status, said = rebalance(ring)
+        assert status == 0 and "move 0 replicas" in said, said
+        pairs = [pair for rows in zip(before, ring.partitions()) for pair in zip(*rows)]
+        assert all(old["id"] == new["id"] for old, new in pairs)
+        assert {new[key] for old, new in pairs if old.get(key) != new.get(key)} == {value}
+
+
+def test_a_composite_file_is_read_as_an_editor_saves_it_or_the_cause_is_named(composite, ring_tool):
+    ring, _ = composite
+    text, expected = ring.path.read_text(), ring_tool("check", ring.path).stdout
+    ring.path.write_text(f"\r\n \t{text}\r\n")
+    assert ring_tool("check", ring.path).stdout == expected != ""
+    for encoding in "utf-8-sig", "utf-16":
+        ring.path.write_text(text, encoding)
+        done = ring_tool("check", ring.path)
+        assert done.returncode == 2 and "byte order mark" in done.stderr

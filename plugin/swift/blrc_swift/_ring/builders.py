@@ -6,6 +6,7 @@ import itertools
 import json
 import operator
 from array import array
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,11 @@ from swift.common.ring import RingBuilder
 from swift.common.ring.composite_builder import compose_rings
 
 from . import Refusal, files
+from .._tuning import PARTITIONS_PER_STEP
 from .sites import Devices, Table
+
+# What servers read of a device. `swift-ring-builder set_info` changes these, and flags no change.
+_INFO = ("ip", "port", "replication_ip", "replication_port", "device", "meta")
 
 
 def differences(table: Table, other: Table) -> collections.Counter[int]:
@@ -22,6 +27,12 @@ def differences(table: Table, other: Table) -> collections.Counter[int]:
     return collections.Counter(itertools.chain.from_iterable(
         itertools.compress(itertools.count(), map(operator.ne, *rows))
         for rows in zip(table, other)))
+
+
+def _same_info(device: dict[str, Any] | None, published: dict[str, Any] | None) -> bool:
+    if device is None or published is None:
+        return device is published
+    return all(device[key] == published.get(key) for key in _INFO if key in device)
 
 
 def load(path: Path) -> "Builder":
@@ -87,11 +98,13 @@ class Builder:
             builder._build_dispersion_graph()
 
     def ring_is_current(self) -> bool:
-        """False after a run that was killed between its files."""
+        """False after a device has got a new address, or a run was killed between its files."""
         try:
-            return bool(files.load_ring(self.ring_path)._replica2part2dev_id == self.table)
+            ring = files.load_ring(self.ring_path)
         except Refusal:
             return False
+        return ring._replica2part2dev_id == self.table and all(
+            itertools.starmap(_same_info, itertools.zip_longest(self.devices, ring.devs)))
 
     def save(self) -> list[Path]:
         for builder in self.members.values():
@@ -132,10 +145,7 @@ class Composite(Builder):
         table = ring._replica2part2dev_id
         if [*map(len, table)] != [*map(len, self.table)]:
             raise Refusal(f"{self.ring_path} was not composed from {self.path}")
-        address = operator.itemgetter("ip", "port", "device")
-        ids = {address(device): device["id"] for device in ring.devs if device}
-        gone = len(ring.devs)
-        new_ids = [ids.get(address(device), gone) if device else gone for device in self.devices]
+        new_ids = self._new_ids(gone=len(ring.devs))
         self._former = [array("I", map(new_ids.__getitem__, row)) for row in self.table]
         for partition, (old, new) in enumerate(zip(zip(*self._former), zip(*table))):
             kept = set(old).intersection(new)
@@ -143,6 +153,34 @@ class Composite(Builder):
             for row, device in zip(table, old):
                 row[partition] = device if device in kept else next(arrivals)
         self._ring, self.devices, self.table = ring, ring.devs, table
+
+    def _new_ids(self, gone: int) -> list[int]:
+        """What the present ring's device ids become. An address may change, so a device is known
+        by its id in its component, to which a composite ring adds the earlier components' sizes."""
+        new_ids, new_base = [gone] * len(self.devices), 0
+        bases = [*self._present_bases(), len(self.devices)]
+        for builder, base, end in zip(self.members.values(), bases, bases[1:]):
+            for number, device in zip(range(base, end), builder.devs):
+                if device is not None:
+                    new_ids[number] = new_base + device["id"]
+            new_base += len(builder.devs)
+        return new_ids
+
+    def _present_bases(self) -> Iterator[int]:
+        """What the present ring has added to each component's ids, which no file records. Unused
+        ids leave a choice, and the right one makes the component's table agree with the ring's."""
+        sample = [sorted(ids) for ids in itertools.islice(zip(*self.table), PARTITIONS_PER_STEP)]
+        yield 0
+        first_row = len(self._before[0])
+        for rows in self._before[1:]:
+            agreement = {
+                base: sum(base + device in ids for row in rows for device, ids in zip(row, sample))
+                for base in range(max(ids[first_row - 1] for ids in sample) + 1,
+                                  min(ids[first_row] for ids in sample) + 1)}
+            if not agreement:
+                raise Refusal(f"{self.ring_path} was not composed from {self.path}")
+            yield max(agreement, key=agreement.__getitem__)
+            first_row += len(rows)
 
     def _other_files(self) -> dict[Path, files.Writer]:
         composite = self._composite

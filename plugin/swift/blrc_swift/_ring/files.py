@@ -1,5 +1,6 @@
 """A builder or a ring on disk, read and written as swift-ring-builder does."""
 
+import codecs
 import contextlib
 import filecmp
 import itertools
@@ -45,8 +46,12 @@ def load_builder(path: Path) -> Any:
 
 
 def is_composite(path: Path) -> bool:
-    with open(path, "rb") as file:
-        return file.read(1) == b"{"  # JSON, where a builder is a pickle
+    """A composite is JSON, where a builder is a pickle."""
+    contents = path.read_bytes()
+    if contents.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise Refusal(f"{path} begins with a byte order mark, which Swift cannot read; save it as "
+                      "UTF-8 without one")
+    return contents.lstrip().startswith(b"{")
 
 
 def load_composite(path: Path) -> tuple[Any, dict[Path, Any]]:
