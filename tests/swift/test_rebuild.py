@@ -80,8 +80,8 @@ def test_a_loss_that_does_not_decode_is_left_alone(obj, code, random):
     assert counts["refused.rebuild"] > 0
     kept = set(range(code.n)) - set(lost)
     for index, archive in enumerate(obj.archives()):
-        determined = code.rank(kept | {index}) == code.rank(kept)
-        assert archive in ({}, before[index] if determined else {})
+        if index in kept or archive:
+            assert archive == before[index] and code.rank(kept | {index}) == code.rank(kept)
     assert obj.quarantined() == []
 
 
