@@ -2,10 +2,12 @@
 
 #include <climits>
 #include <mutex>
+#include <optional>
 #include <tuple>
 #include <utility>
 
 #include "chunk_buffers.h"
+#include "code/served.h"
 #include "crush_rule.h"
 #include "guard.h"
 #include "plan/read_set.h"
@@ -107,6 +109,11 @@ int ErasureCode::init(ceph::Profile& profile, std::ostream* messages) {
     }
     if (messages != nullptr && profile != completed && codec->code().rows() > 1) {
       *messages << "blrc: " << beside_reed_solomon(shape) << ". ";
+    }
+    if (messages != nullptr && profile != completed) {
+      if (const std::optional<Shape> stronger = stronger_code(profile_request(profile))) {
+        *messages << "blrc: " << beside_stronger(shape, *stronger) << ". ";
+      }
     }
     profile.swap(copy);
     profile_.swap(completed);

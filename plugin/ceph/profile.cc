@@ -91,6 +91,11 @@ std::vector<int> zone_sizes(int n, int zones) {
 
 }  // namespace
 
+Shape profile_request(const ceph::Profile& profile) {
+  return {number(profile, "k"), number(profile, "m"), number(profile, "d"),
+          number(profile, "groups")};
+}
+
 Code profile_code(const ceph::Profile& profile) {
   // First, because a later format may have other keys.
   const auto format = profile.find("format");
@@ -99,8 +104,7 @@ Code profile_code(const ceph::Profile& profile) {
            ", and this plugin knows only format=1 and format=2");
   }
   check_keys(profile);
-  const Shape request{number(profile, "k"), number(profile, "m"), number(profile, "d"),
-                      number(profile, "groups")};
+  const Shape request = profile_request(profile);
   if (request.k == 0 || request.m == 0) {
     refuse("the profile needs k and m, both positive, such as k=10 m=10");
   }

@@ -8,6 +8,8 @@ namespace blrc {
 // Ceph numbers a placement group's shards with a signed byte.
 inline constexpr int kMaxChunks = 127;
 
+// Its k, m, d and groups, with 0 for those that it leaves open.
+Shape profile_request(const ceph::Profile& profile);
 // The code that a profile selects. Throws Error, naming the cause, for a bad profile.
 Code profile_code(const ceph::Profile& profile);
 

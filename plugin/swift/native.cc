@@ -14,6 +14,7 @@
 #include "buffers.h"
 #include "code/error.h"
 #include "code/select.h"
+#include "code/served.h"
 #include "fragment/fragment_codec.h"
 #include "layout/audit.h"
 #include "plan/hedge.h"
@@ -100,6 +101,13 @@ bool some_code_has(int d, int groups) {
     }
   }
   return false;
+}
+
+py::object stronger(const FragmentCodec& codec, int d, int groups) {
+  const Shape& selected = codec.code().shape();
+  const std::optional<Shape> other = stronger_code({selected.k, selected.m, d, groups});
+  if (!other) return py::none();
+  return py::make_tuple(other->d, other->groups, beside_stronger(selected, *other));
 }
 
 py::list encode(const FragmentCodec& codec, py::handle data) {
@@ -280,6 +288,7 @@ PYBIND11_MODULE(_native, module) {
       .def_property_readonly("write_quorum",
                              [](const FragmentCodec& c) { return c.code().shape().write_quorum(); })
       .def("fragment_size", &FragmentCodec::fragment_size)
+      .def("stronger", stronger)
       .def("encode", encode)
       .def("decode", decode)
       .def("reconstruct", reconstruct)

@@ -74,4 +74,27 @@ std::vector<CatalogueEntry> codes_with(int k, int m, int max_d) {
   return entries;
 }
 
+std::optional<Shape> stronger_code(const Shape& request) {
+  const std::optional<Code> selected = request.d == 0 ? find_code(request) : std::nullopt;
+  if (!selected) return std::nullopt;
+  std::optional<Shape> best;
+  for (const auto& [shape, construction, is_default] :
+       codes_with(request.k, request.m, kMaxDistance)) {
+    if (shape.d > selected->shape().d && (request.groups == 0 || request.groups == shape.groups) &&
+        (!best || is_preferred(shape, *best))) {
+      best = shape;
+    }
+  }
+  return best;
+}
+
+std::string beside_stronger(const Shape& selected, const Shape& stronger) {
+  using std::to_string;
+  return "with d=" + to_string(stronger.d) + ", " + to_string(stronger.k) + "+" +
+         to_string(stronger.m) + " would survive any " + to_string(stronger.d - 1) +
+         " losses instead of " + to_string(selected.d - 1) + ", and a repair would read " +
+         to_string(stronger.r()) + " fragments " +
+         (stronger.r() == selected.r() ? "as now" : "instead of " + to_string(selected.r()));
+}
+
 }  // namespace blrc

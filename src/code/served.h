@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "code/catalogue.h"
@@ -13,5 +15,10 @@ std::vector<CatalogueEntry> codes_up_to(int max_length);
 
 // All with this k and m and a distance of at most `max_d`, of any kind.
 std::vector<CatalogueEntry> codes_with(int k, int m, int max_d);
+
+// The preferred code that fits `request`, if that leaves d open and yet selects a lower one.
+std::optional<Shape> stronger_code(const Shape& request);
+// What `stronger` gains over `selected` and what it costs: one sentence, without its full stop.
+std::string beside_stronger(const Shape& selected, const Shape& stronger);
 
 }  // namespace blrc

@@ -1,10 +1,12 @@
 """blrc-ceph-pool in a real cluster."""
 
+import os
 import re
+import shutil
 
 import pytest
 from cluster import NOWHERE
-from pools import MIN_SIZE, SETTINGS, N, create_pool, pool_command
+from pools import MIN_SIZE, SETTINGS, N, assert_intact, create_pool, fill, pool_command
 
 
 def test_create_sets_min_size(cluster, pool):
@@ -28,6 +30,46 @@ def test_create_takes_up_an_interrupted_run(cluster):
     assert create_pool(cluster, "cut", SETTINGS, 1).get("min_size") == MIN_SIZE
     assert "cut.blrc-draft" not in cluster.client.list_pools()
     cluster.remove_pool("cut")
+
+
+def test_a_small_stripe_unit_is_taken_and_overwrites_no_profile(cluster):
+    def profiles():
+        return {name: profile for name, profile in
+                cluster.mon("osd dump")["erasure_code_profiles"].items() if "fine" in name}
+
+    pool = fill(create_pool(cluster, "fine", [*SETTINGS, "stripe_unit=64"], 1))
+    assert_intact(pool)
+    cluster.remove_pool("fine")
+    cluster.mon("osd crush rule rm", name="fine")
+    before = profiles()
+    assert before["fine"]["stripe_unit"] == "64"
+    done = pool_command(cluster, "create", "fine", *SETTINGS, "stripe_unit=128")
+    assert done.returncode == 2 and "a profile called fine exists, with other" in done.stderr
+    create_pool(cluster, "fine", [*SETTINGS, "stripe_unit=64"], 1)
+    assert profiles() == before
+    cluster.remove_pool("fine")
+
+
+def test_create_names_a_stronger_code_unless_d_is_given(cluster):
+    for name, d in ("open", []), ("given", ["d=4"]):
+        done = pool_command(cluster, "create", name, "k=7", "m=5", *d, "crush-failure-domain=osd",
+                            "--pg-num=1")
+        assert f"{name}: ok: k=7 m=5 d=4" in done.stdout
+        assert ("note: with d=5, 7+5 would survive any 4 losses instead of 3" in done.stdout) != (
+            bool(d))
+        cluster.remove_pool(name)
+
+
+def test_numbers_that_are_not_finite_are_no_obstacle(cluster, tmp_path, monkeypatch):
+    """Ceph 18 before 18.2.5 prints them so. In a string they are words."""
+    edits = ('s/"pool_name":"single"/"score_acting":inf,"scores":[-nan, -inf],'
+             '"pool_name":"\\\\":inf"/')
+    shim = tmp_path / "ceph"
+    shim.write_text(f"#!/bin/sh\n{shutil.which('ceph')} \"$@\" | sed '{edits}'\n")
+    shim.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    done = pool_command(cluster, "check")
+    assert done.returncode == 0 and '":inf: ok: k=4 m=8' in done.stdout, done.stderr
 
 
 @pytest.mark.parametrize("arguments, cause", [

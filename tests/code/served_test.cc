@@ -20,6 +20,7 @@
 #include "code/long_codes.h"
 #include "code/oracle.h"
 #include "code/select.h"
+#include "code/served.h"
 #include "plan/schedule.h"
 
 namespace blrc {
@@ -118,6 +119,17 @@ TEST(Catalogue, ServesCodesThatAreNoDefaultWhenAsked) {
   EXPECT_EQ(select_code({10, 10, 6, 4}).shape().name(), "[20,10,6;4]");
   EXPECT_EQ(select_code({14, 11, 6, 5}).shape().name(), "[25,14,6;4]");
   EXPECT_EQ(select_code({11, 5, 4, 2}).shape().name(), "[16,11,4;7]");
+}
+
+TEST(StrongerCode, IsNamedOnlyWhereAnOpenDistanceSelectsALowerOne) {
+  EXPECT_EQ(stronger_code({15, 6, 0, 0}), (Shape{15, 6, 5, 3}));
+  EXPECT_EQ(stronger_code({16, 8, 0, 0}), (Shape{16, 8, 6, 4}));
+  for (const Shape& request : {Shape{15, 6, 4, 0}, {16, 8, 0, 6}, {10, 4, 0, 0}, {23, 1, 0, 0}}) {
+    EXPECT_EQ(stronger_code(request), std::nullopt) << request.k << '+' << request.m;
+  }
+  EXPECT_EQ(beside_stronger(select_code({16, 8, 0, 0}).shape(), {16, 8, 6, 4}),
+            "with d=6, 16+8 would survive any 5 losses instead of 3, and a repair would read 5 "
+            "fragments instead of 3");
 }
 
 TEST(Catalogue, ThePapersCodesEncodeWithFewXors) {

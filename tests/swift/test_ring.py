@@ -113,7 +113,7 @@ def test_a_second_run_and_a_dry_run_write_nothing(ring, ring_tool):
     real = ring_tool("arrange", ring.path)
     assert dry.stdout.splitlines()[1].replace("would ", "") == real.stdout.splitlines()[1]
     after = ring.files()
-    assert "0 swaps" in ring_tool("arrange", ring.path).stdout
+    assert "\n0 swaps" in ring_tool("arrange", ring.path).stdout
     assert ring.files() == after != before
 
 
@@ -188,8 +188,12 @@ def test_the_code_may_be_given_or_read_from_another_conf(ring, ring_tool):
     expected = ring_tool("check", ring.path).stdout
     conf = (ring.path.parent / "swift.conf").rename(ring.path.parent / "other.conf")
     conf.write_text(conf.read_text().replace("policy:1", "policy:01"))  # which Swift accepts
-    for code in (["16+8"], "-k 16 -m 8 -d 4 -l 6".split(), ["--swift-conf", conf]):
+    for code in (["16+8"], "-k 16 -m 8".split(), ["--swift-conf", conf]):
         assert ring_tool("check", ring.path, *code).stdout == expected
+    # Whoever names d has chosen.
+    (advice,) = set(expected.splitlines()) ^ set(
+        ring_tool("check", ring.path, *"16+8 -d 4 -l 6".split()).stdout.splitlines())
+    assert "binary_lrc_d6_l4: with d=6, 16+8 would survive any 5 losses instead of 3" in advice
 
 
 def test_device_ids_above_65534_are_handled_where_swift_has_them(ring, ring_tool):

@@ -11,6 +11,12 @@ from .failure import Failure, run
 from .maps import NOWHERE, Maps, Pool
 
 
+def parse_json(text: str) -> Any:
+    """Before 18.2.5, Ceph prints a number that is not finite as C does. It becomes null."""
+    return json.loads(re.sub(r'("(?:[^"\\]|\\.)*")|-?(?:inf|nan)\b',
+                             lambda found: found[1] or "null", text))
+
+
 def locate(osdmap: bytes, pool: Pool) -> list[tuple[list[int], list[int]]]:
     with tempfile.NamedTemporaryFile() as file:
         file.write(osdmap)
@@ -35,7 +41,7 @@ class Ceph:
 
     def query(self, *words: str) -> Any:
         try:
-            return json.loads(run(self.command, *words, "--format=json").stdout)
+            return parse_json(run(self.command, *words, "--format=json").stdout)
         except ValueError as error:
             raise Failure(f"ceph {' '.join(words)} printed no JSON: {error}") from error
 

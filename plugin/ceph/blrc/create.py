@@ -28,6 +28,25 @@ def create_zoned_rule(ceph: Ceph, name: str, profile: Profile, chunks: Chunks) -
         ceph.run("osd", "erasure-code-profile", "rm", borrowed)
 
 
+def set_profile(ceph: Ceph, name: str, settings: Profile, existing: Profile | None) -> str:
+    """Never changes an existing profile. Returns the plugin's remarks."""
+    command = "osd", "erasure-code-profile"
+    words = [f"{key}={value}" for key, value in settings.items()]
+    if "stripe_unit" not in settings:
+        return ceph.run(*command, "set", name, *words)
+    # Ceph takes a stripe_unit that is no multiple of 4096 only with --force, which also overwrites.
+    if existing is None:
+        return ceph.run(*command, "set", name, *words, "--force")
+    trial = f"{name}.blrc-draft"
+    ceph.run(*command, "rm", trial)
+    remarks = set_profile(ceph, trial, settings, None)
+    same = ceph.query(*command, "get", trial) == existing
+    ceph.run(*command, "rm", trial)
+    if not same:
+        raise Failure(f"a profile called {name} exists, with other settings")
+    return remarks
+
+
 def create(ceph: Ceph, name: str, settings: Profile, pg_num: int | None, outage_io: bool) -> bool:
     """Makes a profile, a CRUSH rule and a pool, all called `name`."""
     if settings.get("plugin", "blrc") != "blrc":
@@ -53,8 +72,7 @@ def create(ceph: Ceph, name: str, settings: Profile, pg_num: int | None, outage_
         def undo_with(*words: str) -> None:
             undo.callback(lambda: subprocess.run([*ceph.command, *words], capture_output=True))
 
-        remarks = ceph.run("osd", "erasure-code-profile", "set", name,
-                           *(f"{key}={value}" for key, value in settings.items()))
+        remarks = set_profile(ceph, name, settings, profiles.get(name))
         if name not in profiles:
             undo_with("osd", "erasure-code-profile", "rm", name)
         profile = ceph.query("osd", "erasure-code-profile", "get", name)
@@ -79,8 +97,8 @@ def create(ceph: Ceph, name: str, settings: Profile, pg_num: int | None, outage_
     ceph.run("osd", "pool", "set", draft, "min_size", str(min_size))
     ceph.run("osd", "pool", "rename", draft, name)
     safe = check(ceph.maps(), [name], outage_io)
-    # What a folded code gives up, in the plugin's words.
-    if trade := re.search(r"blrc: (\S+ survives any [^.]*)", remarks):
-        print(f"{name}: note: {trade[1]}")
-        ceph.run("log", f"blrc pool {name}: {trade[1]}")
+    # In the plugin's words: what a folded code gives up, and what a higher d would gain.
+    for note in re.findall(r"blrc: ([^.]* any \d+ losses[^.]*)", remarks):
+        print(f"{name}: note: {note}")
+        ceph.run("log", f"blrc pool {name}: {note}")
     return safe

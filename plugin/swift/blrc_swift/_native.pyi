@@ -61,6 +61,10 @@ class Codec:
     def beside_reed_solomon(self) -> str:
         """What the code gives up beside Reed-Solomon of the same numbers, and what it gains."""
 
+    def stronger(self, d: int, groups: int, /) -> tuple[int, int, str] | None:
+        """The d and groups of a code of a higher distance that fits the same arguments, and how the
+        two compare."""
+
     def group_of(self, index: int, /) -> list[int]: ...
 
     def survives_a_loss(self, stored: Iterable[int], copies: int, /) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._native import Codec, Ring
+from .._pyeclib import parse_ec_type
 from . import Refusal, policy
 from .progress import in_steps
 from .sites import TIERS, Devices, Sites, Table
@@ -15,14 +16,17 @@ from .sites import TIERS, Devices, Sites, Table
 class Code:
     codec: Codec
     copies: int | None  # unknown without swift.conf
+    pins: tuple[int, int]  # the d and groups that were asked for, or 0
 
 
 def find_code(options: argparse.Namespace) -> Code:
     if options.k is not None:
-        return Code(Codec(options.k, options.m, options.distance, options.groups, False), None)
+        pins = options.distance, options.groups
+        return Code(Codec(options.k, options.m, *pins, False), None, pins)
     found = policy.read_policy(options.swift_conf or policy.find_swift_conf(options.file),
                                options.file)
-    return Code(found.pyeclib_driver.ec_lib_reference.codec, found.ec_duplication_factor)
+    return Code(found.pyeclib_driver.ec_lib_reference.codec, found.ec_duplication_factor,
+                parse_ec_type(found.ec_type) or (0, 0))
 
 
 class Job:
@@ -32,6 +36,7 @@ class Job:
         if not table:
             raise Refusal(f"{options.file} has never been rebalanced")
         self.codec = codec = code.codec
+        self.pins = code.pins
         self.devices = devices
         self.partitions = range(len(table[0]))
         self.replicas = len(table)
