@@ -180,8 +180,8 @@ void add_shape(CLI::App& app, Shape& shape) {
   add_fragment_counts(app, shape);
   app.get_option("-k")->needs("-m");
   app.get_option("-m")->needs("-k");
-  add_count(app, "-d,--distance", shape.d, "Any N - 1 losses decode (default: the most)", 0,
-            kMaxTypedDistance);
+  add_count(app, "-d,--distance", shape.d, "Any N - 1 losses decode (default: see blrc codes K+M)",
+            0, kMaxTypedDistance);
   add_count(app, "-l,--groups", shape.groups, "Repair groups (default: for the fewest reads)", 0);
 }
 

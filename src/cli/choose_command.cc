@@ -69,11 +69,12 @@ Json to_json(const Shape& shape, const analysis::Disks& disks) {
 
 // Whoever types the numbers that they run today gets a weaker code, if any.
 std::string same_numbers(const analysis::ReedSolomon& today) {
-  const std::optional<Code> code = find_code({today.k, today.m, 0, 0});
+  const std::optional<Code> code = find_code({today.k, today.m});
   if (!code) return "";
+  const Shape best = stronger_than(code->shape(), {today.k, today.m}).value_or(code->shape());
   return "Our own " + plus_name(today.k, today.m) + " is no match for it: that survives " +
-         to_string(code->shape().d - 1) + " losses, not " + to_string(today.m) +
-         ", and repairs from " + to_string(code->shape().r()) + " reads.\n";
+         (best == code->shape() ? "" : "at most ") + to_string(best.d - 1) + " losses, not " +
+         to_string(today.m) + ", and repairs from " + to_string(best.r()) + " reads.\n";
 }
 
 // Puts a line above each kind of code in the table's text.

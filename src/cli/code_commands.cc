@@ -57,6 +57,7 @@ Json to_json(const Shape& shape, std::string_view construction, int rows) {
 
 Subject served(const Options& options) {
   const Code code = select_code(options.shape);
+  mention_stronger(code.shape(), options.shape);
   return {code.shape(),       code.construction(),
           code.group_lists(), code.parity_check_matrix(),
           code.rows(),        Comparison(code, options.disks)};

@@ -4,6 +4,8 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "code/select.h"
+
 namespace blrc::cli {
 namespace {
 
@@ -33,6 +35,25 @@ Json to_json(const analysis::Costs& costs) {
           {"overhead", costs.overhead},
           {"reads_per_repair", costs.reads_per_repair},
           {"write_quorum", costs.write_quorum}};
+}
+
+std::optional<Shape> stronger_than(const Shape& chosen, const Shape& request) {
+  if (request.d != 0) return std::nullopt;
+  for (int d = chosen.m; d > chosen.d; --d) {
+    if (const auto code = find_code({chosen.k, chosen.m, d, request.groups})) return code->shape();
+  }
+  return std::nullopt;
+}
+
+void mention_stronger(const Shape& chosen, const Shape& request) {
+  const std::optional<Shape> stronger = stronger_than(chosen, request);
+  if (!stronger) return;
+  const auto merits = [](const Shape& shape) {
+    return "survives " + std::to_string(shape.d - 1) + " losses and repairs from " +
+           std::to_string(shape.r()) + " reads";
+  };
+  warn("note: " + plus_name(chosen.k, chosen.m) + " " + merits(chosen) + "; with -d " +
+       std::to_string(stronger->d) + " it " + merits(*stronger));
 }
 
 std::string plus_name(int k, int m) { return std::to_string(k) + "+" + std::to_string(m); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "analysis/costs.h"
@@ -25,6 +26,12 @@ struct Comparison {
 };
 
 Json to_json(const analysis::Costs& costs);
+
+// The code of the highest distance that a request without one could have had, if that is higher
+// than the `chosen` one's.
+std::optional<Shape> stronger_than(const Shape& chosen, const Shape& request);
+// Names it on standard error, if there is one.
+void mention_stronger(const Shape& chosen, const Shape& request);
 
 // "28+14".
 std::string plus_name(int k, int m);

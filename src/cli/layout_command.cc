@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
+#include "cli/comparison.h"
 #include "cli/report.h"
 #include "cli/zones.h"
 #include "code/select.h"
@@ -49,6 +50,7 @@ std::string describe(const Code& code, const Layout& layout) {
 
 Exit run_layout(const Options& options) {
   const Code code = select_code(options.shape);
+  mention_stronger(code.shape(), options.shape);
   const std::vector<int>& capacities = options.limits.zones;
   const Layout layout = find_layout(code, even_sizes(code.n(), capacities),
                                     options.repair_first ? Priority::kRepair : Priority::kSurvival);
