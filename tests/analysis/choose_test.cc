@@ -25,7 +25,10 @@ TEST(Choose, GivesUpToTwelveCodesWithinTheLimitsThatNoCodeOfAsFewRowsBeats) {
     const std::vector<Shape> chosen = choose(limits);
     ASSERT_TRUE(!chosen.empty() && chosen.size() <= 12);
     for (const Shape& shape : chosen) {
-      EXPECT_TRUE(limits.allow(shape));
+      EXPECT_TRUE(limits.max_overhead == 0 || shape.n() <= limits.max_overhead * shape.k);
+      EXPECT_GT(shape.d, limits.min_losses);
+      EXPECT_TRUE(limits.max_locality == 0 || shape.r() <= limits.max_locality);
+      EXPECT_TRUE(limits.max_length == 0 || shape.n() <= limits.max_length);
       EXPECT_EQ(std::ranges::count(all, shape, &CatalogueEntry::shape), 1);
       for (const CatalogueEntry& other : all) {
         ASSERT_FALSE(beats(other.shape, shape) && rows_of(other.shape) <= rows_of(shape));

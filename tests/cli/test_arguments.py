@@ -91,9 +91,9 @@ def test_manual_has_every_option(page):
     ("encode --segment-size=-1 - a", "'-1'"),
     ("encode --segment-size 1G - a", "'1G'"),
     ("encode --segment-size 4096M - a", "at most"),
-    ("encode -k 10 -m 2 - a", "10"),
-    ("encode -k 10 -m 10 -d 7 - a", "7"),
-    ("encode -k 300 -m 100 -d 6 -l 50 - a", "256"),
+    ("encode -k 10 -m 2 - a", "too few parities"),
+    ("encode -k 10 -m 10 -d 7 - a", "no code for k=10 m=10 d=7"),
+    ("encode -k 300 -m 100 -d 6 -l 50 - a", "limit of 256"),
 ])
 def test_bad_arguments_name_the_cause_and_write_nothing(line, cause):
     result = run(*shlex.split(line), status=USAGE, input=b"")

@@ -137,11 +137,18 @@ def test_directory_of_another_archive_is_no_replacement_without_force(original, 
     assert tree("other") == (before | tree("d1") if force else before)
 
 
-@pytest.mark.parametrize("harm", [lambda text: b"", lambda text: text.replace(b" 1\n", b" 2\n"),
-                                  lambda text: text[:-3] + b"\n", lambda text: b"folder 1 999\n"],
-                         ids=["empty", "changed", "cut", "nonsense"])
+def swap_fragments(record):
+    """Of its second and third directory, so that only the CRC shows the damage."""
+    lines = [line.split(b" ", 2) for line in record.split(b"\n")]
+    lines[2][2], lines[3][2] = lines[3][2], lines[2][2]
+    return b"\n".join(map(b" ".join, lines))
+
+
+@pytest.mark.parametrize("harm", [lambda text: b"", swap_fragments, lambda text: text[:-3] + b"\n",
+                                  lambda text: text + b"x", lambda text: b"folder 1 999\n"],
+                         ids=["empty", "changed", "cut", "longer", "nonsense"])
 def test_damaged_record_is_passed_over_and_written_again(original, harm):
-    pathlib.Path("d0", RECORD).write_bytes(harm(original[f"d0/{RECORD}"]) + b"x")
+    pathlib.Path("d0", RECORD).write_bytes(harm(original[f"d0/{RECORD}"]))
     replace("d1", "d2")
     run("repair", *DISKS)
     assert tree(".") == original
@@ -235,7 +242,13 @@ def test_repaired_files_and_a_new_directory_take_their_fellows_mode(original):
             for path in pathlib.Path().rglob("*")} == {(True, 0o750), (False, 0o440)}
 
 
-def test_commands_that_name_the_directories_in_opposite_orders_do_not_deadlock(original):
+@pytest.mark.parametrize("order", [DISKS, DISKS[::-1]], ids=["forward", "backward"])
+def test_directories_are_locked_in_one_order_so_that_commands_cannot_deadlock(original, order):
+    run("encode", "-f", "4+8", "/dev/null", *order, under=strace("-y", "-e", "trace=flock"))
+    assert re.findall(r"(d\d)>, LOCK_EX", pathlib.Path("trace").read_text()) == DISKS
+
+
+def test_encoders_at_one_time_leave_one_whole_archive(original):
     pathlib.Path("in").write_bytes(DATA)
     writers = [subprocess.Popen([BLRC, "encode", "-f", "4+8", "in", *order],
                                 stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
