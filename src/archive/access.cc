@@ -1,5 +1,6 @@
 #include "archive/access.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -20,7 +21,7 @@ Access commonest_access(const std::vector<struct stat>& fellows) {
   if (counts.empty()) return {};
   const auto [mode, user, group] =
       std::ranges::max_element(counts, {}, &Counts::value_type::second)->first;
-  return {mode, std::pair(user, group)};
+  return {mode, std::pair(user, group), true};
 }
 
 void grant(const File& file, const Access& access) {
@@ -31,7 +32,13 @@ void grant(const File& file, const Access& access) {
     // It stays in our own group, which gets no more than everyone does.
     mode &= ~S_IRWXG | (mode & S_IRWXO) << 3;
   }
-  fchmod(file.descriptor(), mode);
+  if (access.is_exact) fchmod(file.descriptor(), mode);
+}
+
+bool make_directory(const std::string& path, const Access& access) {
+  if (mkdir(path.c_str(), access.first_mode()) != 0) return false;
+  grant(File(try_open(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW), path), access);
+  return true;
 }
 
 }  // namespace blrc::archive

@@ -11,11 +11,13 @@ namespace blrc::archive {
 // Who may use a new file or directory.
 struct Access {
   mode_t mode = 0666;
-  // With one, `mode` is exact. Without, the file is its creator's, and the umask applies.
-  std::optional<std::pair<uid_t, gid_t>> owner{};
+  std::optional<std::pair<uid_t, gid_t>> owner{};  // without one, it is its creator's
+  bool is_exact = false;                           // whether `mode` overrides the umask
 
-  // To create it with, so that nobody else opens it before grant().
-  mode_t first_mode() const { return owner ? mode & S_IRWXU : mode; }
+  // To create it with. An exact one stays closed to others until grant().
+  mode_t first_mode() const { return is_exact ? mode & S_IRWXU : mode; }
+  // For a file that takes the place of one with this access: no more open than that or `limit`.
+  Access within(mode_t limit) const { return {limit & (mode | S_IRUSR | S_IWUSR), owner}; }
 };
 
 // The owner, group and mode that most of these have; of several, the least open.
@@ -23,5 +25,8 @@ Access commonest_access(const std::vector<struct stat>& fellows);
 
 // Does as much as the system allows, and never opens the file to the wrong group.
 void grant(const File& file, const Access& access);
+
+// mkdir(2) and grant(). Returns false and sets errno if it cannot.
+bool make_directory(const std::string& path, const Access& access);
 
 }  // namespace blrc::archive

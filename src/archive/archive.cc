@@ -26,6 +26,22 @@ struct Opened {
   Assignment assignment;
 };
 
+// Of files under other names, only those that are as long as the archive's may be a part of it.
+std::optional<std::string> describe_denial(const std::vector<Place>& places, const Members& members,
+                                           std::optional<uint64_t> file_size) {
+  std::vector<std::string> names;
+  for (const Place& place : places) {
+    if (place.is_denied && !place.error.empty()) names.push_back(place.path);
+  }
+  for (const Member& member : members) {
+    const bool may_be_ours = member.named || !file_size || S_ISLNK(member.entry.st_mode) ||
+                             std::cmp_equal(member.entry.st_size, *file_size);
+    if (member.is_denied && may_be_ours) names.push_back(member.label);
+  }
+  if (names.empty()) return std::nullopt;
+  return system_failure("read", some_names(names), EACCES).what();
+}
+
 Opened open_archive(std::vector<Place> places, Observer& observer, bool force = false) {
   std::vector<std::string> paths(places.size());
   std::ranges::transform(places, paths.begin(), &Place::path);
@@ -36,7 +52,11 @@ Opened open_archive(std::vector<Place> places, Observer& observer, bool force = 
     return {std::make_unique<Reader>(std::move(listing.members), found), std::move(listing.places),
             std::move(assignment)};
   } catch (const Failure& failure) {
-    throw Failure(failure.cause(), some_names(paths) + ": " + failure.what());
+    const Failure cause =
+        failure.cause() != Cause::kLost
+            ? failure
+            : loss_failure(failure.what(), describe_denial(listing.places, listing.members, {}));
+    throw Failure(cause.cause(), some_names(paths) + ": " + cause.what(), cause.error());
   }
 }
 
@@ -48,6 +68,7 @@ void complete(Report& report, const Opened& archive) {
   }
   report.summary = summary_of(reader.survey());
   report.problems = reader.problems();
+  report.denial = describe_denial(archive.places, reader.members(), reader.survey().file_size());
   report.read = reader.files_read();
   report.bytes_read = reader.bytes_read();
   for (const Member& member : reader.members()) {
@@ -104,15 +125,33 @@ void refuse_to_destroy(const Input& input, const Folders& folders) {
   }
 }
 
-// What a repair makes is like the archive's files in the same folder, or else like all of them.
-void imitate_fellows(std::vector<Place>& places, const Members& members) {
-  std::vector<std::vector<struct stat>> files(places.size());
-  std::vector<struct stat> all_files;
-  for (const Member& member : members) {
-    if (!member.file || member.holds.empty()) continue;
-    files[member.folder].push_back(member.status);
-    all_files.push_back(member.status);
+using FilesByFolder = std::vector<std::vector<struct stat>>;
+
+FilesByFolder own_files(const Opened& archive) {
+  FilesByFolder files(archive.places.size());
+  for (const Member& member : archive.reader->members()) {
+    if (!member.holds.empty()) files[member.folder].push_back(member.status);
   }
+  return files;
+}
+
+FilesByFolder replaced_files(const std::vector<Place>& places) {
+  FilesByFolder files(places.size());
+  for (size_t folder = 0; folder < places.size(); ++folder) {
+    if (!is_taken(places[folder].path)) continue;
+    for (auto& [index, member] : list_directory(places[folder].path)) {
+      if (stat(member.path.c_str(), &member.status) == 0 && S_ISREG(member.status.st_mode)) {
+        files[folder].push_back(member.status);
+      }
+    }
+  }
+  return files;
+}
+
+// New files are like the archive's files in the same folder, or else like all of them.
+void imitate_fellows(std::vector<Place>& places, const FilesByFolder& files) {
+  std::vector<struct stat> all_files;
+  for (const auto& own : files) all_files.insert(all_files.end(), own.begin(), own.end());
   std::vector<std::vector<struct stat>> directory(places.size());
   std::vector<struct stat> all_directories;
   for (size_t i = 0; i < places.size(); ++i) {
@@ -133,11 +172,11 @@ void imitate_fellows(std::vector<Place>& places, const Members& members) {
 Summary encode(const std::string& input, const Folders& folders, const Code& code,
                const EncodeOptions& options, Observer& observer) {
   const Identity identity = new_identity(code.shape(), options.segment_size);
-  std::vector<Place> places = distinct_places(folders);
-  if (places.size() < folders.size()) throw Failure(Cause::kRefused, "a directory is given twice");
+  std::vector<Place> places = places_to_write(folders);
   Input source(input);
+  if (options.force) imitate_fellows(places, replaced_files(places));
   for (Place& place : places) {
-    place.file_access = {source.mode()};
+    place.file_access = place.file_access.within(source.mode());
     if (options.force) place.snapshot.reset();
   }
   Updates updates(std::move(places), new_assignment(folders, options.zones, identity),
@@ -158,7 +197,9 @@ Report decode(const Folders& folders, const std::string& output, const DecodeOpt
     archive = open_archive(distinct_places(folders), observer);
   } catch (const Failure& failure) {
     // Whoever waits at a named pipe must see it end.
-    if (failure.cause() == Cause::kLost) const Destination unused(output, {}, options.force);
+    if (failure.cause() == Cause::kLost || is_denial(failure.error())) {
+      const Destination unused(output, {}, options.force);
+    }
     throw;
   }
   Reader& reader = *archive.reader;
@@ -186,7 +227,7 @@ Repair repair(const Folders& folders, const RepairOptions& options, Observer& ob
   std::vector<Place> places = distinct_places(folders);
   finish_commits(places, observer);
   Opened archive = open_archive(std::move(places), observer, options.force);
-  imitate_fellows(archive.places, archive.reader->members());
+  imitate_fellows(archive.places, own_files(archive));
   Updates updates(archive.places, archive.assignment, Updates::OnFailure::kSkipFolder, observer);
   Repair result = repair_files(*archive.reader, updates, options, observer);
   archive.places = updates.places();

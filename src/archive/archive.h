@@ -46,6 +46,7 @@ struct Problem {
 
   Kind kind;
   std::string detail;
+  std::string stand_in{};  // for kMissing, the other file that `detail` names
 };
 
 // A file whose name is none of the archive's.
@@ -80,7 +81,9 @@ struct Report {
   IndexSet read;  // the fragments whose payloads were read
   uint64_t bytes_read = 0;
   std::optional<std::string> loss;  // why the object cannot be decoded, if it cannot
-  LostRanges lost;                  // what a salvage could not restore
+  // What this user may not read, if anything. What seems lost may be whole there.
+  std::optional<std::string> denial;
+  LostRanges lost;  // what a salvage could not restore
 };
 
 struct Repair {

@@ -26,7 +26,7 @@ Destination::Destination(const std::string& path, const Members& source, bool fo
     refuse_fragment_file(output.name(), output.status(), source);
     return;
   }
-  mode_t mode = mode_of(source);
+  Access access{mode_of(source)};
   if (struct stat status{}; stat(path.c_str(), &status) == 0) {
     refuse_fragment_file(path, status, source);
     if (S_ISDIR(status.st_mode)) throw system_failure("write", path, EISDIR);
@@ -36,15 +36,15 @@ Destination::Destination(const std::string& path, const Members& source, bool fo
       target_.emplace<File>(File::open(path, O_WRONLY));
       return;
     }
-    // Replace what a symbolic link leads to, and be no more open than that was.
+    // Replace what a symbolic link leads to, keep its owner, and be no more open than it was.
     path_ = std::filesystem::canonical(path_);
-    mode &= status.st_mode;
+    access = {access.mode & status.st_mode, std::pair(status.st_uid, status.st_gid)};
   } else if (is_taken(path_) && !force) {
     throw exists_failure(path);
   } else if (!path_.has_filename()) {
     throw system_failure("write", path, EISDIR);
   }
-  target_.emplace<StagedFile>(directory_of(path_), path, Access{mode});
+  target_.emplace<StagedFile>(directory_of(path_), path, access);
 }
 
 const File& Destination::file() const {

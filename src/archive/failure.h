@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <cstring>
+#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -16,17 +17,30 @@ enum class Cause {
 
 class Failure : public std::runtime_error {
  public:
-  Failure(Cause cause, const std::string& message) : std::runtime_error(message), cause_(cause) {}
+  Failure(Cause cause, const std::string& message, int error = 0)
+      : std::runtime_error(message), cause_(cause), error_(error) {}
   Cause cause() const { return cause_; }
+  // The errno of a system call that failed, or 0.
+  int error() const { return error_; }
 
  private:
   Cause cause_;
+  int error_;
 };
+
+// Whether an errno says only that this user may not, and so nothing about the file.
+inline bool is_denial(int error) { return error == EACCES || error == EPERM; }
 
 // "cannot ACTION NAME: CAUSE".
 inline Failure system_failure(const char* action, const std::string& name, int error = errno) {
   return {Cause::kSystem,
-          std::string("cannot ") + action + " " + name + ": " + std::strerror(error)};
+          std::string("cannot ") + action + " " + name + ": " + std::strerror(error), error};
+}
+
+// Nothing is known to be lost while there are files that this user may not read.
+inline Failure loss_failure(const std::string& loss, const std::optional<std::string>& denial) {
+  if (!denial) return {Cause::kLost, loss};
+  return {Cause::kSystem, *denial + "; the rest is not enough", EACCES};
 }
 
 inline Failure exists_failure(const std::string& name) {

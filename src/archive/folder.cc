@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cstdio>
 #include <utility>
 
@@ -20,6 +21,29 @@ namespace fs = std::filesystem;
 
 bool is_hidden(const std::string& name) {
   return name == kCommitted || name == kPrepared || name.starts_with(kTemporaryPrefix);
+}
+
+// In order. A file system that ignores case may list "003.FRAG", and then a write to "003.frag"
+// replaces that file. So one of our names is given as we spell it, if the file answers to that.
+std::vector<std::string> names_in(const fs::path& directory, std::error_code& error) {
+  std::vector<std::string> listed;
+  for (fs::directory_iterator it(directory, error), end; !error && it != end; it.increment(error)) {
+    listed.push_back(it->path().filename());
+  }
+  std::ranges::sort(listed);
+  std::vector<std::string> names = listed;
+  for (std::string& name : names) {
+    std::string ours = name;
+    for (char& letter : ours)
+      letter = static_cast<char>(std::tolower(static_cast<uint8_t>(letter)));
+    const bool is_ours = file_index(ours) || ours == kRecordName || is_hidden(ours);
+    // Inode numbers would not tell: FUSE and SMB may give each spelling its own.
+    if (struct stat entry{}; is_ours && !std::ranges::binary_search(listed, ours) &&
+                             lstat((directory / ours).c_str(), &entry) == 0) {
+      name = ours;
+    }
+  }
+  return names;
 }
 
 bool is_removal(const Member& member) {
@@ -70,9 +94,8 @@ std::optional<File> lock_folder(const fs::path& directory, Lock kind, Observer& 
 Entries list_directory(const fs::path& directory, Members* others) {
   Entries entries;
   std::error_code error;
-  for (fs::directory_iterator it(directory, error), end; !error && it != end; it.increment(error)) {
-    const std::string name = it->path().filename();
-    Member member{name, it->path(), file_index(name)};
+  for (const std::string& name : names_in(directory, error)) {
+    Member member{name, directory / name, file_index(name)};
     if (!member.named && (others == nullptr || name == kRecordName || is_hidden(name))) continue;
     // An entry that cannot be examined cannot be opened either, and is reported then.
     lstat(member.path.c_str(), &member.entry);
@@ -102,10 +125,9 @@ Entries list_archive(const fs::path& directory, const fs::path& waiting, Members
 std::vector<fs::path> hidden_directories(const fs::path& directory) {
   std::vector<fs::path> found;
   std::error_code error;
-  for (fs::directory_iterator it(directory, error), end; !error && it != end; it.increment(error)) {
-    if (is_hidden(it->path().filename()) && is_real_directory(*it)) found.push_back(*it);
+  for (const std::string& name : names_in(directory, error)) {
+    if (is_hidden(name) && is_real_directory(directory / name)) found.push_back(directory / name);
   }
-  std::ranges::sort(found);
   return found;
 }
 

@@ -27,12 +27,18 @@ struct Place {
   std::filesystem::path path;
   std::optional<Snapshot> snapshot = Snapshot{};  // nothing to replace whatever is there
   std::string error{};                            // why it cannot be listed
+  bool is_denied = false;                         // only for want of permission
   std::string write_error{};                      // why a repair has given up on it
   bool can_be_created = false;                    // it is absent, and its parent is not
   bool has_record = false;
   bool is_foreign = false;  // it holds another archive's files, and none of this one's
   Access file_access{};
   Access directory_access{0777};
+
+  void cannot_list(const Failure& failure) {
+    error = failure.what();
+    is_denied = is_denial(failure.error());
+  }
 };
 
 enum class Lock { kShared, kExclusive };

@@ -1,5 +1,9 @@
 #include "archive/folders.h"
 
+#include <fcntl.h>
+#include <linux/btrfs.h>
+#include <sys/ioctl.h>
+
 #include <algorithm>
 #include <numeric>
 #include <set>
@@ -22,7 +26,7 @@ std::vector<std::optional<File>> lock_all(std::vector<Place>& places, Lock kind,
     try {
       locks[folder] = lock_folder(places[folder].path, kind, observer);
     } catch (const Failure& failure) {
-      places[folder].error = failure.what();
+      places[folder].cannot_list(failure);
     }
   }
   return locks;
@@ -44,6 +48,19 @@ void add_members(Listing& listing, int folder, const fs::path& waiting) {
     member.label = listing.places.size() == 1 ? member.name : (place.path / member.name).string();
     listing.members.push_back(std::move(member));
   }
+}
+
+// The same for all directories of one file system. A device number is not: btrfs gives each
+// subvolume its own.
+std::optional<std::string> file_system_of(const fs::path& folder) {
+  const File directory(try_open(folder, O_RDONLY | O_DIRECTORY), folder);
+  if (btrfs_ioctl_fs_info_args info{};
+      ioctl(directory.descriptor(), BTRFS_IOC_FS_INFO, &info) == 0) {
+    return std::string(std::begin(info.fsid), std::end(info.fsid));
+  }
+  struct stat status {};
+  if (stat(folder.c_str(), &status) != 0) return std::nullopt;
+  return std::to_string(status.st_dev);
 }
 
 }  // namespace
@@ -72,6 +89,12 @@ std::vector<Place> distinct_places(const Folders& folders) {
   return places;
 }
 
+std::vector<Place> places_to_write(const Folders& folders) {
+  std::vector<Place> places = distinct_places(folders);
+  if (places.size() < folders.size()) throw Failure(Cause::kRefused, "a directory is given twice");
+  return places;
+}
+
 Listing list_folders(std::vector<Place> places, Observer& observer) {
   Listing listing{std::move(places), {}, {}};
   listing.locks = lock_all(listing.places, Lock::kShared, observer);
@@ -83,7 +106,7 @@ Listing list_folders(std::vector<Place> places, Observer& observer) {
         add_members(listing, folder, waiting[folder]);
       }
     } catch (const Failure& failure) {
-      place.error = failure.what();
+      place.cannot_list(failure);
     }
     std::error_code ignored;
     place.can_be_created =
@@ -119,13 +142,12 @@ void finish_commits(std::vector<Place>& places, Observer& observer) {
 }
 
 std::vector<Folders> sharing_file_systems(const Folders& folders) {
-  std::map<dev_t, Folders> by_device;
+  std::map<std::string, Folders> by_file_system;
   for (const Place& place : distinct_places(folders)) {
-    struct stat status {};
-    if (stat(place.path.c_str(), &status) == 0) by_device[status.st_dev].push_back(place.path);
+    if (const auto id = file_system_of(place.path)) by_file_system[*id].push_back(place.path);
   }
   std::vector<Folders> shared;
-  for (auto& [device, paths] : by_device) {
+  for (auto& [id, paths] : by_file_system) {
     if (paths.size() > 1) shared.push_back(std::move(paths));
   }
   return shared;

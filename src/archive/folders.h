@@ -10,6 +10,8 @@ namespace blrc::archive {
 
 // In the order given, without those that name an earlier folder again.
 std::vector<Place> distinct_places(const Folders& folders);
+// The same, but it refuses those: each gets its own part of a new archive.
+std::vector<Place> places_to_write(const Folders& folders);
 
 // Their numbers by their real paths. Every command locks in that order, so that two cannot wait for
 // each other.

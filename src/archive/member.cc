@@ -33,6 +33,7 @@ void Member::open() {
   if (!found && (errno == EMFILE || errno == ENFILE || errno == ENOMEM)) {
     throw system_failure("open", path);
   }
+  is_denied = !found && is_denial(errno);
   error = found ? "not a regular file" : std::strerror(errno);
   status = {};
 }

@@ -24,7 +24,8 @@ struct Member {
   bool is_away = false;  // its name's fragment belongs in another folder
 
   std::optional<File> file{};
-  std::string error{};  // why it cannot be opened
+  std::string error{};     // why it cannot be opened
+  bool is_denied = false;  // only for want of permission
 
   // What survey() saw of its headers.
   IndexSet holds{};         // fragments of the archive

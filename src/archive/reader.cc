@@ -59,10 +59,20 @@ std::map<int, Problem> Reader::problems() const {
     } else if (copies_[index].empty()) {
       problems[index] = {Problem::kMissing, {}};
     } else {
-      problems[index] = {Problem::kMissing, "found as " + copies_[index][0].member->label};
+      const Copy& copy = copies_[index][0];
+      const bool is_all_there = copy.member->holds == IndexSet{index} &&
+                                !copy.has_other_fragments &&
+                                copy.member->size() >= survey_.file_size();
+      const std::string& label = copy.member->label;
+      problems[index] = {Problem::kMissing,
+                         (is_all_there ? "found as " : "a part of it is in ") + label, label};
     }
   }
   return problems;
+}
+
+void Reader::close() {
+  for (Member& member : members_) member.file.reset();
 }
 
 bool Reader::may_have_segment(const Copy& copy) const {

@@ -54,6 +54,9 @@ class Reader {
   // Why the last decode() gave nothing.
   std::string explain_loss() const;
 
+  // Closes the files. What has been found in them stays known.
+  void close();
+
  private:
   bool may_have_segment(const Copy& copy) const;
   void find_candidates();

@@ -52,7 +52,7 @@ class Repairer {
     Change change{rebuilt_};
     for (const auto& [member, index] : moves_) change.renames[index] = member;
     dispose_of_replaced(change);
-    result_.renamed = updates_.commit(change);
+    result_.renamed = updates_.commit(change, &reader_);
     result_.repaired = result_.repaired - updates_.skipped();
     for (const Member* member : change.removals) {
       if (!updates_.places()[member->folder].write_error.empty()) continue;

@@ -5,7 +5,6 @@
 
 #include <array>
 #include <cstdio>
-#include <list>
 
 #include "archive/failure.h"
 
@@ -14,11 +13,16 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Changed only under a SignalDelay, so the handler never sees it torn.
+// Changed only under a SignalDelay, so the handler never sees it torn. The newest is first, and
+// so a file comes before its directory.
 std::list<fs::path> hidden_paths;
 
+void remove_hidden_path(const fs::path& path) {
+  if (unlink(path.c_str()) != 0) rmdir(path.c_str());
+}
+
 void remove_hidden_paths(int number) {
-  for (const fs::path& path : hidden_paths) unlink(path.c_str());
+  for (const fs::path& path : hidden_paths) remove_hidden_path(path);
   signal(number, SIG_DFL);
   raise(number);
 }
@@ -41,33 +45,24 @@ Failure naming_failure(const std::string& name) {
 
 }  // namespace
 
-// A temporary name, removed when this object or the process ends.
-class StagedFile::HiddenName {
- public:
-  explicit HiddenName(const fs::path& directory) {
-    const SignalDelay delay;
-    if (hidden_paths.empty()) catch_fatal_signals();
-    entry_ = hidden_paths.insert(hidden_paths.end(), temporary_path(directory));
-  }
-  HiddenName(const HiddenName&) = delete;
-  HiddenName& operator=(const HiddenName&) = delete;
-  ~HiddenName() {
-    const SignalDelay delay;
-    unlink(entry_->c_str());
-    hidden_paths.erase(entry_);
-  }
+TemporaryName::TemporaryName(const fs::path& path) {
+  const SignalDelay delay;
+  if (hidden_paths.empty()) catch_fatal_signals();
+  entry_ = hidden_paths.insert(hidden_paths.begin(), path);
+}
 
-  const fs::path& path() const { return *entry_; }
+TemporaryName::~TemporaryName() {
+  const SignalDelay delay;
+  remove_hidden_path(*entry_);
+  hidden_paths.erase(entry_);
+}
 
- private:
-  std::list<fs::path>::iterator entry_;
-};
-
-StagedFile::StagedFile(const fs::path& directory, const std::string& name, const Access& access)
+StagedFile::StagedFile(const fs::path& directory, const std::string& name, const Access& access,
+                       const std::function<fs::path()>& shelter)
     : file_(try_open(directory, O_TMPFILE | O_WRONLY, access.first_mode()), name) {
   // Without /proc, a nameless file could never be named.
   if (file_.descriptor() < 0 || ::access(descriptor_path(file_).c_str(), F_OK) != 0) {
-    hidden_ = std::make_unique<HiddenName>(directory);
+    hidden_.emplace(temporary_path(shelter ? shelter() : directory));
     const int descriptor =
         try_open(hidden_->path(), O_CREAT | O_EXCL | O_WRONLY, access.first_mode());
     if (descriptor < 0) throw system_failure("create", name);
@@ -76,13 +71,11 @@ StagedFile::StagedFile(const fs::path& directory, const std::string& name, const
   grant(file_, access);
 }
 
-StagedFile::~StagedFile() = default;
-
 // On btrfs, to sync a file without a name saves nothing of it. So it is synced again once it has
 // one, and that first name is one that no reader uses.
 void StagedFile::publish(const fs::path& path, bool replace) {
   if (!hidden_) {
-    hidden_ = std::make_unique<HiddenName>(directory_of(path));
+    hidden_.emplace(temporary_path(directory_of(path)));
     link_to(hidden_->path());
     file_.sync();
   }

@@ -15,11 +15,8 @@ namespace fs = std::filesystem;
 // A hidden directory, removed with its files unless it is kept.
 class Update::Staging {
  public:
-  Staging(const fs::path& parent, const Access& access) : path_(temporary_path(parent)) {
-    if (mkdir(path_.c_str(), access.first_mode()) != 0) {
-      throw system_failure("create a directory in", parent);
-    }
-    grant(File(try_open(path_, O_RDONLY | O_DIRECTORY | O_NOFOLLOW), path_), access);
+  Staging(const fs::path& parent, const Access& access) : first_name_(temporary_path(parent)) {
+    if (!make_directory(path_, access)) throw system_failure("create a directory in", parent);
   }
   Staging(const Staging&) = delete;
   Staging& operator=(const Staging&) = delete;
@@ -50,20 +47,30 @@ class Update::Staging {
   }
 
  private:
-  fs::path path_;
+  TemporaryName first_name_;
+  fs::path path_ = first_name_.path();
   bool is_kept_ = false;
 };
 
 Update::Update(Place place, Observer& observer)
     : place_(std::move(place)), exists_(is_taken(directory_)), observer_(observer) {}
 
-Update::~Update() {
-  staging_.reset();
-  if (created_) rmdir(directory_.c_str());  // only if it is still empty
-}
+Update::~Update() = default;
 
 fs::path Update::nearest_directory() const {
   return exists_ ? directory_ : directory_of(directory_);
+}
+
+const fs::path& Update::staging_directory() {
+  if (!staging_) staging_ = std::make_unique<Staging>(nearest_directory(), place_.directory_access);
+  return staging_->path();
+}
+
+// A file that needs a name from the start is made where it will be committed. A union such as
+// mergerfs may keep any other directory on another disk, and refuse to move a file between them.
+fs::path Update::shelter() {
+  create();
+  return staging_directory();
 }
 
 void Update::stage(const IndexSet& indexes) {
@@ -74,7 +81,7 @@ void Update::stage(const IndexSet& indexes) {
   }
   for (int index : indexes) {
     files_.try_emplace(index, nearest_directory(), directory_ / file_name(index),
-                       place_.file_access);
+                       place_.file_access, [this] { return shelter(); });
   }
 }
 
@@ -121,16 +128,19 @@ std::string Update::move_to_free_name(const std::string& from, const std::string
 void Update::sync(const Change& change) {
   for (int index : change.files) file(index).sync();
   if (change.record.empty()) return;
-  const StagedFile& record =
-      record_.emplace(nearest_directory(), directory_ / kRecordName, place_.file_access);
+  const StagedFile& record = record_.emplace(nearest_directory(), directory_ / kRecordName,
+                                             place_.file_access, [this] { return shelter(); });
   record.file().print(change.record);
   record.file().sync();
 }
 
 void Update::create() {
   if (exists_) return;
-  created_ = mkdir(directory_.c_str(), place_.directory_access.mode) == 0;
-  if (!created_ && errno != EEXIST) throw system_failure("create", directory_);
+  if (make_directory(directory_, place_.directory_access)) {
+    created_.emplace(directory_);
+  } else if (errno != EEXIST) {
+    throw system_failure("create", directory_);
+  }
   exists_ = true;
   sync_directory(directory_of(directory_));
 }
@@ -146,11 +156,15 @@ void Update::lock_and_check(const Change& change) {
 
 void Update::prepare(const Change& change) {
   if (exists_) finish_commit(directory_);
-  staging_ = std::make_unique<Staging>(nearest_directory(), place_.directory_access);
   std::map<std::string, StagedFile*> files;
   for (int index : change.files) files[file_name(index)] = &files_.at(index);
   if (record_) files[kRecordName] = &*record_;
-  StagedFile::name_all(staging_->path(), files);
+  StagedFile::name_all(staging_directory(), files);
+  for (int index : change.files) sizes_[index] = file(index).status().st_size;
+  for (const auto& [index, member] : change.renames) sizes_[index] = member->entry.st_size;
+  // SMB refuses to rename a directory that has open files. Those that were not named go for good.
+  files_.clear();
+  record_.reset();
   if (exists_ && change.alone) {
     for (const auto& [index, member] : list_directory(directory_)) {
       if (!change.files.contains(index)) staging_->add_removal(index);
@@ -173,6 +187,7 @@ std::vector<Rename> Update::apply(const Change& change) {
     staging_->commit_as(directory_);
     has_changed_ = true;
     sync_directory(directory_of(directory_));
+    check_result();
     return {};
   }
 
@@ -198,10 +213,22 @@ std::vector<Rename> Update::apply(const Change& change) {
   }
   for (const Member* member : change.removals) remove_name(directory_ / member->name);
   // A record names its archive, so one that outlasts it by a crash misleads nobody.
-  const bool drops_record = change.alone && !record_ && is_taken(directory_ / kRecordName);
+  const bool drops_record =
+      change.alone && change.record.empty() && is_taken(directory_ / kRecordName);
   if (drops_record) remove_name(directory_ / kRecordName);
   if (!sources.empty() || !change.removals.empty() || drops_record) sync_directory(directory_);
+  check_result();
   return renamed;
+}
+
+// A file system may have rules of its own for names, and no success is reported on trust.
+void Update::check_result() const {
+  for (const auto& [index, size] : sizes_) {
+    const fs::path path = directory_ / file_name(index);
+    if (struct stat entry{}; lstat(path.c_str(), &entry) != 0 || entry.st_size != size) {
+      throw Failure(Cause::kSystem, path.string() + " is not there as written; run blrc verify");
+    }
+  }
 }
 
 void discard(const fs::path& hidden) {

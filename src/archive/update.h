@@ -59,20 +59,26 @@ class Update {
   class Staging;
 
   std::filesystem::path nearest_directory() const;
+  const std::filesystem::path& staging_directory();
+  std::filesystem::path shelter();
   Snapshot check_directory(const IndexSet& indexes) const;
   void check_members(const Change& change) const;
+  void check_result() const;
   Failure changed_meanwhile() const;
   std::string move_to_free_name(const std::string& from, const std::string& stem) const;
 
   Place place_;
   const std::filesystem::path& directory_ = place_.path;
   bool exists_;
-  bool created_ = false;
   Observer& observer_;
+  // Each of these must outlast the next.
+  std::optional<File> lock_;
+  std::optional<TemporaryName> created_;
+  std::unique_ptr<Staging> staging_;
   std::map<int, StagedFile> files_;
   std::optional<StagedFile> record_;
-  std::optional<File> lock_;
-  std::unique_ptr<Staging> staging_;
+
+  std::map<int, off_t> sizes_;  // of the files that the commit installs or renames
   bool has_changed_ = false;
 };
 

@@ -76,6 +76,16 @@ Updates::Parts Updates::split(const Change& change) const {
   return parts;
 }
 
+void Updates::create_all() {
+  Folders folders;
+  for (auto& [folder, update] : updates_) {
+    update.create();
+    folders.push_back(update.directory());
+  }
+  // Only now does it show if two new names differ in nothing but a case that is ignored.
+  places_to_write(folders);
+}
+
 // This encode may die too, and must then leave the earlier one's archive whole.
 void Updates::settle_earlier_encode() const {
   const Leftovers leftovers = find_leftovers(places_);
@@ -114,7 +124,7 @@ void Updates::keep_prepared() {
   for (auto& [folder, update] : updates_) update.keep_prepared();
 }
 
-std::vector<Rename> Updates::commit(const Change& change) {
+std::vector<Rename> Updates::commit(const Change& change, Reader* source) {
   const Parts parts = split(change);
   const bool is_two_phase = change.alone && places_.size() > 1;
   const auto in_each = [&](auto step) {
@@ -123,10 +133,10 @@ std::vector<Rename> Updates::commit(const Change& change) {
     }
   };
   in_each([](Update& update, const Change& part) { update.sync(part); });
-  in_each([&](Update& update, const Change& part) {
-    if (is_two_phase) update.create();
-    update.lock_and_check(part);
-  });
+  if (is_two_phase) create_all();
+  in_each([](Update& update, const Change& part) { update.lock_and_check(part); });
+  // No sooner: vfat keeps the inode numbers that were just compared only while the files are open.
+  if (source != nullptr) source->close();
 
   const SignalDelay delay;
   // Hidden directories must be gone again before a signal that waits is let in.

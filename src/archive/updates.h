@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "archive/assignment.h"
+#include "archive/reader.h"
 #include "archive/update.h"
 
 namespace blrc::archive {
@@ -28,7 +29,8 @@ class Updates {
   // Appends to a staged file. Returns false if its folder has been skipped.
   bool write(int index, std::span<const uint8_t> bytes);
   // With `change.alone`, readers see the new files in all folders or in none. Call it once.
-  std::vector<Rename> commit(const Change& change);
+  // It closes the `source` of the new files, since SMB refuses to replace a file that is open.
+  std::vector<Rename> commit(const Change& change, Reader* source = nullptr);
 
  private:
   using Parts = std::vector<std::pair<int, Change>>;  // by folder, in locking order
@@ -36,6 +38,7 @@ class Updates {
   template <typename Step>
   bool attempt(int folder, Step step);
   Parts split(const Change& change) const;
+  void create_all();
   void settle_earlier_encode() const;
   void replace_all(const Parts& parts);
   void keep_prepared();

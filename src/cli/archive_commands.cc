@@ -5,6 +5,7 @@
 
 #include "archive/archive.h"
 #include "cli/commands.h"
+#include "cli/comparison.h"
 #include "cli/progress.h"
 #include "cli/report.h"
 #include "cli/zones.h"
@@ -97,14 +98,10 @@ Lines describe_others(const Report& report) {
       "further copies of fragments: ", "left alone, from another archive: ",
       "left alone, not fragments: "};
   std::array<Lines, kTitles.size()> names;
-  IndexSet mentioned;
   for (const Other& other : report.others) {
-    // A problem names the first file that stands in for a missing one.
+    // A problem has already named the file that stands in for a missing one.
     const auto problem = report.problems.find(other.index);
-    if (other.kind == Other::kFragment && problem != report.problems.end() &&
-        problem->second.kind == Problem::kMissing && !mentioned.contains(other.index)) {
-      mentioned.insert(other.index);
-    } else {
+    if (problem == report.problems.end() || problem->second.stand_in != other.name) {
       names.at(other.kind).push_back(other.name);
     }
   }
@@ -225,6 +222,7 @@ std::string advise_repair(const Report& report) {
   const bool needs_force = any_problem([](const auto& problem) {
     return problem.second.kind == Problem::kForeign || problem.second.kind == Problem::kUnreadable;
   });
+  if (report.denial) return *report.denial + "; get permission, and verify again";
   if (const Lines foreign = foreign_replacements(report); lacks_disk && !foreign.empty()) {
     return "run blrc repair --force, which replaces the other archive's files in " +
            some_names(foreign);
@@ -239,6 +237,7 @@ std::string advise_repair(const Report& report) {
 
 Exit run_encode(const Options& options) {
   const Code code = select_code(options.shape);
+  mention_stronger(code.shape(), options.shape);
   const bool spreads = options.folders.size() > 1;
   const Layout layout = spreads ? new_layout(code, options.folders.size()) : Layout{};
   const Summary summary =
@@ -278,8 +277,8 @@ Exit run_decode(const Options& options) {
     report.lost.for_each([](const archive::Range& range) { warn(describe(range)); });
   }
   if (!report.loss) return Exit::kSuccess;
-  throw Failure(Cause::kLost,
-                *report.loss + (options.salvage ? "" : "; --salvage writes what is left"));
+  throw archive::loss_failure(
+      *report.loss + (options.salvage ? "" : "; --salvage writes what is left"), report.denial);
 }
 
 Exit run_verify(const Options& options) {
@@ -288,6 +287,8 @@ Exit run_verify(const Options& options) {
   const std::optional<Layout> layout =
       intact && report.shares.size() > 1 ? std::optional(layout_of(report)) : std::nullopt;
   warn_of_shared_disks(options.folders);
+  // No status would be true.
+  if (report.loss && report.denial) throw archive::loss_failure(*report.loss, report.denial);
   if (options.json) {
     Json json = to_json(report);
     json["status"] = report.loss ? "lost" : intact ? "intact" : "damaged";
@@ -331,9 +332,10 @@ Exit run_repair(const Options& options) {
     warn(share.folder.string() + " was not repaired: " + share.write_error);
     has_skipped = true;
   }
-  if (report.loss) throw Failure(Cause::kLost, *report.loss);
+  if (report.loss) throw archive::loss_failure(*report.loss, report.denial);
   if (!repair.failed.empty()) {
-    throw Failure(Cause::kLost, "the other files do not determine " + file_names(repair.failed));
+    throw archive::loss_failure("the other files do not determine " + file_names(repair.failed),
+                                report.denial);
   }
   if (has_skipped) return Exit::kSystem;
   if (!repair.spared.empty()) {

@@ -4,12 +4,14 @@ endif
 
 decode_fragments = executable('decode_fragments', 'decode_fragments.c',
   dependencies: erasurecode_backend_dep)
+like_smb = shared_module('like_smb', 'like_smb.c')
 
 cli_test = {
-  'depends': [blrc_command, decode_fragments],
+  'depends': [blrc_command, decode_fragments, like_smb],
   'env': {
     'BLRC_COMMAND': blrc_command.full_path(),
     'BLRC_DECODE_FRAGMENTS': decode_fragments.full_path(),
+    'BLRC_LIKE_SMB': like_smb.full_path(),
   },
   'priority': 1,
   'timeout': 900,

@@ -131,3 +131,12 @@ def test_longer_codes_are_listed_only_when_a_filter_asks_for_them():
 def test_filter_that_nothing_passes_gives_an_empty_list():
     assert report("codes", "--max-length", 3) == []
     assert "no code" in run("codes", "--max-length", 3).stderr
+
+
+@pytest.mark.parametrize("line", ["show {}", "layout {} --zones 21", "encode -f {} /dev/null a"])
+def test_stronger_code_is_mentioned_and_not_chosen(line):
+    result = run(*line.format("15+6").split(), "--json")
+    assert b'"d":4' in result.stdout
+    assert "with -d 5 it survives 4 losses and repairs from 6 reads" in result.stderr
+    for code in "15+6 -d 4", "15+6 -d 5", "10+4":
+        assert not run(*line.format(code).split()).stderr

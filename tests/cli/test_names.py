@@ -9,8 +9,8 @@ import signal
 
 import pytest
 
-from harness import (DAMAGED, LOST, OK, SEGMENT, USAGE, Archive, kinds, name, report, run, sample,
-                     strace, tree)
+from harness import (DAMAGED, LOST, OK, SEGMENT, SYSTEM, USAGE, Archive, kinds, name, report, run,
+                     sample, strace, tree)
 
 
 def lose_names(archive):
@@ -131,3 +131,31 @@ def test_archive_without_names_heals_with_five_files_gone(archive):
     archive.assert_decodes()
     run("repair", archive.path)
     assert tree(archive.path) == archive.original
+
+
+@pytest.mark.parametrize("segment", [0, 4])
+def test_one_stray_segment_is_not_taken_for_the_missing_file(archive, segment):
+    archive.overwrite(3, segment * archive.stride, archive.fragments(5)[segment])
+    archive.remove([5])
+    text = run("verify", archive.path, status=DAMAGED).stdout.decode()
+    assert "005.frag: missing (a part of it is in 003.frag)\n" in text
+    archive.assert_heals({3: "damaged", 5: "missing"})
+
+
+def test_stray_segment_hides_no_whole_copy(archive):
+    archive.overwrite(3, 0, archive.fragments(5)[0])
+    archive.file(5).rename(archive.path / "whole")
+    assert b"whole" in run("verify", archive.path, status=DAMAGED).stdout
+
+
+def test_upper_case_is_another_name_where_the_file_system_says_so(archive):
+    shutil.copy(archive.file(3), archive.path / "003.FRAG")
+    archive.file(4).rename(archive.path / "004.FRAG")
+    assert report("repair", archive.path)["renamed"] == [{"from": "004.FRAG", "to": "004.frag"}]
+    assert tree(archive.path) == archive.original | {"003.FRAG": archive.original[name(3)]}
+
+
+def test_rename_that_only_claims_to_have_worked_is_no_success(archive):
+    archive.file(3).rename(archive.path / "part-a")
+    liar = strace("-P", "archive/part-a", "-e", "inject=/^rename:retval=0")
+    assert "003.frag is not there" in run("repair", archive.path, under=liar, status=SYSTEM).stderr

@@ -3,6 +3,7 @@
 import itertools
 import os
 import pathlib
+import re
 import shutil
 import signal
 import stat
@@ -100,6 +101,16 @@ def test_private_file_stays_private():
         assert stat.S_IMODE(os.stat(path).st_mode) == 0o600
 
 
+@pytest.mark.parametrize("old, umask", [(0o600, 0), (0o666, 0o077)])
+def test_replacement_is_no_more_open_than_before_or_than_the_umask_allows(archive, old, umask):
+    pathlib.Path("out").touch()
+    for path in "out", *archive.path.iterdir():
+        os.chmod(path, old)
+    run("decode", "--force", archive.path, "out", umask=umask)
+    run("encode", "--force", "-", archive.path, input=b"new", umask=umask)
+    assert {stat.S_IMODE(os.stat(path).st_mode) for path in ("out", archive.file(0))} == {0o600}
+
+
 @pytest.mark.parametrize("line", WRITERS)
 @pytest.mark.parametrize("obstacle, cause", [
     (strace("-e", "inject=fsync:error=EIO:when=1"), "Input/output error"),
@@ -158,7 +169,11 @@ def test_closed_standard_input_is_not_an_empty_object():
     assert not os.listdir()
 
 
-def test_closed_standard_error_puts_no_message_in_the_output(archive):
+def test_no_file_gets_the_number_of_a_closed_standard_error(archive):
     archive.remove([0])
-    run("decode", archive.path, "out", preexec_fn=lambda: os.close(2))
+    closing = [*strace("-e", "trace=/^open"), "sh", "-c", 'exec "$@" 2>&-', "-"]
+    run("decode", archive.path, "out", under=closing)
     assert pathlib.Path("out").read_bytes() == archive.data
+    # The loader has it first, for each library in turn.
+    opened = re.findall(r'"(.*)".* = 2$', pathlib.Path("trace").read_text(), re.MULTILINE)
+    assert opened[-1] == "/dev/null"

@@ -47,7 +47,7 @@ def test_file_system_without_nameless_files_leaves_no_litter(workplace, line, in
     if interrupted:
         options += ["-e", "inject=write:signal=TERM:when=3"]
     run(*line.split(), under=strace(*options), status=-signal.SIGTERM if interrupted else OK)
-    assert ".blrc-tmp-" in pathlib.Path("trace").read_text()
+    assert re.search(r'\.blrc-tmp-\d+", \S*O_CREAT', pathlib.Path("trace").read_text())
     assert (tree(".") == workplace) == interrupted
     assert not [path for path in tree(".") if ".blrc" in path]
 
@@ -68,11 +68,22 @@ def test_disk_that_fills_up_does_not_stop_the_repair_of_the_others(when):
     assert tree(".") == original
 
 
-def test_what_root_repairs_belongs_to_the_archives_owner():
+@pytest.mark.parametrize("line", [*WRITERS, "encode 4+8 in d0 d1", "encode -f 4+8 in archive d1"])
+def test_share_that_renames_nothing_over_or_around_an_open_file(archive, workplace, line):
+    archive.flip(1, 0)
+    run(*line.split(), env=os.environ | {"LD_PRELOAD": os.environ["BLRC_LIKE_SMB"]})
+    assert {os.path.basename(path) for path in tree(".") if ".blrc" in path} <= {".blrc-layout"}
+    if not line.startswith("decode"):
+        run("verify", *[word for word in line.split() if os.path.isdir(word)])
+
+
+@pytest.mark.parametrize("line", ["repair d0 d1 d2 d3", "encode --force 4+8 old d0 d1 d2 d3",
+                                  "decode --force d0 d2 d3 old"])
+def test_what_root_writes_belongs_to_the_owner_of_what_it_replaces(line):
     run("encode", "4+8", "-", "d0", "d1", "d2", "d3", input=b"data")
-    script = ('rm -r d1 "$(ls d0/*.frag | head -n 1)" && chown -R 1234:5678 d? && "$@" >&2 && '
-              "find d? -printf '%U:%G\\n'")
+    script = ('rm -r d1 "$(ls d0/*.frag | head -n 1)" && touch old && chown -R 1234:5678 * && '
+              """"$@" >&2 && find * -printf '%U:%G\\n'""")
     # Only root can give a file away. Under fakeroot, anyone can.
     as_root = ["fakeroot"] * (os.geteuid() != 0) + ["sh", "-c", script, "-"]
-    owners = run("repair", "d0", "d1", "d2", "d3", under=as_root).stdout.split()
-    assert owners == [b"1234:5678"] * (4 + 4 + 12)
+    owners = run(*line.split(), under=as_root).stdout.split()
+    assert owners == [b"1234:5678"] * len(tree("."))

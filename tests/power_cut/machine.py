@@ -9,7 +9,9 @@ import subprocess
 
 # The smallest size that each accepts, and the options that put off its own periodic commit.
 FILE_SYSTEMS = {"ext4": (16 << 20, "commit=600"), "xfs": (300 << 20, "rw"),
-                "btrfs": (128 << 20, "commit=300")}
+                "btrfs": (128 << 20, "commit=300"), "vfat": (16 << 20, "rw")}
+# The kernel has the rest built in.
+MODULES = "fs/fat/fat fs/fat/vfat fs/nls/nls_cp437 fs/nls/nls_iso8859-1 fs/fuse/fuse"
 
 # The devices get a folder of their own. At /dev they would hide a scratch folder in /dev/shm.
 INIT = """#!/bin/sh -ex
@@ -19,6 +21,7 @@ cd {folder}
 mkdir -p dev
 mount -t devtmpfs none dev
 export {environment}
+for module in {modules}; do insmod /usr/lib/uml/modules/$(uname -r)/kernel/$module.ko; done
 echo 60000 >/proc/sys/fs/xfs/xfssyncd_centisecs
 echo 0 >/proc/sys/vm/dirty_writeback_centisecs
 {mounts}
@@ -42,7 +45,7 @@ class Machine:
             (folder / disk).mkdir()
             with open(folder / f"{disk}.img", "wb") as image:
                 image.truncate(size)
-            subprocess.run([f"/sbin/mkfs.{file_system}", "-q", image.name], check=True,
+            subprocess.run([f"/sbin/mkfs.{file_system}", image.name], check=True,
                            capture_output=True)
 
     def run(self, script, **environment):
@@ -52,6 +55,7 @@ class Machine:
         init = self.folder / "init"
         init.write_text(INIT.format(
             folder=shlex.quote(str(self.folder)), mounts="\n".join(self.mounts), script=script,
+            modules=MODULES,
             environment=shlex.join(f"{name}={value}" for name, value in environment.items())))
         init.chmod(0o755)
         log = self.folder / "console"

@@ -10,7 +10,7 @@ from swift.common.ring import RingBuilder
 
 import stage
 from harness import BLRC, report, run, sample, tree
-from machine import FILE_SYSTEMS, Machine
+from machine import Machine
 
 OLD, NEW = sample(50_000, seed=1), sample(60_000, seed=2)
 
@@ -64,7 +64,7 @@ def ring_command(tmp_path_factory):
     return stage.ring_command(site_dir)
 
 
-@pytest.fixture(scope="module", params=FILE_SYSTEMS)
+@pytest.fixture(scope="module", params=["ext4", "xfs", "btrfs"])
 def cut(request, tmp_path_factory, inputs, ring_command):
     """A folder with what each disk showed `before` the cut, and `after` it."""
     folder = shutil.copytree(inputs, tmp_path_factory.mktemp(request.param), dirs_exist_ok=True)
