@@ -111,6 +111,7 @@ class Cluster:
         self.root = root
         self.conf = root / "ceph.conf"
         self.daemons = {}
+        (root / "crash").mkdir()  # or no daemon could leave a dump
         self.osd_count = 0
         self.client = None
         with socket.socket() as probe:
@@ -175,6 +176,9 @@ class Cluster:
     def assert_no_crash(self):
         dead = [name for name, daemon in self.daemons.items() if daemon.poll() is not None]
         assert not dead, self._last_words()
+        # A manager records its modules' exceptions so, and lives on.
+        dumps = [dump.read_text() for dump in self.root.glob("crash/*/meta")]
+        assert not dumps, dumps
 
     def wait(self, condition):
         """Returns the first true value of `condition`."""

@@ -77,6 +77,7 @@ def running(plugins):
         cluster.start()
         cluster.add_osds(14)
         yield cluster
+        cluster.assert_no_crash()
     finally:
         cluster.stop()
         shutil.rmtree(root)

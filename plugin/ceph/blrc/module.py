@@ -4,7 +4,7 @@ import threading
 from collections import defaultdict
 from typing import Any
 
-from mgr_module import MgrModule
+import mgr_module
 
 from .maps import Maps, Pool
 from .verdict import Fault, judge
@@ -18,7 +18,12 @@ WARNINGS = {Fault.PROFILE: UNCHECKED, Fault.PLACEMENT: PLACEMENT, Fault.NO_ROOM:
             Fault.MIN_SIZE: ("BLRC_MIN_SIZE", "have a min_size that can lose data")}
 
 
-class Module(MgrModule):  # type: ignore[misc]
+class Module(mgr_module.MgrModule):  # type: ignore[misc]
+    # The manager of Ceph 20.2.4 records a crash for a module that lacks either, though unused.
+    NOTIFY_TYPES: list[str] = []
+    if hasattr(mgr_module, "CLICommandBase"):
+        CLICommand = mgr_module.CLICommandBase.make_registry_subtype("BlrcCommand")
+
     MODULE_OPTIONS = [{"name": "io_during_outage", "type": "str", "default": "", "runtime": True,
                        "desc": "pools, with commas between, that were given --io-during-outage"}]
 
