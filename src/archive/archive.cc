@@ -42,6 +42,11 @@ std::optional<std::string> describe_denial(const std::vector<Place>& places, con
   return system_failure("read", some_names(names), EACCES).what();
 }
 
+std::optional<std::string> describe_denial(const Opened& archive) {
+  const Reader& reader = *archive.reader;
+  return describe_denial(archive.places, reader.members(), reader.survey().file_size());
+}
+
 Opened open_archive(std::vector<Place> places, Observer& observer, bool force = false) {
   std::vector<std::string> paths(places.size());
   std::ranges::transform(places, paths.begin(), &Place::path);
@@ -68,7 +73,7 @@ void complete(Report& report, const Opened& archive) {
   }
   report.summary = summary_of(reader.survey());
   report.problems = reader.problems();
-  report.denial = describe_denial(archive.places, reader.members(), reader.survey().file_size());
+  report.denial = describe_denial(archive);
   report.read = reader.files_read();
   report.bytes_read = reader.bytes_read();
   for (const Member& member : reader.members()) {
@@ -167,6 +172,71 @@ void imitate_fellows(std::vector<Place>& places, const FilesByFolder& files) {
   }
 }
 
+// A folder that is left out would stop protecting the archive. And one too many may be a slip: a
+// mistyped code, or what someone takes for the name of a copy.
+void require_its_folders(const Opened& archive) {
+  const size_t folders = archive.assignment.folders;
+  if (folders > archive.places.size()) {
+    throw Failure(Cause::kExists, "the archive is spread over " + std::to_string(folders) +
+                                      " directories; give as many, or --force puts it in these");
+  }
+  for (const Place& place : archive.places) {
+    if (!place.can_be_created || folders == archive.places.size()) continue;
+    throw Failure(Cause::kExists, place.path.string() + " does not exist; --force creates it, " +
+                                      "and moves a part of the archive there");
+  }
+}
+
+// A recode replaces every file that has a fragment file's name.
+void require_no_other_data(const Reader& reader) {
+  std::vector<std::string> names;
+  for (const Member& member : reader.members()) {
+    if (!member.named || !member.holds.empty()) continue;
+    const Copy* copy = reader.has_fragment_name(member) ? reader.own_copy(*member.named) : nullptr;
+    if (copy == nullptr || member.has_header ||
+        (copy->problem && copy->problem->kind == Problem::kForeign)) {
+      names.push_back(member.label);
+    }
+  }
+  if (names.empty()) return;
+  throw Failure(Cause::kExists,
+                some_names(names) + " may hold other data; --force replaces such files");
+}
+
+// After a recode every folder is there. Files under other names are too, but no longer belong.
+void leave_what_still_holds(Report& report) {
+  for (Share& share : report.shares) share.error.clear();
+  for (auto& [index, problem] : report.problems) problem.stand_in.clear();
+  std::erase_if(report.others, [](const Other& other) {
+    return file_index(fs::path(other.name).filename()).has_value();
+  });
+  for (Other& other : report.others) {
+    if (other.kind == Other::kFragment) other.kind = Other::kForeign;
+  }
+}
+
+Survey replace_archive(Opened& archive, const Folders& folders, const RecodeOptions& options,
+                       Observer& observer) {
+  Reader& reader = *archive.reader;
+  Decoded object(reader);
+  if (!options.force) {
+    require_its_folders(archive);
+    require_no_other_data(reader);
+  }
+  const auto [code, zones] = options.target(reader.code().shape());
+  const Identity identity = new_identity(code.shape(), options.segment_size);
+  std::vector<Place> places = archive.places;
+  for (Place& place : places) place.has_record = false;
+  imitate_fellows(places, own_files(archive));
+  Updates updates(std::move(places), new_assignment(folders, zones, identity),
+                  Updates::OnFailure::kThrow, observer);
+  updates.stage(code.all());
+  const Survey survey =
+      encode_stream(object, code, identity, std::bind_front(&Updates::write, &updates), observer);
+  updates.commit({.files = code.all(), .alone = true, .force = options.force}, &reader);
+  return survey;
+}
+
 }  // namespace
 
 Summary encode(const std::string& input, const Folders& folders, const Code& code,
@@ -186,7 +256,7 @@ Summary encode(const std::string& input, const Folders& folders, const Code& cod
   const Survey survey =
       encode_stream(source, code, identity, std::bind_front(&Updates::write, &updates), observer);
   source.require_unchanged();
-  updates.commit({.files = code.all(), .alone = true});
+  updates.commit({.files = code.all(), .alone = true, .force = options.force});
   return summary_of(survey);
 }
 
@@ -213,6 +283,22 @@ Report decode(const Folders& folders, const std::string& output, const DecodeOpt
   if (options.salvage || !report.loss) destination.finish();
   complete(report, archive);
   return report;
+}
+
+Recoding recode(const Folders& folders, const RecodeOptions& options, Observer& observer) {
+  std::vector<Place> places = places_to_write(folders);
+  finish_commits(places, observer);
+  Opened archive = open_archive(std::move(places), observer);
+  Recoding result;
+  try {
+    result.after = summary_of(replace_archive(archive, folders, options, observer));
+  } catch (const Failure& failure) {
+    if (failure.cause() != Cause::kLost) throw;
+    throw loss_failure(failure.what(), describe_denial(archive));
+  }
+  complete(result.before, archive);
+  leave_what_still_holds(result.before);
+  return result;
 }
 
 Report verify(const Folders& folders, Observer& observer) {

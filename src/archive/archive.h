@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -103,6 +104,23 @@ struct EncodeOptions {
   std::vector<IndexSet> zones{};  // for several folders, the fragments of each
 };
 
+// What an archive is to become.
+struct Target {
+  Code code;
+  std::vector<IndexSet> zones{};  // for several folders, the fragments of each
+};
+
+struct RecodeOptions {
+  std::function<Target(const Shape& present)> target;
+  uint64_t segment_size = 0;  // 0 for the new code's default
+  bool force = false;         // replace files that may hold other data, and drop or create folders
+};
+
+struct Recoding {
+  Report before;
+  Summary after;
+};
+
 struct DecodeOptions {
   bool force = false;                    // replace a file that is there
   bool salvage = false;                  // write zeros for what is lost
@@ -120,6 +138,9 @@ Summary encode(const std::string& input, const Folders& folders, const Code& cod
 // With Report::loss, there is no output file, unless it is a salvage.
 Report decode(const Folders& folders, const std::string& output, const DecodeOptions& options,
               Observer& observer);
+// Replaces the archive, as encode would, with a new one of the same object. If any of that is lost,
+// it throws Failure.
+Recoding recode(const Folders& folders, const RecodeOptions& options, Observer& observer);
 // Reads every byte, and writes nothing.
 Report verify(const Folders& folders, Observer& observer);
 // Rebuilds what it can, even if data is lost, and destroys nothing that could still be needed.

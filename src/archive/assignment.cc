@@ -99,15 +99,16 @@ IndexSet Assignment::in(int folder) const {
 
 Assignment assign_folders(Listing& listing, const Identity& identity, bool force) {
   const int n = identity.shape.n();
-  if (listing.places.size() == 1) return {std::vector<int>(n, 0)};
-
-  Assignment assignment{std::vector<int>(n, kUnassigned)};
   std::optional<LayoutRecord> record;
   for (Place& place : listing.places) {
     const std::optional<LayoutRecord> copy = read_record(place.path, identity);
     place.has_record = copy.has_value();
     if (!record) record = copy;
   }
+  const size_t folders = record ? record->shares.size() : 0;
+  if (listing.places.size() == 1) return {std::vector<int>(n, 0), {}, folders};
+
+  Assignment assignment{std::vector<int>(n, kUnassigned), {}, folders};
   const std::vector<Holdings> all = holdings_of(listing, force);
   if (record) {
     assignment.record = record->text(identity);

@@ -13,6 +13,7 @@ inline constexpr int kUnassigned = -1;
 struct Assignment {
   std::vector<int> folder_of;  // by fragment: a place's number, or kUnassigned
   std::string record{};        // what each of those folders should keep, if anything
+  size_t folders = 0;          // over which a record says that the archive was spread
 
   IndexSet in(int folder) const;
 };

@@ -39,7 +39,7 @@ std::optional<std::string> count_losses(Reader& reader, Pass pass, Observer& obs
 
 }  // namespace
 
-Survey encode_stream(Input& input, const Code& code, const Identity& identity,
+Survey encode_stream(Source& input, const Code& code, const Identity& identity,
                      const FragmentSink& write, Observer& observer) {
   const FragmentCodec codec(code, Checksum::kCrc32, kArchiveHostVersion);
   const size_t full = identity.segment_size;
@@ -60,7 +60,28 @@ Survey encode_stream(Input& input, const Code& code, const Identity& identity,
     object[0] = object[full];
     held = 1;
   }
-  throw Failure(Cause::kRefused, input.name() + " has over 2^32 segments; raise --segment-size");
+  throw Failure(Cause::kRefused, "the object has over 2^32 segments; raise --segment-size");
+}
+
+Decoded::Decoded(Reader& reader) : reader_(reader) {
+  if (!reader.survey().last_size) throw Failure(Cause::kLost, explain_missing_end(reader.survey()));
+}
+
+size_t Decoded::read(std::span<uint8_t> buffer) {
+  size_t done = 0;
+  while (done < buffer.size() && !(rest_.empty() && next_segment_ == reader_.survey().segments)) {
+    if (rest_.empty()) {
+      reader_.seek(next_segment_++);
+      const std::optional<std::span<const uint8_t>> bytes = reader_.decode();
+      if (!bytes) throw Failure(Cause::kLost, reader_.explain_loss());
+      rest_ = *bytes;
+    }
+    const size_t size = std::min(rest_.size(), buffer.size() - done);
+    std::copy_n(rest_.begin(), size, buffer.begin() + done);
+    rest_ = rest_.subspan(size);
+    done += size;
+  }
+  return done;
 }
 
 std::optional<std::string> decode_stream(Reader& reader, const File& output, Observer& observer) {

@@ -15,8 +15,23 @@ namespace blrc::archive {
 using FragmentSink = std::function<bool(int index, std::span<const uint8_t> bytes)>;
 
 // Writes all n fragment files, and returns what a survey of them would find.
-Survey encode_stream(Input& input, const Code& code, const Identity& identity,
+Survey encode_stream(Source& input, const Code& code, const Identity& identity,
                      const FragmentSink& write, Observer& observer);
+
+// An archive's object. Throws Failure(kLost) at once if its end is lost, and else at the first
+// segment that is.
+class Decoded final : public Source {
+ public:
+  explicit Decoded(Reader& reader);
+
+  std::optional<uint64_t> size() const override { return reader_.survey().object_size(); }
+  size_t read(std::span<uint8_t> buffer) override;
+
+ private:
+  Reader& reader_;
+  uint64_t next_segment_ = 0;
+  std::span<const uint8_t> rest_;  // of the segment before that
+};
 
 // Stops at the first segment that is lost, and returns why it is.
 std::optional<std::string> decode_stream(Reader& reader, const File& output, Observer& observer);

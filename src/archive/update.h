@@ -17,6 +17,7 @@ namespace blrc::archive {
 struct Change {
   IndexSet files;      // of those staged, the ones to install
   bool alone = false;  // removes all other fragment files in the same step
+  bool force = false;  // also discards a prepared part of an archive that may have been committed
 
   std::map<int, const Member*> renames{};  // to the name of this index, whatever has it now
   std::vector<const Member*> set_aside{};  // first get a free name, so that nothing replaces them

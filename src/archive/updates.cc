@@ -12,7 +12,10 @@ namespace blrc::archive {
 template <typename Step>
 bool Updates::attempt(int folder, Step step) {
   Place& place = places_[folder];
-  if (!place.write_error.empty()) return false;
+  if (!place.write_error.empty()) {
+    if (on_failure_ == OnFailure::kThrow) throw Failure(Cause::kSystem, place.write_error);
+    return false;
+  }
   try {
     step();
     return true;
@@ -87,11 +90,11 @@ void Updates::create_all() {
 }
 
 // This encode may die too, and must then leave the earlier one's archive whole.
-void Updates::settle_earlier_encode() const {
+void Updates::settle_earlier_encode(bool force) const {
   const Leftovers leftovers = find_leftovers(places_);
   for (const Place& place : places_) {
     // It may be a part of an archive that was committed in a folder that we were not given.
-    if (place.snapshot && is_taken(place.path / kPrepared) && !leftovers.is_abandoned(place)) {
+    if (!force && is_taken(place.path / kPrepared) && !leftovers.is_abandoned(place)) {
       throw exists_failure("an archive in " + place.path.string());
     }
   }
@@ -142,7 +145,7 @@ std::vector<Rename> Updates::commit(const Change& change, Reader* source) {
   // Hidden directories must be gone again before a signal that waits is let in.
   const auto clear = [](std::map<int, Update>* updates) { updates->clear(); };
   const std::unique_ptr<std::map<int, Update>, decltype(clear)> cleared(&updates_, clear);
-  if (change.alone) settle_earlier_encode();
+  if (change.alone) settle_earlier_encode(change.force);
   in_each([](Update& update, const Change& part) { update.prepare(part); });
   std::vector<Rename> renamed;
   if (is_two_phase) {

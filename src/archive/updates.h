@@ -39,7 +39,7 @@ class Updates {
   bool attempt(int folder, Step step);
   Parts split(const Change& change) const;
   void create_all();
-  void settle_earlier_encode() const;
+  void settle_earlier_encode(bool force) const;
   void replace_all(const Parts& parts);
   void keep_prepared();
 

@@ -1,11 +1,11 @@
 #include <algorithm>
-#include <array>
 #include <nlohmann/json.hpp>
 #include <utility>
 
 #include "archive/archive.h"
 #include "cli/commands.h"
 #include "cli/comparison.h"
+#include "cli/findings.h"
 #include "cli/progress.h"
 #include "cli/report.h"
 #include "cli/zones.h"
@@ -14,56 +14,37 @@
 namespace blrc::cli {
 namespace {
 
-using archive::file_name;
 using archive::file_names;
-using archive::Other;
-using archive::Problem;
 using archive::Report;
 using archive::Share;
 using archive::some_names;
 using archive::Summary;
-using Lines = std::vector<std::string>;
-
-// By Problem::Kind.
-constexpr std::array kKindNames = {"missing",  "unreadable", "foreign",
-                                   "misnamed", "truncated",  "damaged"};
-
-// By Other::Kind.
-constexpr std::array kOtherNames = {"fragment", "foreign", "unrelated"};
 
 // The progress line is gone before anything else is printed.
 template <typename Call, typename... Arguments>
-auto with_progress(Call call, const Arguments&... arguments) {
+auto with_progress(const Options& options, Call call, const Arguments&... arguments) {
   Progress progress;
-  return call(arguments..., progress);
+  archive::Observer silence;
+  return call(arguments..., options.quiet ? silence : progress);
 }
 
-std::string join(const Lines& lines) {
+// A report in words. With --quiet, only `bad_news` is left of it, on standard error.
+void tell(const Options& options, const Lines& bad_news, const Lines& more) {
+  if (options.quiet) {
+    for (const std::string& line : bad_news) warn(line);
+    return;
+  }
   std::string text;
-  for (const std::string& line : lines) text += printable(line) + "\n";
-  return text;
+  for (const Lines* lines : {&bad_news, &more}) {
+    for (const std::string& line : *lines) text += printable(line) + "\n";
+  }
+  print_text(text);
 }
 
-const Share* share_with(const Report& report, int index) {
-  const auto share = std::ranges::find_if(
-      report.shares, [&](const Share& s) { return s.fragments.contains(index); });
-  return share == report.shares.end() ? nullptr : &*share;
-}
-
-Lines describe_problems(const Report& report) {
-  Lines lines;
-  for (const Share& share : report.shares) {
-    if (!share.error.empty()) lines.push_back(share.error);
-  }
-  for (const auto& [index, problem] : report.problems) {
-    const Share* share = share_with(report, index);
-    const std::string name = share == nullptr || report.shares.size() == 1
-                                 ? file_name(index)
-                                 : (share->folder / file_name(index)).string();
-    lines.push_back(name + ": " + kKindNames.at(problem.kind) +
-                    (problem.detail.empty() ? "" : " (" + problem.detail + ")"));
-  }
-  return lines;
+void warn_of_findings(const Options& options, const Report& report) {
+  for (const std::string& line : describe_problems(report)) warn(line);
+  if (options.quiet) return;
+  for (const std::string& line : describe_others(report)) warn(line);
 }
 
 // For several folders that all hold what belongs in them.
@@ -73,8 +54,9 @@ Layout layout_of(const Report& report) {
   return judge_layout(select_code(report.summary.shape), zones);
 }
 
-// Refuses a code that would not survive the loss of one.
+// Refuses a code that would not survive the loss of one of several folders.
 Layout new_layout(const Code& code, size_t folders) {
+  if (folders == 1) return {};
   if (folders > static_cast<size_t>(code.n())) {
     throw Failure(Cause::kRefused, code.shape().name() + " has too few fragments for " +
                                        std::to_string(folders) + " directories");
@@ -85,185 +67,80 @@ Layout new_layout(const Code& code, size_t folders) {
   throw Failure(Cause::kRefused, explain_no_layout(code.shape(), capacities, "directory"));
 }
 
-void warn_of_shared_disks(const archive::Folders& folders) {
-  for (const archive::Folders& shared : archive::sharing_file_systems(folders)) {
+void warn_of_shared_disks(const Options& options) {
+  if (options.quiet) return;
+  for (const archive::Folders& shared : archive::sharing_file_systems(options.folders)) {
     warn("warning: " + some_names({shared.begin(), shared.end()}) +
          " are on the same file system, and would be lost together");
   }
 }
 
-// One line for each kind, since a folder may hold thousands.
-Lines describe_others(const Report& report) {
-  static constexpr std::array kTitles = {
-      "further copies of fragments: ", "left alone, from another archive: ",
-      "left alone, not fragments: "};
-  std::array<Lines, kTitles.size()> names;
-  for (const Other& other : report.others) {
-    // A problem has already named the file that stands in for a missing one.
-    const auto problem = report.problems.find(other.index);
-    if (problem == report.problems.end() || problem->second.stand_in != other.name) {
-      names.at(other.kind).push_back(other.name);
-    }
-  }
-  Lines lines;
-  for (size_t kind = 0; kind < names.size(); ++kind) {
-    if (!names[kind].empty()) lines.push_back(kTitles[kind] + some_names(names[kind]));
-  }
-  return lines;
+Code new_code(const Options& options, const Shape& request) {
+  Code code = select_code(request);
+  if (!options.quiet) mention_stronger(code.shape(), request);
+  return code;
 }
 
-std::string describe(const archive::Range& range) {
-  const std::string from = "lost bytes " + std::to_string(range.begin);
-  if (!range.end) return from + " to the end, whose place is unknown";
-  if (*range.end == range.begin) return "lost the empty object's only segment";
-  return from + "-" + std::to_string(*range.end - 1) + ", written as " +
-         std::to_string(*range.end - range.begin) + " zeros";
+// Without K+M, the distance never drops unasked. A new distance may need other groups.
+Shape with_present(const Shape& request, const Shape& present) {
+  if (request.k != 0) return request;
+  if (request.d == 0 && request.groups == 0) return present;
+  return {present.k, present.m, request.d != 0 ? request.d : present.d, request.groups};
 }
 
-std::string describe(const archive::Repair& repair) {
-  const Report& report = repair.report;
-  Lines lines = describe_problems(report);
-  for (const auto& [from, to] : repair.renamed) {
-    lines.push_back(("renamed " + from).append(" to ").append(to));
-  }
-  if (!repair.removed.empty()) {
-    lines.push_back("removed, now that they are rebuilt: " + some_names(repair.removed));
-  }
-  lines.push_back("repaired " +
-                  (repair.repaired.empty() ? "nothing" : file_names(repair.repaired)));
-  lines.push_back("read " + std::to_string(report.bytes_read) + " bytes from " +
-                  std::to_string(report.read.size()) + " of " +
-                  std::to_string(report.summary.shape.n()) + " files" +
-                  (report.read.empty() ? "" : ": " + file_names(report.read)));
-  if (!repair.scrubbed) lines.emplace_back("the other files were not checked; --scrub checks them");
-  return join(lines) + join(describe_others(report));
-}
-
-std::string describe(const Summary& summary) {
-  return std::to_string(summary.size.value_or(0)) + " bytes in " +
-         std::to_string(summary.shape.n()) + " files of code " + summary.shape.name();
-}
-
-Json to_json(const Summary& summary) {
-  Json json = shape_json(summary.shape);
-  json["size"] = summary.size ? Json(*summary.size) : Json();
-  json["segment_size"] = summary.segment_size;
-  return json;
-}
-
-Json to_json(const IndexSet& files) {
-  Json json = Json::array();
-  for (int index : files) json.push_back(file_name(index));
-  return json;
-}
-
-Json to_json(const std::vector<Share>& shares) {
-  Json json = Json::array();
-  for (const Share& share : shares) {
-    json.push_back({{"path", share.folder.string()},
-                    {"files", to_json(share.fragments)},
-                    {"error", share.error.empty() ? Json() : Json(share.error)}});
-  }
-  return json;
-}
-
-Json to_json(const Report& report) {
-  Json json = to_json(report.summary);
-  if (report.shares.size() > 1) json["directories"] = to_json(report.shares);
-  json["problems"] = Json::array();
-  for (const auto& [index, problem] : report.problems) {
-    json["problems"].push_back({{"file", file_name(index)},
-                                {"kind", kKindNames.at(problem.kind)},
-                                {"detail", problem.detail}});
-  }
-  json["others"] = Json::array();
-  for (const auto& [name, kind, index] : report.others) {
-    json["others"].push_back(
-        {{"file", name},
-         {"kind", kOtherNames.at(kind)},
-         {"holds", kind == Other::kFragment ? Json(file_name(index)) : Json()}});
-  }
-  json["read"] = to_json(report.read);
-  json["bytes_read"] = report.bytes_read;
-  return json;
-}
-
-// There may be more lost ranges than memory could hold as text, so they go out a few at a time.
-void print_salvage(const Report& report) {
-  constexpr size_t kEnoughToWrite = 64 << 10;
-  std::string text = dump(to_json(report));
-  text.back() = ',';
-  text += R"("lost":[)";
-  const char* separator = "";
-  report.lost.for_each([&](const archive::Range& range) {
-    const Json length = range.end ? Json(*range.end - range.begin) : Json();
-    text += std::exchange(separator, ",") + dump({{"offset", range.begin}, {"length", length}});
-    if (text.size() >= kEnoughToWrite) print_text(std::exchange(text, {}));
-  });
-  print_text(text + "]}\n");
-}
-
-// The folders that would stand in for a disk that is gone, but for the other archive in them.
-Lines foreign_replacements(const Report& report) {
-  Lines paths;
-  for (const Share& share : report.shares) {
-    if (share.is_foreign && share.fragments.empty()) paths.push_back(share.folder);
-  }
-  return paths;
-}
-
-// What mends the damage that verify has found.
-std::string advise_repair(const Report& report) {
-  const auto any_problem = [&](auto matches) {
-    return std::ranges::any_of(report.problems, matches);
-  };
-  const bool lacks_disk =
-      any_problem([&](const auto& problem) { return !share_with(report, problem.first); });
-  const bool needs_force = any_problem([](const auto& problem) {
-    return problem.second.kind == Problem::kForeign || problem.second.kind == Problem::kUnreadable;
-  });
-  if (report.denial) return *report.denial + "; get permission, and verify again";
-  if (const Lines foreign = foreign_replacements(report); lacks_disk && !foreign.empty()) {
-    return "run blrc repair --force, which replaces the other archive's files in " +
-           some_names(foreign);
-  }
-  return std::string(needs_force
-                         ? "run blrc repair --force, which replaces foreign and unreadable files"
-                         : "run blrc repair --scrub") +
-         (lacks_disk ? ", with an empty directory for each disk that is gone" : "");
-}
-
-}  // namespace
-
-Exit run_encode(const Options& options) {
-  const Code code = select_code(options.shape);
-  mention_stronger(code.shape(), options.shape);
-  const bool spreads = options.folders.size() > 1;
-  const Layout layout = spreads ? new_layout(code, options.folders.size()) : Layout{};
-  const Summary summary =
-      with_progress(archive::encode, options.file, options.folders, code,
-                    archive::EncodeOptions{options.segment_size, options.force, layout.zones});
-  warn_of_shared_disks(options.folders);
-  if (!options.json) {
-    print_text("encoded " + describe(summary) + "\n" +
-               (spreads ? describe_survival(layout, "directory") + "\n" : ""));
-    return Exit::kSuccess;
-  }
-  Json json = to_json(summary);
-  if (spreads) {
+// `headline` and `json` begin the report of a new archive.
+Exit report_written(const Options& options, const Layout& layout, const std::string& headline,
+                    Json json) {
+  warn_of_shared_disks(options);
+  Lines lines = {headline};
+  if (options.folders.size() > 1) {
     std::vector<Share> shares;
     for (const IndexSet& zone : layout.zones)
       shares.push_back({options.folders[shares.size()], zone, {}});
     json["directories"] = to_json(shares);
     json["zones_survived"] = layout.zones_survived;
+    lines.push_back(describe_survival(layout, "directory"));
   }
-  print_json(json);
+  if (options.json) {
+    print_json(json);
+  } else {
+    tell(options, {}, lines);
+  }
   return Exit::kSuccess;
+}
+
+}  // namespace
+
+Exit run_encode(const Options& options) {
+  const Code code = new_code(options, options.shape);
+  const Layout layout = new_layout(code, options.folders.size());
+  const Summary summary =
+      with_progress(options, archive::encode, options.file, options.folders, code,
+                    archive::EncodeOptions{options.segment_size, options.force, layout.zones});
+  return report_written(options, layout, "encoded " + describe(summary), to_json(summary));
+}
+
+Exit run_recode(const Options& options) {
+  Layout layout;
+  const auto target = [&](const Shape& present) {
+    const Code code = new_code(options, with_present(options.shape, present));
+    layout = new_layout(code, options.folders.size());
+    return archive::Target{code, layout.zones};
+  };
+  const auto [before, after] =
+      with_progress(options, archive::recode, options.folders,
+                    archive::RecodeOptions{target, options.segment_size, options.force});
+  warn_of_findings(options, before);
+  Json json = to_json(after);
+  json["previous"] = to_json(before.summary);
+  return report_written(options, layout,
+                        "recoded from " + before.summary.shape.name() + ": " + describe(after),
+                        std::move(json));
 }
 
 Exit run_decode(const Options& options) {
   const Report report =
-      with_progress(archive::decode, options.folders, options.file,
+      with_progress(options, archive::decode, options.folders, options.file,
                     archive::DecodeOptions{.force = options.force,
                                            .salvage = options.salvage,
                                            .reserve_standard_output = options.json});
@@ -272,8 +149,7 @@ Exit run_decode(const Options& options) {
   } else if (options.json && !report.loss) {
     print_json(to_json(report));
   } else {
-    for (const std::string& line : describe_problems(report)) warn(line);
-    for (const std::string& line : describe_others(report)) warn(line);
+    warn_of_findings(options, report);
     report.lost.for_each([](const archive::Range& range) { warn(describe(range)); });
   }
   if (!report.loss) return Exit::kSuccess;
@@ -282,11 +158,11 @@ Exit run_decode(const Options& options) {
 }
 
 Exit run_verify(const Options& options) {
-  const Report report = with_progress(archive::verify, options.folders);
+  const Report report = with_progress(options, archive::verify, options.folders);
   const bool intact = !report.loss && report.problems.empty();
   const std::optional<Layout> layout =
       intact && report.shares.size() > 1 ? std::optional(layout_of(report)) : std::nullopt;
-  warn_of_shared_disks(options.folders);
+  warn_of_shared_disks(options);
   // No status would be true.
   if (report.loss && report.denial) throw archive::loss_failure(*report.loss, report.denial);
   if (options.json) {
@@ -294,24 +170,27 @@ Exit run_verify(const Options& options) {
     json["status"] = report.loss ? "lost" : intact ? "intact" : "damaged";
     if (layout) json["zones_survived"] = layout->zones_survived;
     print_json(json);
-  } else if (intact) {
-    print_text("intact: " + describe(report.summary) + "\n" +
-               (layout ? describe_survival(*layout, "directory") + "\n" : "") +
-               join(describe_problems(report)) + join(describe_others(report)));
   } else {
-    print_text(
-        join(describe_problems(report)) + join(describe_others(report)) +
-        (report.loss ? "" : join({"damaged, but nothing is lost: " + advise_repair(report)})));
+    if (intact) {
+      Lines lines = {"intact: " + describe(report.summary)};
+      if (layout) lines.push_back(describe_survival(*layout, "directory"));
+      tell(options, {}, lines);
+    }
+    tell(options, describe_problems(report), describe_others(report));
+    if (!intact && !report.loss) {
+      tell(options, {"damaged, but nothing is lost: " + advise_repair(report)}, {});
+    }
   }
   if (report.loss) throw Failure(Cause::kLost, *report.loss);
   return intact ? Exit::kSuccess : Exit::kDamaged;
 }
 
 Exit run_repair(const Options& options) {
-  const archive::Repair repair = with_progress(
-      archive::repair, options.folders, archive::RepairOptions{options.scrub, options.force});
+  const archive::Repair repair =
+      with_progress(options, archive::repair, options.folders,
+                    archive::RepairOptions{options.scrub, options.force});
   const Report& report = repair.report;
-  warn_of_shared_disks(options.folders);
+  warn_of_shared_disks(options);
   if (options.json) {
     Json json = to_json(report);
     json["repaired"] = to_json(repair.repaired);
@@ -323,7 +202,9 @@ Exit run_repair(const Options& options) {
     json["removed"] = repair.removed;
     print_json(json);
   } else {
-    print_text(describe(repair));
+    // A disk that needed repair is news, even if the repair succeeded.
+    const bool is_news = !describe_problems(report).empty() || !repair.repaired.empty();
+    if (is_news || !options.quiet) tell(options, describe(repair), describe_others(report));
   }
 
   bool has_skipped = false;

@@ -31,6 +31,7 @@ constexpr const char* kFooter = R"(Examples:
   blrc encode 10+10 photos.tar photos.blrc
   blrc verify photos.blrc
   blrc repair photos.blrc
+  blrc recode 15+6 -d 5 photos.blrc
   blrc decode photos.blrc - | tar x
 
 Exit status:
@@ -243,9 +244,11 @@ void define_layout(CLI::App& app, Options& options) {
       "Examples:\n  blrc layout 10+10 --zones 3\n  blrc layout 10+10 --zones 5 --repair-first");
 }
 
-void define_encode(CLI::App& app, Options& options) {
-  const auto words =
-      add_operands(app, "OPERANDS", "[K+M] FILE DIR...: a FILE of - is standard input");
+void add_quiet(CLI::App& app, Options& options) {
+  app.add_flag("-q,--quiet", options.quiet, "Print only damage and errors, on standard error");
+}
+
+void add_encoding(CLI::App& app, Options& options) {
   add_shape(app, options.shape);
   const auto read_segment_size = [](const std::string& text) {
     const std::optional<uint64_t> size = read_size(text);
@@ -255,7 +258,14 @@ void define_encode(CLI::App& app, Options& options) {
   add_typed(app, "--segment-size", "SIZE", options.segment_size, read_segment_size,
             "a size such as 4096, 64K or 2.5MB, and at most 8 MiB",
             "Bytes coded at a time (default: 64K * k)");
+}
+
+void define_encode(CLI::App& app, Options& options) {
+  const auto words =
+      add_operands(app, "OPERANDS", "[K+M] FILE DIR...: a FILE of - is standard input");
+  add_encoding(app, options);
   app.add_flag("-f,--force", options.force, "Replace an archive that is in DIR");
+  add_quiet(app, options);
   app.callback([&app, &options, words] {
     Shape& shape = options.shape;
     // With two words, the first is a file whatever it looks like.
@@ -272,6 +282,23 @@ void define_encode(CLI::App& app, Options& options) {
       "  blrc encode photos.tar /disk1/photos /disk2/photos /disk3/photos");
 }
 
+void define_recode(CLI::App& app, Options& options) {
+  const auto words = add_operands(app, "OPERANDS", "[K+M] DIR...");
+  add_encoding(app, options);
+  app.add_flag("-f,--force", options.force,
+               "Replace files that may hold other data, and drop or create directories");
+  add_quiet(app, options);
+  app.callback([&app, &options, words] {
+    const bool has_code = words->size() > 1 && read_code(words->front());
+    if (has_code) set_code(app, words->front(), options.shape);
+    set_folders(words->begin() + (has_code ? 1 : 0), words->end(), options);
+  });
+  app.footer(
+      "Without K+M, it keeps the archive's. If any data is lost, it changes nothing.\n\nExamples:\n"
+      "  blrc recode 15+6 -d 5 photos.blrc\n"
+      "  blrc recode 12+6 -d 5 /disk1/photos /disk2/photos /disk3/photos");
+}
+
 void define_decode(CLI::App& app, Options& options) {
   const auto words = add_operands(app, "OPERANDS", "DIR... FILE: a FILE of - is standard output");
   app.callback([&options, words] {
@@ -280,6 +307,7 @@ void define_decode(CLI::App& app, Options& options) {
   });
   app.add_flag("-f,--force", options.force, "Replace FILE");
   app.add_flag("--salvage", options.salvage, "Write zeros for what is lost, and exit with 3");
+  add_quiet(app, options);
   app.footer(
       "Examples:\n  blrc decode photos.blrc photos.tar\n  blrc decode photos.blrc - | tar x");
 }
@@ -288,6 +316,7 @@ void define_repair(CLI::App& app, Options& options) {
   add_folders(app, options);
   app.add_flag("--scrub", options.scrub, "Check every file, even if a local repair would do");
   app.add_flag("-f,--force", options.force, "Also replace files that may hold other data");
+  add_quiet(app, options);
   app.footer(
       "A missing file is rebuilt from its group alone. In any other case, every file is checked."
       "\n\nExample:\n  blrc repair photos.blrc");
@@ -295,6 +324,7 @@ void define_repair(CLI::App& app, Options& options) {
 
 void define_verify(CLI::App& app, Options& options) {
   add_folders(app, options);
+  add_quiet(app, options);
   app.footer(
       "Exits with 0 if the archive is intact, 1 if it is damaged, and 3 if data is lost."
       "\n\nExample:\n  blrc verify photos.blrc");
@@ -313,6 +343,7 @@ constexpr Subcommand kSubcommands[] = {
     {"show", "Describe one code, beside Reed-Solomon", define_show, run_show},
     {"layout", "Say which fragments to keep in which zone", define_layout, run_layout},
     {"encode", "Write a file as a directory of fragment files", define_encode, run_encode},
+    {"recode", "Change an archive's code in place", define_recode, run_recode},
     {"decode", "Restore the file", define_decode, run_decode},
     {"repair", "Rebuild missing and damaged fragment files", define_repair, run_repair},
     {"verify", "Check every byte of the fragment files", define_verify, run_verify},

@@ -16,6 +16,7 @@ namespace blrc::cli {
 // The command line. A number that was not given is 0.
 struct Options {
   bool json = false;
+  bool quiet = false;
   bool force = false;
   bool scrub = false;
   bool salvage = false;
@@ -39,6 +40,7 @@ Exit run_show(const Options& options);
 Exit run_layout(const Options& options);
 
 Exit run_encode(const Options& options);
+Exit run_recode(const Options& options);
 Exit run_decode(const Options& options);
 Exit run_verify(const Options& options);
 Exit run_repair(const Options& options);

@@ -269,6 +269,18 @@ TEST_F(ArchiveTest, RepairRenamesNothingThatWasReplacedMeanwhile) {
   EXPECT_FALSE(std::filesystem::exists(folder / "003.frag"));
 }
 
+TEST_F(ArchiveTest, RecodeDoesNotUndoAnEncodeThatCameMeanwhile) {
+  write_tree(folder, files);
+  const auto target = [&](const Shape&) {
+    encode(scratch / "in", {folder}, code, {.force = true}, observer);
+    files = read_tree(folder);
+    return Target{select_code({4, 4})};
+  };
+  EXPECT_THROW(recode({folder}, {.target = target, .force = true}, observer), Failure);
+  EXPECT_NE(files, original);
+  EXPECT_EQ(read_tree(folder), files);
+}
+
 TEST_F(ArchiveTest, SalvageWritesZerosForLostSegmentsAndJoinsTheirRanges) {
   for (size_t segment : {1, 2, 6}) lose_segment(segment);
   expect_salvage({{kSegment, 3 * kSegment}, {6 * kSegment, object.size()}});

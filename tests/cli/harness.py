@@ -16,7 +16,7 @@ SEGMENT = 1000
 HEADER = 80
 # Each way to write, for the workplace fixture.
 WRITERS = ["encode in new", "encode --force in archive", "decode archive out",
-           "decode --force archive in", "repair archive"]
+           "decode --force archive in", "repair archive", "recode 4+4 archive"]
 
 
 def sample(size, seed=0):

@@ -8,7 +8,7 @@ import pytest
 
 from harness import SYSTEM, USAGE, report, run
 
-COMMANDS = ["choose", "codes", "show", "layout", "encode", "decode", "repair", "verify"]
+COMMANDS = ["choose", "codes", "show", "layout", "encode", "recode", "decode", "repair", "verify"]
 ROOT = pathlib.Path(__file__).parents[2]
 
 
@@ -83,6 +83,7 @@ def test_manual_has_every_option(page):
     ("decode - out", "./-"),
     ("verify -", "./-"),
     ("repair -", "./-"),
+    ("recode 4+4 -", "./-"),
     ("encode --segment-size 4.096 - a", "'4.096'"),
     ("encode --segment-size 1,024K - a", "'1,024K'"),
     ("encode --segment-size 2Mbit - a", "'2Mbit'"),
@@ -168,7 +169,7 @@ def test_json_cannot_share_standard_output_with_the_object(archive):
 
 @pytest.mark.parametrize("line", ["encode nothing a", "encode . a", "encode /dev/null no/such/a",
                                   "decode nothing out", "verify nothing", "repair nothing",
-                                  "verify /dev/null"])
+                                  "recode 4+4 nothing", "verify /dev/null"])
 def test_unusable_path_is_a_system_error(line):
     assert "cannot" in run(*line.split(), status=SYSTEM).stderr
     assert not os.listdir()

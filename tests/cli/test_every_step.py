@@ -8,7 +8,7 @@ import signal
 
 import pytest
 
-from harness import OK, run
+from harness import OK, report, run
 from interrupted import (DISKS, FEW, NEW, OLD, assert_repair_finishes, encode, hidden,
                          kill_half_way, killed_at, leave_as_release_1_0)
 
@@ -26,6 +26,23 @@ def test_kill_at_any_rename_leaves_the_old_object_or_the_new(tmp_path, old_disks
         if result.returncode != -signal.SIGKILL:
             break
     assert [data for data, _ in itertools.groupby(seen)] == [OLD, NEW]
+
+
+@pytest.mark.parametrize("disks", [FEW[:1], FEW[:2]], ids=str)
+def test_recode_killed_at_any_rename_keeps_a_damaged_archives_object(tmp_path, disks):
+    os.mkdir("start")
+    encode(OLD, disks, "7+9", cwd="start")
+    for path in sorted(pathlib.Path("start").rglob("*.frag"))[:5]:
+        path.unlink()
+    seen = []
+    for step in itertools.count(1):
+        os.chdir(shutil.copytree(tmp_path / "start", tmp_path / str(step)))
+        result = run("recode", "4+8", *disks, **killed_at(step))
+        assert_repair_finishes(disks, OLD)
+        seen.append(report("verify", *disks)["k"])
+        if result.returncode != -signal.SIGKILL:
+            break
+    assert [k for k, _ in itertools.groupby(seen)] == [7, 4]
 
 
 def test_half_way_nothing_that_is_needed_has_a_temporary_name():

@@ -34,6 +34,10 @@ def test_file_larger_than_the_limit_streams_in_the_largest_segments(shape):
     run_in_64_mib("repair", "--scrub", "a")
     assert filecmp.cmp("in", "out", shallow=False)
     assert report("verify", "a")["status"] == "intact"
+    os.remove(f"a/{name(0)}")
+    run_in_64_mib("recode", "--segment-size", largest, "a")
+    run("decode", "--force", "a", "out")
+    assert filecmp.cmp("in", "out", shallow=False)
     shutil.rmtree("a")
     os.remove("in")
     os.remove("out")

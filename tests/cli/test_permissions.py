@@ -21,7 +21,7 @@ def assert_denied(line, what):
     assert "lost" not in last and b"lost" not in result.stdout
 
 
-@pytest.mark.parametrize("line", READERS)
+@pytest.mark.parametrize("line", [*READERS, "recode --force {}"])
 @pytest.mark.parametrize("prefix", ["", "part-"])
 def test_files_that_are_needed(archive, line, prefix):
     for index in range(10):

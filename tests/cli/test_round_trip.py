@@ -128,7 +128,7 @@ def test_pipes_may_be_non_blocking():
     assert run("decode", "a", "-", preexec_fn=lambda: os.set_blocking(1, False)).stdout == data
 
 
-def test_archive_can_be_recoded_in_place(archive):
+def test_decode_can_be_piped_into_an_encode_of_the_same_directory(archive):
     decoder = subprocess.Popen([BLRC, "decode", archive.path, "-"], stdout=subprocess.PIPE)
     run("encode", "-k", 4, "-m", 4, "--force", "-", archive.path, stdin=decoder.stdout)
     assert decoder.wait() == 0

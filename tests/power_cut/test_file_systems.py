@@ -51,7 +51,7 @@ def vfat(tmp_path_factory):
     archive = Archive.encode(folder / "original", OLD)
     cases = {"damaged": "$BLRC repair --scrub .", "foreign": "$BLRC repair .",
              "taken": "$BLRC encode $NEW .", "replaced": "$BLRC encode --force 4+4 $NEW .",
-             "committed": "$BLRC repair ."}
+             "committed": "$BLRC repair .", "recoded": "$BLRC recode 4+4 ."}
     for case in cases:
         copy = Archive(shutil.copytree(archive.path, folder / case), OLD, archive.code)
         if case == "damaged":
@@ -77,10 +77,11 @@ def test_file_in_upper_case_is_not_replaced_without_force(vfat, case):
     assert tree(outcome(vfat, case, EXISTS)[0]) == tree(vfat / case)
 
 
-def test_encode_replaces_all_of_an_archive_in_upper_case(vfat):
-    path, _ = outcome(vfat, "replaced")
+@pytest.mark.parametrize("case, data", [("replaced", NEW), ("recoded", OLD)], ids=["new", "old"])
+def test_all_of_an_archive_in_upper_case_is_replaced(vfat, case, data):
+    path, _ = outcome(vfat, case)
     assert sorted(in_lower_case(path)) == list(map(name, range(8)))
-    assert run("decode", path, "-").stdout == NEW
+    assert run("decode", path, "-").stdout == data
 
 
 def test_two_spellings_of_one_new_directory_are_refused(vfat):
@@ -95,6 +96,7 @@ POOLED = {
     "existing": "spread x && $BLRC encode $NEW x",
     "replaced": "$BLRC encode $OLD x && spread x && $BLRC encode --force 4+4 $NEW x",
     "repaired": "$BLRC encode $NEW x && spread x && rm x/00[0-4].frag && $BLRC repair x",
+    "recoded": "$BLRC encode $NEW x && spread x && $BLRC recode --force 4+8 x y",
     "several": "$BLRC encode 4+8 $NEW w x y z && rm -r x && $BLRC repair w x y z",
 }
 # It needs /dev/fuse, and the scratch folder may be in /dev/shm.

@@ -14,7 +14,7 @@ from machine import Machine
 
 OLD, NEW = sample(50_000, seed=1), sample(60_000, seed=2)
 
-# Name: the disks, what they hold beforehand, and the command.
+# Name: the disks, what they hold beforehand, and the command. The machine takes 16 disks.
 CASES = {
     "encode": ("a", "", "$BLRC encode 4+4 new a/x"),
     "encode --force": ("b", "$BLRC encode 4+8 old b/x", "$BLRC encode --force 4+4 new b/x"),
@@ -32,6 +32,8 @@ CASES = {
     "between disks": ("l m", "$BLRC encode 4+8 old l/x m/x",
                       "! strace -o trace -e inject=/^rename:signal=KILL:when=5 "
                       "$BLRC encode --force 4+8 new l/x m/x"),
+    "recode": ("o p", "$BLRC encode 7+9 new o/x p/x; rm o/x/$(ls o/x | head -n 1)",
+               "$BLRC recode 4+8 o/x p/x"),
     "no sync": ("n", "mkdir n/x", "cp new n/x/out"),
 }
 DISKS = [disk for disks, _, _ in CASES.values() for disk in disks.split()]
@@ -92,7 +94,7 @@ def test_the_cut_loses_a_file_that_was_not_synced(cut):
 
 
 @pytest.mark.parametrize("case", ["encode", "encode --force", "several disks",
-                                  "several disks --force", "repair"])
+                                  "several disks --force", "repair", "recode"])
 def test_archive_is_whole(cut, case):
     folders = survivors(cut, case)
     assert report("verify", *folders)["status"] == "intact"
