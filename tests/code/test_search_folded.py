@@ -32,7 +32,14 @@ def test_it_finds_the_shapes_of_the_table():
     assert found == stored and len(found) > 30
 
 
-@pytest.mark.parametrize("arguments", [[], [33, 1, 1], [12, 0, 1], [12, 1, "x"]])
+@pytest.mark.parametrize("m, d, groups, n", [(4, 4, 2, 36), (7, 5, 3, 64), (9, 7, 4, 24)])
+def test_it_finds_a_line_of_the_extended_table(m, d, groups, n):
+    line = search(n, 1, 1, m, d, groups).stdout.split("\t")
+    assert [*map(int, line[:4])] == [n - m, m, d, groups]
+
+
+@pytest.mark.parametrize("arguments", [[], [33, 1, 1], [12, 0, 1], [12, 1, "x"],
+                                       [65, 1, 1, 7, 5, 3], [64, 1, 1, 9, 7, 2]])
 def test_bad_arguments_get_the_usage(arguments):
     result = search(*arguments)
     assert (result.returncode, result.stdout) == (2, "")

@@ -1,4 +1,5 @@
-// Writes src/code/folded.tsv. docs/constructions.md describes the search.
+// Writes src/code/folded.tsv, or a line of extended.tsv. docs/constructions.md describes the
+// search.
 
 #include <algorithm>
 #include <iostream>
@@ -17,6 +18,9 @@ namespace blrc::search {
 namespace {
 
 constexpr int kMostGroups = 8;
+constexpr int kDeepestInTable = 6;  // the highest d of folded.tsv
+// With more checks, counting the fatal patterns of a long code takes too long.
+constexpr int kMostChecksToImprove = 3;
 // For each unit of effort: steps of the two searches for points, and arrangements tried.
 constexpr int64_t kWorkToLengthen = 20'000'000;
 constexpr int64_t kWorkToImprove = 10'000'000;
@@ -26,10 +30,10 @@ constexpr int kAttempts = 3;
 
 // Each group's last point becomes its local parity. The global parities come before those, and
 // take turns among the groups.
-std::optional<Code> code_of(Groups groups, int d) {
+std::optional<Code> code_of(Groups groups, int m, int d) {
   const int count = static_cast<int>(groups.size());
   std::vector<std::pair<int, Point>> parities;
-  for (int turn = 0; turn < count + d - 2; ++turn) {
+  for (int turn = 0; turn < m; ++turn) {
     int group = turn % count;
     while (groups[group].empty()) group = (group + 1) % count;
     parities.emplace_back(group, groups[group].back());
@@ -47,10 +51,10 @@ std::optional<Code> code_of(Groups groups, int d) {
     group_of.push_back(group);
     for (int row = 0; row < kFoldedRows; ++row) {
       columns.push_back(IndexSet::from_bits(scaled(point, 1U << row)) |
-                        IndexSet{16 + group * kFoldedRows + row});
+                        IndexSet{(kMostChecks + group) * kFoldedRows + row});
     }
   }
-  return systematic(columns, group_of, count + d - 2, d, kFoldedSearch, kFoldedRows);
+  return systematic(columns, group_of, m, d, kFoldedSearch, kFoldedRows);
 }
 
 // The terms of the global parities. A group's densest parity is made from its mates instead.
@@ -70,7 +74,7 @@ int xors_of(const Code& code) {
 }
 
 // Scaling a group's points, or choosing other parities, changes the XORs but not what is survived.
-std::optional<Code> cheapest_code(Groups groups, int d, int tries, Random& random) {
+std::optional<Code> cheapest_code(Groups groups, int m, int d, int tries, Random& random) {
   std::optional<Code> best;
   for (; tries > 0; --tries) {
     Groups other = groups;
@@ -81,7 +85,7 @@ std::optional<Code> cheapest_code(Groups groups, int d, int tries, Random& rando
       const int a = random.below(group.size());
       std::swap(group[a], group[random.below(group.size())]);
     }
-    std::optional<Code> code = code_of(other, d);
+    std::optional<Code> code = code_of(other, m, d);
     if (!code || (best && xors_of(*code) > xors_of(*best))) continue;
     best = std::move(code);
     groups = std::move(other);
@@ -110,11 +114,16 @@ int least_k_of(const Code& mother) {
   return k;
 }
 
+std::string table_line(const Code& code, int least_k) {
+  return catalogue_line(code) + "\t" + std::to_string(least_k) + "\t" +
+         std::to_string(kFoldedRows) + "\n";
+}
+
 void print_lines(int d, int groups, int most, int effort, Random& random) {
   const int m = groups + d - 2;
   // A lower d has far smaller spans to go through.
   const int64_t scale = int64_t{effort} << 2 * (d - kMinFoldedDistance);
-  const Points start = longest(d, groups, most, scale * kWorkToLengthen / 64, random);
+  const Points start = longest(d, groups, d - 2, most, scale * kWorkToLengthen / 64, random);
   std::string lines;
   for (int k = start.size() - m; k + m >= 2 * groups; --k) {
     const Shape shape{k, m, d, groups};
@@ -122,15 +131,48 @@ void print_lines(int d, int groups, int most, int effort, Random& random) {
     std::optional<Code> code;
     for (int attempt = 0; attempt < kAttempts && !(code && has_layout_if_possible(*code));
          ++attempt) {
-      const Points points = most_robust(start, d, k + m, scale * kWorkToImprove / 64, random);
-      code = cheapest_code(points.groups(), d, effort * kArrangements, random);
+      const Points points = most_robust(start, k + m, scale * kWorkToImprove / 64, random);
+      code = cheapest_code(points.groups(), m, d, effort * kArrangements, random);
     }
     if (!code) continue;
     k = least_k_of(*code);
-    lines.insert(0, catalogue_line(*code) + "\t" + std::to_string(k) + "\t" +
-                        std::to_string(kFoldedRows) + "\n");
+    lines.insert(0, table_line(*code, k));
   }
   std::cout << lines << std::flush;
+}
+
+void print_table(int most, int effort, int seed) {
+  std::cout << kCatalogueHeading << "\tleast_k\trows\n";
+  for (int d = kMinFoldedDistance; d <= kDeepestInTable; ++d) {
+    for (int groups = 2; groups <= kMostGroups; ++groups) {
+      Random random(100 * static_cast<uint64_t>(seed) + 10 * d + groups);
+      print_lines(d, groups, most, effort, random);
+    }
+  }
+}
+
+// The longest code, as a line that serves every shortening down to those of folded.tsv.
+bool print_longest(const Shape& shape, int most, int effort, int seed) {
+  const auto [unknown, m, d, groups] = shape;
+  Random random(seed);
+  Points points = longest(d, groups, m - groups, most, effort * kWorkToLengthen, random);
+  if (points.size() <= m) return false;
+  if (m - groups == d - 2 && m - groups <= kMostChecksToImprove) {
+    points = most_robust(points, points.size(), effort * kWorkToImprove, random);
+  }
+  const std::optional<Code> code =
+      cheapest_code(points.groups(), m, d, effort * kArrangements, random);
+  if (!code) return false;
+  int k = code->k();
+  while (shorten(*code, k - 1) && !find_folded_code({k - 1, m, d, groups})) --k;
+  std::cout << table_line(*code, k);
+  return true;
+}
+
+bool is_searchable(const Shape& shape) {
+  const int checks = shape.m - shape.groups;
+  return shape.groups >= 2 && shape.groups <= kMostGroups && shape.d >= kMinFoldedDistance &&
+         shape.m > 0 && checks >= shape.d - 2 && checks <= kMostChecks;
 }
 
 }  // namespace
@@ -142,17 +184,24 @@ int main(int argc, char** argv) {
   int most = 0;
   int effort = 0;
   int seed = 0;
-  if (argc != 4 || !parse(argv[1], most) || !parse(argv[2], effort) || !parse(argv[3], seed) ||
-      most < 4 || most > kMaxCatalogueFragments || effort < 1 || effort > 100'000) {
-    std::cerr << "usage: search-folded MAX_N EFFORT SEED, with MAX_N from 4 to 32\n";
+  Shape shape;
+  const bool one_line = argc == 7 && parse(argv[4], shape.m) && parse(argv[5], shape.d) &&
+                        parse(argv[6], shape.groups) && is_searchable(shape);
+  if ((argc != 4 && !one_line) || !parse(argv[1], most) || !parse(argv[2], effort) ||
+      !parse(argv[3], seed) || most < (one_line ? 2 * shape.m : 4) ||
+      most > (one_line ? kMaxWideFragments : kMaxCatalogueFragments) || effort < 1 ||
+      effort > 100'000) {
+    std::cerr
+        << "usage: search-folded MAX_N EFFORT SEED, with MAX_N from 4 to 32\n"
+           "       search-folded MAX_N EFFORT SEED M D GROUPS, with MAX_N from 2M to 64, 2 to "
+           "8 groups, and M - GROUPS from D - 2 to 6\n";
     return 2;
   }
-  std::cout << kCatalogueHeading << "\tleast_k\trows\n";
-  for (int d = kMinFoldedDistance; d <= kMaxFoldedDistance; ++d) {
-    for (int groups = 2; groups <= kMostGroups; ++groups) {
-      Random random(100 * static_cast<uint64_t>(seed) + 10 * d + groups);
-      print_lines(d, groups, most, effort, random);
-    }
+  if (!one_line) {
+    print_table(most, effort, seed);
+  } else if (!print_longest(shape, most, effort, seed)) {
+    std::cerr << "search-folded: found no code\n";
+    return 1;
   }
   return std::cout ? 0 : 1;
 }
