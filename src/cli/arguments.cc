@@ -20,6 +20,7 @@ using Command = Exit (*)(const Options&);
 
 constexpr int kDefaultData = 10;
 constexpr int kDefaultParity = 10;
+constexpr int kDefaultDistance = 6;  // which 10+10 selects; naming it spares a note on d = 8
 // No served code has more. A construction could, but the time to make it grows with the square.
 constexpr int kMaxTypedDistance = kMaxFragments;
 
@@ -274,6 +275,7 @@ void define_encode(CLI::App& app, Options& options) {
     const auto file = words->begin() + (has_code ? 1 : 0);
     options.file = *file;
     set_folders(file + 1, words->end(), options);
+    if (shape == Shape{}) shape.d = kDefaultDistance;
     if (shape.k == 0) shape = {kDefaultData, kDefaultParity, shape.d, shape.groups};
   });
   app.footer(

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <initializer_list>
 #include <span>
 #include <tuple>
 #include <utility>
@@ -24,7 +25,8 @@ struct Line {
   bool serves(int wanted_k) const { return least_k <= wanted_k && wanted_k <= k; }
 };
 
-// kText, kBytes, and the tables kCatalogue, kWide and kFolded, in order of m, d, groups and k.
+// kText, kBytes, and the tables kCatalogue, kWide, kFolded and kExtended, in order of m, d, groups
+// and k.
 #include "catalogues.inc"
 
 using Table = std::span<const Line>;
@@ -102,8 +104,9 @@ std::vector<CatalogueEntry> entries_of(Table table) {
   return entries;
 }
 
-// Also marks the preferred code of each k and m.
-std::vector<CatalogueEntry> sorted_entries_of(Table table) {
+// Also marks what k and m alone select, and leaves out what the `earlier` tables serve.
+std::vector<CatalogueEntry> sorted_entries_of(Table table,
+                                              std::initializer_list<Table> earlier = {}) {
   std::vector<CatalogueEntry> entries = entries_of(table);
   std::ranges::stable_sort(entries, {}, [](const CatalogueEntry& entry) { return entry.shape.k; });
   for (auto first = entries.begin(); first != entries.end();) {
@@ -112,6 +115,12 @@ std::vector<CatalogueEntry> sorted_entries_of(Table table) {
     });
     std::ranges::min_element(first, last, is_preferred, &CatalogueEntry::shape)->is_default = true;
     first = last;
+  }
+  for (const Table other : earlier) {
+    std::erase_if(entries, [&](const auto& entry) { return find_line(other, entry.shape); });
+    for (CatalogueEntry& entry : entries) {
+      entry.is_default &= choose(other, {entry.shape.k, entry.shape.m, 0, 0}).d == 0;
+    }
   }
   return entries;
 }
@@ -130,27 +139,31 @@ std::optional<Code> find_folded_code(const Shape& request) {
   return load(kFolded, choose(kFolded, request));
 }
 
+std::optional<Code> find_extended_code(const Shape& request) {
+  return load(kExtended, choose(kExtended, request));
+}
+
 std::optional<Code> find_wide_code(const Shape& shape) { return load(kWide, shape); }
 
 std::vector<CatalogueEntry> catalogue() { return sorted_entries_of(kCatalogue); }
 
-std::vector<CatalogueEntry> folded_codes() {
-  std::vector<CatalogueEntry> entries = sorted_entries_of(kFolded);
-  std::erase_if(entries, [](const CatalogueEntry& entry) { return rows_of(entry.shape) == 1; });
-  for (CatalogueEntry& entry : entries) {
-    entry.is_default &= choose(kCatalogue, {entry.shape.k, entry.shape.m, 0, 0}).d == 0;
-  }
-  return entries;
+std::vector<CatalogueEntry> folded_codes() { return sorted_entries_of(kFolded, {kCatalogue}); }
+
+std::vector<CatalogueEntry> extended_codes() {
+  return sorted_entries_of(kExtended, {kCatalogue, kFolded});
 }
 
 std::vector<CatalogueEntry> wide_codes() { return entries_of(kWide); }
 
 int rows_of(const Shape& shape) {
   // The first test is only a short cut, since headers are checked with this.
-  const bool folded = shape.m - shape.groups + 2 == shape.d &&
-                      find_line(kFolded, shape) != nullptr &&
-                      find_line(kCatalogue, shape) == nullptr;
+  const int spare_checks = shape.m - shape.groups - (shape.d - 2);
+  const bool folded = (spare_checks == 0 || spare_checks == 1) &&
+                      (find_line(kFolded, shape) || find_line(kExtended, shape)) &&
+                      !find_line(kCatalogue, shape);
   return folded ? kFoldedRows : 1;
 }
+
+bool is_extended(const Shape& shape) { return rows_of(shape) > 1 && !find_line(kFolded, shape); }
 
 }  // namespace blrc

@@ -1,5 +1,5 @@
 code_tables = custom_target('catalogues.inc',
-  input: ['embed_catalogues.py', 'catalogue.tsv', 'wide.tsv', 'folded.tsv'],
+  input: ['embed_catalogues.py', 'catalogue.tsv', 'wide.tsv', 'folded.tsv', 'extended.tsv'],
   output: 'catalogues.inc', command: [python_program, '@INPUT@', '@OUTPUT@'])
 
 code_lib = static_library('blrc-code',

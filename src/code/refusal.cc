@@ -24,7 +24,7 @@ std::string arguments(const Shape& shape) {
 }
 
 bool could_be_folded(const Shape& request) {
-  return request.n() <= kMaxCatalogueFragments && request.d <= kMaxFoldedDistance;
+  return request.n() <= kMaxWideFragments && request.d <= kMaxFoldedDistance;
 }
 
 // What is wrong with the numbers whatever codes exist; empty if nothing.
@@ -39,7 +39,7 @@ std::string out_of_range(const Shape& request) {
   }
   if (request.d % 2 != 0 && !could_be_folded(request)) {
     return "d must be even, except in a folded code, which has d <= " +
-           to_string(kMaxFoldedDistance) + " and at most " + to_string(kMaxCatalogueFragments) +
+           to_string(kMaxFoldedDistance) + " and at most " + to_string(kMaxWideFragments) +
            " fragments";
   }
   if (request.groups != 0 && request.groups < 2) return "there must be at least two groups";
@@ -69,13 +69,13 @@ std::string cause(const Shape& request) {
            (request.groups == 0 ? "two or more" : to_string(request.groups)) +
            " groups with r < k hold at most k=" + to_string(std::max(bound, 0));
   }
-  if (n <= kMaxCatalogueFragments) {
-    return request.d % 2 == 0 ? "the catalogue has no such code"
-                              : "an odd d takes a folded code, with m = groups + d - 2, and the "
-                                "catalogue has no such code";
+  if (request.d % 2 != 0) {
+    return "an odd d takes a folded code, with m = groups + d - 2 or one more, and the catalogue "
+           "has no such code";
   }
+  if (n <= kMaxCatalogueFragments) return "the catalogue has no such code";
   if (request.d == 0 || request.groups == 0) {
-    return "above " + to_string(kMaxCatalogueFragments) +
+    return "no folded code fits, and for any other above " + to_string(kMaxCatalogueFragments) +
            " fragments, both d and groups must be given";
   }
   return "no served code has this shape, or shortens to it";
@@ -89,7 +89,7 @@ void add_long_codes(const Shape& request, std::vector<CatalogueEntry>& entries) 
   const int lowest_d = std::clamp(request.d, 4, kMaxDistance) / 2 * 2;
   const int highest_d = request.d == 0 ? 8 : lowest_d + 2 * std::abs(request.d % 2);
   for (const std::vector<CatalogueEntry>& more :
-       {wide_codes(), codes_with(request.k, request.m, 8)}) {
+       {wide_codes(), extended_codes(), codes_with(request.k, request.m, 8)}) {
     entries.insert(entries.end(), more.begin(), more.end());
   }
   for (int groups = 2; groups <= wanted / 2; ++groups) {

@@ -14,14 +14,16 @@ std::optional<Code> find_code(const Shape& request) {
   if (request.k < 1 || request.m < 1 || int64_t{request.k} + request.m > kMaxFragments) {
     return std::nullopt;
   }
-  // The order is stored format, so a new kind of code goes last.
+  // The order is stored format. The folded codes came later than the long ones, but no arguments
+  // fit both kinds, and a table answers sooner.
   if (std::optional<Code> code = find_in_catalogue(request)) return code;
+  if (std::optional<Code> code = find_folded_code(request)) return code;
+  if (std::optional<Code> code = find_extended_code(request)) return code;
   for (Code& code : long_codes(request.n(), request.d, request.groups)) {
     if (code.k() == request.k) return std::move(code);
   }
   if (std::optional<Code> code = find_wide_code(request)) return code;
   if (std::optional<Code> code = shortened_long_code(request)) return code;
-  if (std::optional<Code> code = find_folded_code(request)) return code;
   return concatenated_code(request);
 }
 

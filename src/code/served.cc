@@ -45,7 +45,7 @@ std::vector<CatalogueEntry> codes_up_to(int max_length) {
       }
     }
   }
-  for (const std::vector<CatalogueEntry>& more : {wide_codes(), folded_codes()}) {
+  for (const std::vector<CatalogueEntry>& more : {wide_codes(), folded_codes(), extended_codes()}) {
     entries.insert(entries.end(), more.begin(), more.end());
   }
   std::erase_if(entries, [&](const CatalogueEntry& entry) { return entry.shape.n() > max_length; });
@@ -56,14 +56,11 @@ std::vector<CatalogueEntry> codes_up_to(int max_length) {
 std::vector<CatalogueEntry> codes_with(int k, int m, int max_d) {
   std::vector<CatalogueEntry> entries;
   if (k < 1 || m < 1 || int64_t{k} + m > kMaxFragments) return entries;
-  if (k + m <= kMaxCatalogueFragments) {
-    entries = codes_up_to(k + m);
-    std::erase_if(entries, [&](const CatalogueEntry& entry) {
-      return entry.shape.k != k || entry.shape.m != m || entry.shape.d > max_d;
-    });
-    return entries;
-  }
-  for (int d = 4; d <= max_d; d += 2) {
+  entries = k + m <= kMaxCatalogueFragments ? codes_up_to(k + m) : extended_codes();
+  std::erase_if(entries, [&](const CatalogueEntry& entry) {
+    return entry.shape.k != k || entry.shape.m != m || entry.shape.d > max_d;
+  });
+  for (int d = 4; d <= max_d && k + m > kMaxCatalogueFragments; d += 2) {
     for (int groups = 2; groups <= (k + m) / 2 && groups < m; ++groups) {
       if (k > dimension_bound(k + m, d, groups)) continue;
       if (const std::optional<Code> code = find_code({k, m, d, groups})) {
@@ -71,21 +68,17 @@ std::vector<CatalogueEntry> codes_with(int k, int m, int max_d) {
       }
     }
   }
+  sort_by_shape(entries);
   return entries;
 }
 
 std::optional<Shape> stronger_code(const Shape& request) {
   const std::optional<Code> selected = request.d == 0 ? find_code(request) : std::nullopt;
-  if (!selected) return std::nullopt;
-  std::optional<Shape> best;
-  for (const auto& [shape, construction, is_default] :
-       codes_with(request.k, request.m, kMaxDistance)) {
-    if (shape.d > selected->shape().d && (request.groups == 0 || request.groups == shape.groups) &&
-        (!best || is_preferred(shape, *best))) {
-      best = shape;
-    }
+  for (int d = request.m; selected && d > selected->shape().d; --d) {
+    const std::optional<Code> code = find_code({request.k, request.m, d, request.groups});
+    if (code) return code->shape();
   }
-  return best;
+  return std::nullopt;
 }
 
 std::string beside_stronger(const Shape& selected, const Shape& stronger) {

@@ -31,7 +31,9 @@ constexpr int kLongestFoldedDefault = 12;
 // k and m alone select, if they store at most twice the data and waste no parity.
 std::vector<Shape> shapes_to_write() {
   std::vector<Shape> shapes = analysis::suggestible();
-  std::erase_if(shapes, [](const Shape& shape) { return shape.d != 5 && shape.d != 6; });
+  std::erase_if(shapes, [](const Shape& shape) {
+    return (shape.d != 5 && shape.d != 6) || is_extended(shape);
+  });
   shapes.push_back({40, 20, 6, 12});  // a round shape that the guides name
   for (const auto& [shape, construction, is_default] : codes_up_to(kMaxCatalogueFragments)) {
     if (!is_default || shape.m > shape.k || (rows_of(shape) > 1 && shape.k > kLongestFoldedDefault))

@@ -93,7 +93,7 @@ def test_manual_has_every_option(page):
     ("encode --segment-size 1G - a", "'1G'"),
     ("encode --segment-size 4096M - a", "at most"),
     ("encode -k 10 -m 2 - a", "too few parities"),
-    ("encode -k 10 -m 10 -d 7 - a", "no code for k=10 m=10 d=7"),
+    ("encode -k 10 -m 10 -d 9 - a", "no code for k=10 m=10 d=9"),
     ("encode -k 300 -m 100 -d 6 -l 50 - a", "limit of 256"),
 ])
 def test_bad_arguments_name_the_cause_and_write_nothing(line, cause):

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <tuple>
 #include <vector>
 
@@ -63,6 +64,69 @@ TEST(FoldedCodes, EachSurvivesEveryPatternOfOneLessThanItsDistance) {
   }
 }
 
+// The table's own lines, of which the others are shortenings.
+std::vector<Shape> longest_extended() {
+  std::vector<Shape> shapes;
+  for (const auto& [shape, construction, is_default] : extended_codes()) {
+    if (construction == kFoldedSearch) shapes.push_back(shape);
+  }
+  return shapes;
+}
+
+TEST(Exhaustive, EachExtendedCodeSurvivesEveryPatternOfOneLessThanItsDistance) {
+  ASSERT_EQ(longest_extended().size(), 37);
+  for (const Shape& shape : longest_extended()) {
+    EXPECT_EQ(FatalPatterns(select_code(shape)).count(shape.d - 1), 0) << shape.name();
+  }
+}
+
+// Each data fragment's columns of [P | I], with its group.
+std::set<std::vector<uint64_t>> data_columns(const Code& code) {
+  std::vector<std::vector<uint64_t>> fragments;
+  for (int i : code.data()) fragments.push_back({0, 0, 0, 0, uint64_t(code.group_number(i))});
+  for (int check = 0; check < 4 * code.m(); ++check) {
+    for (int column : code.generator(4 * code.k() + check)) {
+      fragments[column / 4][column % 4] |= uint64_t{1} << check;
+    }
+  }
+  return {fragments.begin(), fragments.end()};
+}
+
+// Fewer columns of one matrix have no smaller dependent set, so this proves their distance too.
+TEST(ExtendedCodes, AreTheLongestWithAnyNumberOfDataFragmentsDropped) {
+  size_t count = 0;
+  for (const Shape& longest : longest_extended()) {
+    const std::set<std::vector<uint64_t>> all = data_columns(select_code(longest));
+    for (Shape shape = longest; shape.r() < shape.k && shape.n() >= 2 * shape.groups; --shape.k) {
+      const Code code = select_code(shape);
+      if (!is_extended(shape)) continue;
+      const std::set<std::vector<uint64_t>> kept = data_columns(code);
+      ASSERT_EQ(std::tuple(code.shape(), code.rows(), std::ssize(kept)),
+                std::tuple(shape, 4, shape.k));
+      ASSERT_TRUE(std::ranges::includes(all, kept)) << shape.name() << shape.groups;
+      ++count;
+    }
+  }
+  EXPECT_EQ(count, extended_codes().size());
+}
+
+TEST(ExtendedCodes, ReachWhatAShortGreedySearchDoes) {
+  for (const Row& row : oracle::read_table("reference_extended_dimensions.tsv")) {
+    const auto at = [&](int column) { return static_cast<int>(row[column]); };
+    EXPECT_TRUE(is_extended({at(0), at(1), at(2), at(3)})) << testing::PrintToString(row);
+  }
+}
+
+TEST(ExtendedCodes, StandInForLeanAndDeepReedSolomon) {
+  for (const auto& [k, m, d, name] : {std::tuple{28, 7, 5, "[35,28,5;8]"},
+                                      {40, 8, 5, "[48,40,5;11]"},
+                                      {50, 10, 6, "[60,50,6;11]"},
+                                      {18, 9, 7, "[27,18,7;6]"},
+                                      {15, 9, 7, "[24,15,7;5]"}}) {
+    EXPECT_EQ(select_code({k, m, d, 0}).shape().name(), name);
+  }
+}
+
 TEST(FoldedCodes, ServeEveryShorteningOfTheLongest) {
   const std::map<std::pair<int, int>, int> shorter = {
       {{5, 2}, 20}, {{5, 3}, 29}, {{6, 2}, 18}, {{6, 3}, 25}};
@@ -87,9 +151,15 @@ TEST(FoldedCodes, FailFewPatternsOfDLosses) {
   EXPECT_THAT(share({16, 8, 6, 4}, 134596), testing::DoubleNear(0.0016, 0.0001));
 }
 
+std::vector<CatalogueEntry> of_both_tables() {
+  std::vector<CatalogueEntry> entries = folded_codes();
+  std::ranges::copy(extended_codes(), std::back_inserter(entries));
+  return entries;
+}
+
 TEST(FoldedCodes, HaveALayoutForThreeZonesWhereAZoneHoldsAtMostM) {
   int laid_out = 0;
-  for (const auto& [shape, construction, is_default] : folded_codes()) {
+  for (const auto& [shape, construction, is_default] : of_both_tables()) {
     const std::vector<int> sizes = even_sizes(shape.n(), 3);
     if (sizes[0] > shape.m) continue;
     EXPECT_TRUE(can_survive_a_zone(select_code(shape), sizes)) << shape.name() << shape.groups;
@@ -106,14 +176,14 @@ TEST(FoldedCodes, TakeTheNumbersThatPeopleRunToday) {
                                    {12, 4, "[16,12,4;7]"}}) {
     EXPECT_EQ(select_code({k, m, 0, 0}).shape().name(), name);
   }
-  for (const auto& [shape, construction, is_default] : folded_codes()) {
+  for (const auto& [shape, construction, is_default] : of_both_tables()) {
     ASSERT_EQ(is_default, select_code({shape.k, shape.m, 0, 0}).shape() == shape);
   }
 }
 
-TEST(Golden, NoFoldedCodeOrChoiceAmongThemHasChanged) {
+std::vector<Row> digests_of(const std::vector<CatalogueEntry>& entries) {
   std::map<std::pair<int, int>, Row> by_line;
-  for (const auto& [shape, construction, is_default] : folded_codes()) {
+  for (const auto& [shape, construction, is_default] : entries) {
     const auto [k, m, d, groups] = shape;
     Row& row = by_line.try_emplace({d, groups}, Row{d, groups, 0, 0}).first->second;
     ++row[2];
@@ -124,7 +194,12 @@ TEST(Golden, NoFoldedCodeOrChoiceAmongThemHasChanged) {
   std::vector<Row> rows;
   rows.reserve(by_line.size());
   for (const auto& [key, row] : by_line) rows.push_back(row);
-  expect_golden(rows, "golden_folded_codes.tsv");
+  return rows;
+}
+
+TEST(Golden, NoFoldedCodeOrChoiceAmongThemHasChanged) {
+  expect_golden(digests_of(folded_codes()), "golden_folded_codes.tsv");
+  expect_golden(digests_of(extended_codes()), "golden_extended_codes.tsv");
 }
 
 }  // namespace

@@ -123,7 +123,8 @@ TEST(Catalogue, ServesCodesThatAreNoDefaultWhenAsked) {
 
 TEST(StrongerCode, IsNamedOnlyWhereAnOpenDistanceSelectsALowerOne) {
   EXPECT_EQ(stronger_code({15, 6, 0, 0}), (Shape{15, 6, 5, 3}));
-  EXPECT_EQ(stronger_code({16, 8, 0, 0}), (Shape{16, 8, 6, 4}));
+  EXPECT_EQ(stronger_code({16, 8, 0, 0}), (Shape{16, 8, 7, 2}));
+  EXPECT_EQ(stronger_code({16, 8, 0, 4}), (Shape{16, 8, 6, 4}));
   for (const Shape& request : {Shape{15, 6, 4, 0}, {16, 8, 0, 6}, {10, 4, 0, 0}, {23, 1, 0, 0}}) {
     EXPECT_EQ(stronger_code(request), std::nullopt) << request.k << '+' << request.m;
   }
@@ -171,6 +172,28 @@ TEST(Golden, EveryShortRequestThatWasServedSelectsTheSameCode) {
     }
   }
   expect_golden(rows, "golden_requests.tsv");
+}
+
+// The record was made by release a4e85ed, which had no extended.tsv, from every request that it
+// served and that a line of that table could fit.
+TEST(Exhaustive, EveryRequestThatWasServedUpTo64FragmentsSelectsTheSameCode) {
+  std::vector<Row> rows;
+  for (int m = 1; m <= 12; ++m) {
+    Row& row = rows.emplace_back(Row{m, 0, 0});
+    for (int k = 1; k + m <= 64; ++k) {
+      for (int pins = 0; pins < 9 * 9; ++pins) {
+        const uint8_t request[] = {static_cast<uint8_t>(pins / 9), static_cast<uint8_t>(pins % 9)};
+        const std::optional<Code> code = find_code({k, m, request[0], request[1]});
+        if (!code || is_extended(code->shape())) continue;
+        ASSERT_EQ(code->rows(), rows_of(code->shape()));
+        row = {m, row[1] + 1, digest(static_cast<int64_t>(crc32(row[2], request, 2)), *code)};
+      }
+    }
+  }
+  expect_golden(rows, "golden_requests_to_64.tsv");
+  for (const auto& [shape, construction, is_default] : extended_codes()) {
+    ASSERT_TRUE(shape.m <= 12 && shape.n() <= 64 && shape.d <= 8 && shape.groups <= 8);
+  }
 }
 
 TEST(Concatenation, BeatsThePapersCodesAtHighDistances) {
@@ -249,9 +272,10 @@ TEST(Refusal, GivesTheCause) {
   const std::vector<std::pair<Shape, const char*>> cases = {
       {{10, 2, 0, 0}, "too few parities"},
       {{10, 4, 5, 0}, "too few parities: at d=5"},
-      {{10, 10, 8, 0}, "too few parities: at d=8"},
-      {{10, 10, 7, 0}, "d must be even"},
-      {{28, 14, 5, 7}, "d must be even"},
+      {{12, 7, 8, 0}, "too few parities: at d=8"},
+      {{10, 10, 9, 0}, "d must be even"},
+      {{58, 7, 5, 3}, "d must be even"},
+      {{28, 14, 5, 7}, "m = groups + d - 2 or one more"},
       {{10, 10, 5, 3}, "m = groups + d - 2"},
       {{10, 10, 2, 0}, "d must be from 3 to 30"},
       {{10, 10, -4, 0}, "d must be from 3 to 30"},
@@ -274,7 +298,8 @@ TEST(Refusal, GivesTheCause) {
 
 TEST(Refusal, NamesTheNearestShapeFirst) {
   EXPECT_THAT(refusal({10, 2, 0, 0}), HasSubstr("work: k=10 m=3 [13,10,3;6]"));
-  EXPECT_THAT(refusal({10, 10, 7, 0}), HasSubstr("work: k=10 m=10 [20,10,6;3]"));
+  EXPECT_THAT(refusal({10, 10, 9, 0}), HasSubstr("work: k=10 m=10 d=8 groups=4 [20,10,8;4]"));
+  EXPECT_THAT(refusal({40, 8, 5, 5}), HasSubstr(", k=40 m=8 d=5 groups=4 [48,40,5;11]"));
   EXPECT_THAT(refusal({60, 25, 0, 0}), HasSubstr("work: k=60 m=25 d=6 groups=17 [85,60,6;4]"));
   EXPECT_THAT(refusal({60, 26, 6, 17}), HasSubstr("k=60 m=25 d=6 groups=17 [85,60,6;4]"));
   EXPECT_THAT(refusal({28, 14, 0, 0}), HasSubstr("work: k=28 m=14 d=6 groups=7 [42,28,6;5]"));

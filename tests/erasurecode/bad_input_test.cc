@@ -285,7 +285,7 @@ TEST_F(BadInput, AnObjectOverTheLimitIsRefusedUnread) {
 }
 
 TEST(BadArguments, AShapeThatNoCodeHas) {
-  for (ec_args args : {arguments(0, 0), arguments(10, 10, CHKSUM_NONE, 7),
+  for (ec_args args : {arguments(0, 0), arguments(10, 10, CHKSUM_NONE, 9),
                        arguments(10, 10, CHKSUM_NONE, -6), arguments(10, 10, CHKSUM_NONE, 6, -1),
                        arguments(10, 10, CHKSUM_NONE, INT_MAX, INT_MAX), arguments(10, 2)}) {
     EXPECT_EQ(create(177, &args), -EBACKENDINITERR);

@@ -97,7 +97,10 @@ INSTANTIATE_TEST_SUITE_P(
                       Sample{"10_4_plain", {10, 4, 0, 0}, Checksum::kNone, 1000},
                       Sample{"15_6", {15, 6, 5, 3}, Checksum::kCrc32, 21000},
                       Sample{"13_6_shortened", {13, 6, 5, 3}, Checksum::kCrc32, 3328},
-                      Sample{"24_8", {24, 8, 6, 4}, Checksum::kCrc32, 6000}),
+                      Sample{"24_8", {24, 8, 6, 4}, Checksum::kCrc32, 6000},
+                      Sample{"28_7", {28, 7, 5, 4}, Checksum::kCrc32, 7000},
+                      Sample{"18_9", {18, 9, 7, 4}, Checksum::kCrc32, 4600},
+                      Sample{"54_10", {54, 10, 6, 5}, Checksum::kCrc32, 13800}),
     [](const auto& test) { return test.param.file; });
 
 }  // namespace

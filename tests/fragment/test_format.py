@@ -15,7 +15,7 @@ STORED = SOURCE / "tests/data"
 FILES = [f"fragments-v1/{name}" for name in (
     "4_8_empty", "7_9_plain", "9_10_shortened", "10_10", "10_10_four_groups", "11_13", "18_14")]
 FILES += [f"fragments-v2/{name}" for name in (
-    "3_3_empty", "10_4_plain", "15_6", "13_6_shortened", "24_8")]
+    "3_3_empty", "10_4_plain", "15_6", "13_6_shortened", "24_8", "28_7", "18_9", "54_10")]
 
 Header = namedtuple("Header", "index payload_size metadata_size object_size checksum_type crc tag "
                               "label mismatch backend code_id magic version header_crc padding")
@@ -32,11 +32,11 @@ def fragments_in(name):
         rest = rest[80 + header.payload_size:]
 
 
-def line_of(table, k, m, d, groups):
-    with open(SOURCE / "src/code" / table) as file:
-        [line] = [line for line in csv.DictReader(file, delimiter="\t")
-                  if [int(line[key]) for key in ("m", "d", "groups")] == [m, d, groups]
-                  and int(line.get("least_k", line["k"])) <= k <= int(line["k"])]
+def line_of(tables, k, m, d, groups):
+    [line] = [line for table in tables for line in csv.DictReader(
+                  (SOURCE / f"src/code/{table}.tsv").read_text().splitlines(), delimiter="\t")
+              if [int(line[key]) for key in ("m", "d", "groups")] == [m, d, groups]
+              and int(line.get("least_k", line["k"])) <= k <= int(line["k"])]
     return line
 
 
@@ -46,9 +46,9 @@ def doubled(element):
 
 def code_named(code_id):
     k, m, groups = code_id.to_bytes(4, "big")[:3]
-    table, d, rows = {1: ("catalogue.tsv", 2 * (code_id >> 4 & 15), 1),
-                      2: ("folded.tsv", code_id >> 4 & 15, 4)}[code_id & 15]
-    line = line_of(table, k, m, d, groups)
+    tables, d, rows = {1: (["catalogue"], 2 * (code_id >> 4 & 15), 1),
+                       2: (["folded", "extended"], code_id >> 4 & 15, 4)}[code_id & 15]
+    line = line_of(tables, k, m, d, groups)
     group_of = [int(digit, 36) for digit in line["group_of"]]
     data = list(range(int(line["k"])))
     while len(data) > k:

@@ -310,7 +310,7 @@ TEST_P(KernelTest, EachSuggestedCodeOfDistance5Or6HasARightEncoder) {
     return expect_right_every_way(encoding(select_code({10, 10}), true), Loop::kGeneral, 640);
   }
   for (const Shape& shape : analysis::suggestible()) {
-    if (shape.d != 5 && shape.d != 6) continue;
+    if ((shape.d != 5 && shape.d != 6) || is_extended(shape)) continue;
     SCOPED_TRACE(shape.name());
     const Code code = select_code(shape);
     expect_right_every_way(encoding(code, shape.k % 2 == 0), Loop::kEncoder,

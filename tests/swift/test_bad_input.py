@@ -10,7 +10,7 @@ import zlib
 import pytest
 
 from oracle import HEADER, made_wrong
-from policies import FOLDED, SMALL, with_policies
+from policies import EXTENDED, FOLDED, SMALL, with_policies
 
 DATA = bytes(range(251)) * 20
 
@@ -93,7 +93,7 @@ def test_too_few_fragments(ec, driver, code, fragments, random):
         driver.fragments_needed(code.fatal_loss(random))
 
 
-@with_policies(SMALL, FOLDED)
+@with_policies(SMALL, FOLDED, *EXTENDED)
 @pytest.mark.parametrize("checksum", ["inline_crc32", "none"])
 def test_wrong_fragments_are_corrected_or_refused(ec, policy, code, random, checksum):
     driver = ec.ECDriver(ec_type=policy.ec_type, k=policy.k, m=policy.m, chksum_type=checksum)

@@ -247,7 +247,8 @@ def test_the_type_pins_the_distance_and_the_groups(ec):
 
 @pytest.mark.parametrize("ec_type, k, m, d, groups", [
     ("binary_lrc_d5_l3", 15, 6, 5, 3), ("binary_lrc_d5", 12, 6, 5, 3),
-    ("binary_lrc_d6_l4", 16, 8, 6, 4),
+    ("binary_lrc_d6_l4", 16, 8, 6, 4), ("binary_lrc_d5", 40, 8, 5, 4), ("binary_lrc", 54, 10, 6, 5),
+    ("binary_lrc_d7", 15, 9, 7, 4), ("binary_lrc_d8_l5", 19, 11, 8, 5),
     ("binary_lrc", 10, 4, 4, 2), ("binary_lrc_d4_l2", 10, 4, 4, 2), ("binary_lrc_d3", 6, 3, 3, 2)])
 def test_folded_codes_are_reached_and_survive_their_distance(ec, random, ec_type, k, m, d, groups):
     assert ec_type in ec.VALID_EC_TYPES

@@ -14,7 +14,7 @@ import pytest
 from swift.common.ring import RingBuilder
 
 from cluster import Policy, swift_conf
-from policies import REED_SOLOMON, SHALLOW, WIDE
+from policies import EXTENDED, REED_SOLOMON, SHALLOW, WIDE
 
 TEN = Policy("10-10", "binary_lrc", 10, 10)
 OTHER = replace(SHALLOW, name="other")
@@ -83,7 +83,8 @@ def test_down_says_what_is_left_without_those_devices(make, ring_tool):
     (TEN, [(1, 2, 3), (1, 2, 3), (2, 2, 3), (2, 2, 3)], "region", 1),
     (Policy("twice", "binary_lrc", 16, 8, copies=2), [(1, 4, 8), (2, 4, 8)], "region", 1),
     (SHALLOW, [(1, 3, 10)], "ip", 1),
-], ids=["16-8", "40-20", "two_zones", "unequal", "regions", "duplicated", "servers"])
+    (EXTENDED[0], [(1, 2, 4)] * 5, "zone", 1),
+], ids=["16-8", "40-20", "two_zones", "unequal", "regions", "duplicated", "servers", "28-7"])
 def test_arrange_makes_safe_what_was_not_and_touches_nothing_else(
         make, ring_tool, policy, zones, tier, count):
     ring = make(policy, zones)
@@ -193,7 +194,7 @@ def test_the_code_may_be_given_or_read_from_another_conf(ring, ring_tool):
     # Whoever names d has chosen.
     (advice,) = set(expected.splitlines()) ^ set(
         ring_tool("check", ring.path, *"16+8 -d 4 -l 6".split()).stdout.splitlines())
-    assert "binary_lrc_d6_l4: with d=6, 16+8 would survive any 5 losses instead of 3" in advice
+    assert "binary_lrc_d7_l2: with d=7, 16+8 would survive any 6 losses instead of 3" in advice
 
 
 def test_device_ids_above_65534_are_handled_where_swift_has_them(ring, ring_tool):

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from oracle import HEADER, made_wrong, sealed
-from policies import DOUBLED, FOLDED, SHALLOW, SMALL, with_policies
+from policies import DOUBLED, EXTENDED, FOLDED, SHALLOW, SMALL, with_policies
 from ranges import RANGES, check_range
 from stored import SEGMENT
 
@@ -90,7 +90,7 @@ def test_an_archive_whose_headers_do_not_belong_fails_no_get_and_is_named(cluste
     cluster.wait_until_idle("proxy")
 
 
-@with_policies(SMALL, FOLDED, SHALLOW)
+@with_policies(SMALL, FOLDED, SHALLOW, *EXTENDED)
 def test_a_fault_that_a_local_repair_has_copied_is_named_and_mended(cluster, obj, code):
     before = obj.put().archives()
     mate = code.mates(1)[-1]
