@@ -80,6 +80,7 @@ class Ring {
         audit_(codec.code(), copies_),
         for_goal_(codec.code(), copies_, {zones, repair_first}),
         for_safety_(codec.code(), copies_, {}),
+        for_writes_(codec.code(), copies_, {zones, repair_first, !repair_first}),
         stepper_(codec.code(), copies_, {zones, repair_first}) {}
 
   const Audit::Counts& counts() const { return audit_.counts(); }
@@ -115,9 +116,10 @@ class Ring {
     return partitions;
   }
 
-  void arrange(const Partitions& partitions) {
+  void arrange(const Partitions& partitions, bool for_writes) {
+    Arranger& arranger = for_writes ? for_writes_ : for_goal_;
     for (int64_t partition : partitions) {
-      if (!for_goal_.examine(load(partition))) apply(partition, for_goal_.arrange());
+      if (!arranger.examine(load(partition))) apply(partition, arranger.arrange());
     }
   }
 
@@ -129,14 +131,19 @@ class Ring {
 
  private:
   void step_one(int64_t partition, const std::vector<Replica>& before) {
-    load(partition);
     const auto had = [&](int row) { return before[row].get(partition); };
+    const std::vector<int> removed = rows_where([&](int row) { return !exists(had(row)); });
+    // Swaps for the sake of writes move data, so they only keep what a partition had.
+    const bool keeps_writes = removed.empty() && for_writes_.examine(load(partition, before));
+    load(partition);
     std::vector<int> moving = rows_where([&](int row) { return had(row) != devices_[row]; });
-    if (const auto old_rows = stepper_.step(sites_, moving)) {
+    std::optional<std::vector<int>> old_rows;
+    if (keeps_writes) old_rows = stepper_.reach(for_writes_, sites_, moving);
+    if (!old_rows) old_rows = stepper_.step(sites_, moving);
+    if (old_rows) {
       apply(partition, *old_rows);
       return;
     }
-    const std::vector<int> removed = rows_where([&](int row) { return !exists(had(row)); });
     if (losses_.shortfall(removed) != 0) ++changes_.stranded;
     if (removed.empty() && !moving.empty()) {
       for (int row : std::exchange(moving, {})) table_[row].set(partition, had(row));
@@ -172,10 +179,12 @@ class Ring {
     return device < site_of_device_.size() && site_of_device_[device].has_value();
   }
 
-  const std::vector<Site>& load(int64_t partition) {
+  const std::vector<Site>& load(int64_t partition) { return load(partition, table_); }
+
+  const std::vector<Site>& load(int64_t partition, const std::vector<Replica>& table) {
     devices_.clear();
     sites_.clear();
-    for (const Replica& replica : table_) {
+    for (const Replica& replica : table) {
       const uint32_t device = devices_.emplace_back(replica.get(partition));
       require(exists(device), "a partition has a replica on no device; rebalance the ring");
       const auto& [region, zone, server] = *site_of_device_[device];
@@ -191,6 +200,7 @@ class Ring {
   Audit audit_;
   Arranger for_goal_;
   Arranger for_safety_;
+  Arranger for_writes_;
   Stepper stepper_;
   Changes changes_;
   std::vector<uint32_t> devices_;  // of the partition in hand
@@ -206,6 +216,7 @@ void define_ring(py::module_& module) {
       .def_readonly("zones", &Counts::zones)
       .def_readonly("servers", &Counts::servers)
       .def_readonly("zone_pairs", &Counts::zone_pairs)
+      .def_readonly("zones_without_margin", &Counts::zones_without_margin)
       .def_readonly("reads", &Counts::reads)
       .def_readonly("reads_across_zones", &Counts::reads_across_zones)
       .def_readonly("reads_across_regions", &Counts::reads_across_regions);

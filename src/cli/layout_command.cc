@@ -22,6 +22,7 @@ Json to_json(const Code& code, const Layout& layout) {
   }
   json["zones_survived"] = layout.zones_survived;
   json["one_zone_and_one_more"] = layout.survives_one_more;
+  json["writable_without"] = layout.writable_without;
   json["cross_zone_reads"] = mean_cross_reads(code, layout);
   return json;
 }
@@ -40,10 +41,19 @@ std::string describe(const Code& code, const Layout& layout) {
     }
     rows.push_back(row);
   }
+  std::string writable;
+  for (int zone : layout.writable_without) {
+    writable += (writable.empty() ? "zone " : " or ") + to_string(zone);
+  }
   return tabulate(rows) + "\n" + code.shape().name() + ": " + describe_survival(layout, "zone") +
-         "\na repair reads " + decimal(static_cast<double>(reads) / code.n(), 2) +
-         " fragments on average, " + decimal(mean_cross_reads(code, layout), 2) +
-         " of them from other zones\n";
+         "\na write survives one more loss while " +
+         (layout.survives_one_more ? "any zone"
+          : writable.empty()       ? "no zone"
+                                   : writable) +
+         " is down"
+         "\na repair reads " +
+         decimal(static_cast<double>(reads) / code.n(), 2) + " fragments on average, " +
+         decimal(mean_cross_reads(code, layout), 2) + " of them from other zones\n";
 }
 
 }  // namespace

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <bit>
 #include <random>
+#include <span>
+#include <utility>
 
 namespace blrc {
 namespace {
@@ -60,6 +62,33 @@ std::optional<std::vector<int>> anneal(Placement& placement, int enough, int64_t
     }
   }
   return best;
+}
+
+Placement with_writes_during_outages(Placement placement, std::vector<std::vector<int>> zones,
+                                     int most_cross_reads, int64_t work) {
+  const auto reach = [&](std::span<const std::vector<int>> more) {
+    std::vector<Outage> outages = placement.outages();
+    for (const std::vector<int>& slots : more) {
+      std::erase_if(outages, [&](const Outage& outage) { return outage.slots == slots; });
+      outages.push_back({slots, true});
+    }
+    Placement trial = placement.with_outages(std::move(outages));
+    const std::optional<std::vector<int>> rows = anneal(trial, most_cross_reads, work);
+    if (!rows) return false;
+    trial.assign(*rows);
+    if (trial.cross_reads() > most_cross_reads) return false;
+    placement = std::move(trial);
+    return true;
+  };
+  std::erase_if(zones, [&](const std::vector<int>& slots) {
+    return std::ssize(slots) < placement.losses().always_survivable() ||
+           std::ssize(slots) >= placement.losses().most_survivable();
+  });
+  if (reach(zones)) return placement;
+  // The smallest are the easiest, so the first to fail ends it.
+  std::ranges::stable_sort(zones, {}, &std::vector<int>::size);
+  for (size_t i = 0; i + 1 < zones.size() && reach({&zones[i], 1});) ++i;
+  return placement;
 }
 
 }  // namespace blrc

@@ -16,4 +16,9 @@ inline constexpr int kAnyCrossReads = INT_MAX;
 // and leaves the placement in any state. The result is the same on every machine.
 std::optional<std::vector<int>> anneal(Placement& placement, int enough, int64_t work);
 
+// A write needs its fragments to survive one more loss. So this makes as many of the `zones` as it
+// can survivable with any further fragment. The placement must be without danger, and stays so.
+Placement with_writes_during_outages(Placement placement, std::vector<std::vector<int>> zones,
+                                     int most_cross_reads, int64_t work);
+
 }  // namespace blrc

@@ -75,6 +75,12 @@ Arranger::Spread::Spread(const Losses& losses, const Goal& goal, const SiteOrder
     placement->assign(model = anneal(*placement, 0, kWorkPerSpread).value_or(model));
     most_cross_reads = placement->cross_reads();
   }
+  if (goal.writes) {
+    placement->assign(model);
+    // A ring may have many spreads, and this is only a preference.
+    placement = with_writes_during_outages(*placement, zones, most_cross_reads, kWorkPerSpread / 8);
+    model = placement->rows();
+  }
   find_alike_zones(losses);
 }
 

@@ -18,6 +18,7 @@ class Arranger {
   struct Goal {
     int zones = 1;
     bool fewest_cross_reads = false;  // among safe arrangements
+    bool writes = false;              // then, one more loss during as many zones' outages as can be
   };
 
   Arranger(const Code& code, int copies, const Goal& goal);

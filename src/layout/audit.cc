@@ -49,6 +49,11 @@ void Audit::add(std::span<const Site> site_of_row) {
   order_.sort(site_of_row);
   const std::span<const int> rows = order_.rows();
   add_zone_pairs();
+  order_.for_each(&Site::zone, [&](int zone, int begin, int end) {
+    if (margin_without(losses_, {rows.begin() + begin, rows.begin() + end}) != Margin::kOneMore) {
+      ++counts_.zones_without_margin[zone];
+    }
+  });
 
   const int reads = reads_within(0, std::ssize(rows));
   const auto reads_across = [&](int Site::*tier) {

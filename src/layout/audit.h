@@ -29,6 +29,7 @@ class Audit {
     std::map<int, int64_t> zones;
     std::map<int, int64_t> servers;
     std::map<std::pair<int, int>, int64_t> zone_pairs;  // the lower first
+    std::map<int, int64_t> zones_without_margin;        // unreadable after one more loss, or before
     int64_t reads = 0;                                  // over one repair of every row
     int64_t reads_across_zones = 0;
     int64_t reads_across_regions = 0;

@@ -44,13 +44,11 @@ class Search {
            reach(std::move(outages), most_cross_reads);
   }
 
-  bool survive_one_more(int most_cross_reads) {
-    std::vector<Outage> outages;
-    for (const std::vector<int>& slots : domains_) {
-      if (std::ssize(slots) >= shape_.m) return false;
-      outages.push_back({slots, true});
-    }
-    return reach(std::move(outages), most_cross_reads);
+  void allow_writes(int most_cross_reads) {
+    const Placement placement =
+        with_writes_during_outages(place(outages_), domains_, most_cross_reads, kWorkPerGoal);
+    rows_ = placement.rows();
+    outages_ = placement.outages();
   }
 
   int lower_cross_reads() {
@@ -159,7 +157,7 @@ Layout find_layout(const Code& code, std::span<const int> sizes, Priority priori
     const int most = priority == Priority::kRepair ? search.lower_cross_reads() : kAnyCrossReads;
     int zones = 1;
     while (search.survive(zones + 1, most)) ++zones;
-    if (zones == 1) search.survive_one_more(most);  // two zones include it
+    if (zones == 1) search.allow_writes(most);  // two zones include it
     if (priority == Priority::kSurvival) search.lower_cross_reads();
   }
   return judge_layout(code, search.zones());
@@ -177,16 +175,18 @@ Layout judge_layout(const Code& code, std::vector<IndexSet> zones) {
     throw Error(Fault::kInvalidArgument, "the zones must hold each fragment once");
   }
   const Losses losses(code);
-  Layout layout{.zones = std::move(zones), .survives_one_more = true};
+  Layout layout{.zones = std::move(zones), .writable_without = {}};
   layout.zones_survived = zones_survived(losses, layout.zones);
-  for (const IndexSet& zone : layout.zones) {
+  for (int number = 0; number < std::ssize(layout.zones); ++number) {
+    const IndexSet& zone = layout.zones[number];
     std::vector<int> lost;
     for (int i : zone) {
       lost.push_back(i);
       layout.cross_reads += (code.group_of(i) - zone).size();
     }
-    if (losses.shortfall_with_one_more(lost) != 0) layout.survives_one_more = false;
+    if (losses.shortfall_with_one_more(lost) == 0) layout.writable_without.push_back(number);
   }
+  layout.survives_one_more = layout.writable_without.size() == layout.zones.size();
   return layout;
 }
 

@@ -13,14 +13,17 @@ struct Layout {
   std::vector<IndexSet> zones;
   // Any this many whole zones may be lost. With millions of sets to try, more may be true.
   int zones_survived = 0;
-  // Any zone may be lost with any one further fragment.
+  // The zones that may be lost with any one further fragment, as a write during their outage needs.
+  std::vector<int> writable_without;
+  // Whether that is all of them.
   bool survives_one_more = false;
   // The reads that leave their zone, over one repair of each fragment; divide by n for the mean.
   int cross_reads = 0;
 };
 
 enum class Priority {
-  kSurvival,  // the most zones survived, then a zone and a fragment, then the fewest cross reads
+  kSurvival,  // the most zones survived, then the most writable without, then the fewest cross
+              // reads
   kRepair,    // one zone survived, then the fewest cross reads, then the other two
 };
 

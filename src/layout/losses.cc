@@ -30,8 +30,9 @@ int Losses::judge(std::span<const int> lost, bool one_more) const {
   int shortfall = 0;
   for (int fragment : lost) shortfall += erasures_.push(fragment) ? 0 : 1;
   if (!one_more) return shortfall;
-  for (int i = 0; i < shape_.n(); ++i) shortfall += erasures_.is_fatal(i) ? 1 : 0;
-  return shortfall - static_cast<int>(lost.size());  // which were counted too
+  int fatal = 0;
+  for (int i = 0; i < shape_.n(); ++i) fatal += shortfall != 0 || erasures_.is_fatal(i) ? 1 : 0;
+  return shortfall + fatal - static_cast<int>(lost.size());  // which were counted too
 }
 
 }  // namespace blrc

@@ -27,7 +27,7 @@ class Losses {
 
   // By how much the rank of the others falls short of k; 0 if they decode. The rows are distinct.
   int shortfall(std::span<const int> lost) const { return judge(lost, false); }
-  // The same, plus the number of further fragments whose loss would raise it.
+  // The same, plus the number of further fragments without which they would not decode.
   int shortfall_with_one_more(std::span<const int> lost) const { return judge(lost, true); }
 
  private:

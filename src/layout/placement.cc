@@ -45,7 +45,7 @@ bool add_unions(const Losses& losses, std::span<const std::vector<int>> domains,
 
 Placement::Placement(const Losses& losses, std::vector<int> zone_of_slot,
                      std::vector<Outage> outages)
-    : losses_(losses),
+    : losses_(&losses),
       zone_of_(std::move(zone_of_slot)),
       zones_(*std::max_element(zone_of_.begin(), zone_of_.end()) + 1),
       outages_(std::move(outages)),
@@ -61,14 +61,20 @@ Placement::Placement(const Losses& losses, std::vector<int> zone_of_slot,
   assign(in_order);
 }
 
+Placement Placement::with_outages(std::vector<Outage> outages) const {
+  Placement other(*losses_, zone_of_, std::move(outages));
+  other.assign(rows_);
+  return other;
+}
+
 void Placement::assign(std::span<const int> row_in_slot) {
   rows_.assign(row_in_slot.begin(), row_in_slot.end());
-  counts_.assign(losses_.groups() * zones_, 0);
-  std::vector<int> placed(losses_.groups());
+  counts_.assign(losses_->groups() * zones_, 0);
+  std::vector<int> placed(losses_->groups());
   cross_reads_ = 0;
   for (int slot = 0; slot < std::ssize(rows_); ++slot) {
     // It reads each mate elsewhere, and each of those reads it.
-    cross_reads_ += 2 * (placed[losses_.group_of(rows_[slot])]++ - count(rows_[slot], slot)++);
+    cross_reads_ += 2 * (placed[losses_->group_of(rows_[slot])]++ - count(rows_[slot], slot)++);
   }
   danger_ = 0;
   for (size_t i = 0; i < outages_.size(); ++i) danger_ += dangers_[i] = measure(outages_[i]);
@@ -79,7 +85,7 @@ bool Placement::adds_danger(int outage, int slot) {
 }
 
 int Placement::cross_reads_change(int a, int b) const {
-  if (zone_of_[a] == zone_of_[b] || losses_.group_of(rows_[a]) == losses_.group_of(rows_[b])) {
+  if (zone_of_[a] == zone_of_[b] || losses_->group_of(rows_[a]) == losses_->group_of(rows_[b])) {
     return 0;
   }
   const auto mates_left = [&](int from, int to) {
@@ -128,7 +134,7 @@ int Placement::measure(const Outage& outage, int except) {
   }
   const std::span<const int> lost(lost_.data(), count);
   work_ += 4 + count + (outage.and_one_more ? rows_.size() : 0);
-  return outage.and_one_more ? losses_.shortfall_with_one_more(lost) : losses_.shortfall(lost);
+  return outage.and_one_more ? losses_->shortfall_with_one_more(lost) : losses_->shortfall(lost);
 }
 
 }  // namespace blrc

@@ -27,6 +27,10 @@ class Placement {
   // `losses` must outlive it. Row i starts in slot i.
   Placement(const Losses& losses, std::vector<int> zone_of_slot, std::vector<Outage> outages);
 
+  // The same rows, judged by other outages.
+  Placement with_outages(std::vector<Outage> outages) const;
+
+  const Losses& losses() const { return *losses_; }
   void assign(std::span<const int> row_in_slot);
   const std::vector<int>& rows() const { return rows_; }
   int zone_of(int slot) const { return zone_of_[slot]; }
@@ -53,12 +57,14 @@ class Placement {
  private:
   int measure(const Outage& outage, int except = -1);
   void exchange(int a, int b);
-  int& count(int row, int slot) { return counts_[losses_.group_of(row) * zones_ + zone_of_[slot]]; }
+  int& count(int row, int slot) {
+    return counts_[losses_->group_of(row) * zones_ + zone_of_[slot]];
+  }
   int count(int row, int slot) const {
-    return counts_[losses_.group_of(row) * zones_ + zone_of_[slot]];
+    return counts_[losses_->group_of(row) * zones_ + zone_of_[slot]];
   }
 
-  const Losses& losses_;
+  const Losses* losses_;
   std::vector<int> zone_of_;
   int zones_;
   std::vector<Outage> outages_;

@@ -22,23 +22,37 @@ std::optional<std::vector<int>> Stepper::step(std::span<const Site> site_of_row,
                                               std::span<const int> moving) {
   std::vector<int> old_rows = no_swaps(site_of_row.size());
   if (!within_bound(old_rows, moving)) return std::nullopt;
-  const auto reach = [&](Arranger& arranger, int first_seed) {
-    old_rows = no_swaps(site_of_row.size());
-    if (arranger.examine(site_of_row)) return true;
-    for (int seed = first_seed; seed < first_seed + kSearches; ++seed) {
-      old_rows = arranger.arrange(moving, seed);
-      if (within_bound(old_rows, moving)) return true;
-    }
-    return false;
-  };
-  if (reach(for_goal_, 1)) return old_rows;
+  if (search(for_goal_, site_of_row, moving, 1, old_rows)) return old_rows;
 
   old_rows = part_of(old_rows, moving);
   std::vector<Site> sites;
   sites.reserve(old_rows.size());
   for (int row : old_rows) sites.push_back(site_of_row[row]);
-  if (for_safety_.examine(sites) || reach(for_safety_, 1 + kSearches)) return old_rows;
+  if (for_safety_.examine(sites) ||
+      search(for_safety_, site_of_row, moving, 1 + kSearches, old_rows)) {
+    return old_rows;
+  }
   return std::nullopt;
+}
+
+std::optional<std::vector<int>> Stepper::reach(Arranger& arranger,
+                                               std::span<const Site> site_of_row,
+                                               std::span<const int> moving) const {
+  std::vector<int> old_rows;
+  if (!search(arranger, site_of_row, moving, 1, old_rows)) return std::nullopt;
+  return old_rows;
+}
+
+bool Stepper::search(Arranger& arranger, std::span<const Site> site_of_row,
+                     std::span<const int> moving, int first_seed,
+                     std::vector<int>& old_rows) const {
+  old_rows = no_swaps(site_of_row.size());
+  if (arranger.examine(site_of_row)) return within_bound(old_rows, moving);
+  for (int seed = first_seed; seed < first_seed + kSearches; ++seed) {
+    old_rows = arranger.arrange(moving, seed);
+    if (within_bound(old_rows, moving)) return true;
+  }
+  return false;
 }
 
 bool Stepper::within_bound(std::span<const int> old_rows, std::span<const int> moving) const {

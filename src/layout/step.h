@@ -20,8 +20,14 @@ class Stepper {
   // nothing if it finds none within the bound.
   std::optional<std::vector<int>> step(std::span<const Site> site_of_row,
                                        std::span<const int> moving);
+  // The same, but for all of another arranger's goal or nothing.
+  std::optional<std::vector<int>> reach(Arranger& arranger, std::span<const Site> site_of_row,
+                                        std::span<const int> moving) const;
 
  private:
+  // Leaves its last attempt in `old_rows`, and returns whether that is within the bound.
+  bool search(Arranger& arranger, std::span<const Site> site_of_row, std::span<const int> moving,
+              int first_seed, std::vector<int>& old_rows) const;
   bool within_bound(std::span<const int> old_rows, std::span<const int> moving) const;
   std::vector<int> part_of(std::span<const int> old_rows, std::span<const int> moving) const;
 

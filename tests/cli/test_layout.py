@@ -14,11 +14,18 @@ def test_every_claim_holds_by_rank(code, zones, survived):
     assert layout["zones_survived"] == survived
     for lost in itertools.combinations(layout["zones"], survived):
         assert survives(code, sum(lost, []))
-    assert layout["one_zone_and_one_more"] == all(
-        survives(code, {*zone, index}) for zone in layout["zones"] for index in range(code["n"]))
+    assert layout["writable_without"] == [
+        number for number, zone in enumerate(layout["zones"])
+        if all(survives(code, {*zone, index}) for index in range(code["n"]))]
+    assert layout["one_zone_and_one_more"] == (
+        len(layout["writable_without"]) == len(layout["zones"]))
     across = sum(len(set(group) - set(zone)) * len(set(group) & set(zone))
                  for group in code["groups"] for zone in layout["zones"])
     assert layout["cross_zone_reads"] == across / code["n"]
+
+
+def test_the_zones_that_writes_can_do_without_are_named():
+    assert b"while zone 1 or 2 or 3 is down" in run("layout", "15+6", "-d", 5, "--zones", 4).stdout
 
 
 def test_zones_get_no_more_than_their_room():

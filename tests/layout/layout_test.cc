@@ -24,15 +24,17 @@ void expect_true_claims(const Code& code, const Layout& layout, const std::vecto
   const std::vector<std::vector<int>> zones = lists_of(layout);
   ASSERT_EQ(zones.size(), sizes.size());
   std::vector<int> zone_of(code.n(), -1);
-  bool one_more = true;
+  std::vector<int> writable_without;
   for (size_t zone = 0; zone < zones.size(); ++zone) {
     EXPECT_EQ(std::ssize(zones[zone]), sizes[zone]);
     for (int i : zones[zone]) zone_of[i] = static_cast<int>(zone);
+    bool one_more = true;
     for (int i = 0; i < code.n() && one_more; ++i) {
       std::vector<int> lost = zones[zone];
       lost.push_back(i);
       one_more = rank_without(code, lost) == code.k();
     }
+    if (one_more) writable_without.push_back(static_cast<int>(zone));
   }
   int cross_reads = 0;
   for (int i : code.all()) {
@@ -40,7 +42,8 @@ void expect_true_claims(const Code& code, const Layout& layout, const std::vecto
     for (int mate : code.group_of(i)) cross_reads += zone_of[mate] != zone_of[i];
   }
   EXPECT_EQ(layout.cross_reads, cross_reads);
-  EXPECT_EQ(layout.survives_one_more, one_more);
+  EXPECT_EQ(layout.writable_without, writable_without);
+  EXPECT_EQ(layout.survives_one_more, writable_without.size() == zones.size());
   EXPECT_TRUE(survives_any(code, zones, layout.zones_survived));
   EXPECT_FALSE(survives_any(code, zones, layout.zones_survived + 1));
 }
@@ -102,6 +105,21 @@ TEST(Known, TheLongestCodesHaveLayoutsToo) {
     const Layout layout = find_layout(code, sizes);
     expect_true_claims(code, layout, sizes);
     EXPECT_EQ(layout.zones_survived, 1);
+  }
+}
+
+// No zone of m fragments can be done without.
+TEST(Known, WritesGoOnWithoutEveryZoneOfFewerThanMFragments) {
+  for (const auto& [shape, zones, writable] : {std::tuple(Shape{15, 6, 5, 3}, 4, 3),
+                                               {{15, 6, 5, 3}, 5, 5},
+                                               {{28, 7, 5, 4}, 6, 6},
+                                               {{18, 9, 7, 4}, 4, 4}}) {
+    const Code code = select_code(shape);
+    const std::vector<int> sizes = even_sizes(code.n(), zones);
+    const Layout layout = find_layout(code, sizes);
+    expect_true_claims(code, layout, sizes);
+    EXPECT_EQ(layout.zones_survived, 1);
+    EXPECT_EQ(std::ssize(layout.writable_without), writable) << shape.name() << " on " << zones;
   }
 }
 

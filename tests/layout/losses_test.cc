@@ -40,7 +40,7 @@ TEST(Losses, TheShortfallIsThatOfTheGeneratorsRank) {
   }
 }
 
-TEST(Losses, OneMoreCountsTheFragmentsThatWouldLowerTheRank) {
+TEST(Losses, OneMoreCountsTheFragmentsWithoutWhichTheRestWouldNotDecode) {
   std::mt19937 random(2);
   for (const Shape& shape : kShapes) {
     const Code code = select_code(shape);
@@ -51,7 +51,7 @@ TEST(Losses, OneMoreCountsTheFragmentsThatWouldLowerTheRank) {
       for (int i : code.all()) {
         std::vector<int> more = lost;
         more.push_back(i);
-        expected += rank - rank_without(code, more);
+        if (std::ranges::count(more, i) == 1) expected += rank_without(code, more) < code.k();
       }
       ASSERT_EQ(Losses(code).shortfall_with_one_more(lost), expected) << code.shape().name();
     }

@@ -1,12 +1,14 @@
 """Whole histories of a ring under blrc-swift-ring rebalance, judged by rank after every step."""
 
+import collections
+import json
 import re
 
 import pytest
 from swift.common.ring import RingBuilder
 
 from cluster import Policy
-from policies import FOLDED, SHALLOW
+from policies import EXTENDED, FOLDED, SHALLOW
 from rings import add_servers, swift_command, swift_ring_builder
 
 TEN = Policy("10-10", "binary_lrc", 10, 10)
@@ -83,6 +85,44 @@ def test_no_outage_loses_a_partition_at_any_step_of_a_history(make, rebalance, p
             change(builder)
         assert settle(ring, rebalance) > 0
     assert all(device["zone"] != 2 for devices in ring.partitions() for device in devices)
+
+
+def without_margin(ring):
+    """For each partition, the sizes of the zones without which a PUT would need a handoff."""
+    return [{zone: size for zone, size in collections.Counter(d["zone"] for d in devices).items()
+             if not ring.code.survives_one_more(
+                 row for row, device in enumerate(devices) if device["zone"] != zone)}
+            for devices in ring.partitions()]
+
+
+@pytest.mark.parametrize("policy, zones, full", [
+    (FOLDED, 4, [6]), (FOLDED, 5, []), (EXTENDED[1], 4, [])], ids=["15-6-4", "15-6-5", "18-9-4"])
+def test_a_new_ring_takes_writes_without_any_zone_that_it_can_and_keeps_that(
+        make, rebalance, policy, zones, full):
+    """A `full` zone has m fragments."""
+    ring = make(policy, [(1, 2, 4)] * zones, rebalanced=False)
+    said = rebalance(ring, "--seed", 1)[1]
+    assert ("a PUT needs no handoff" in said) == (not full)
+    needy = without_margin(ring)
+    assert [[*sizes.values()] for sizes in needy] == [full] * 32
+    assert json.loads(rebalance(ring, "--json", verb="check")[1])["without_margin"] == (
+        collections.Counter(f"r1z{zone}" for sizes in needy for zone in sizes))
+    with ring.editing() as builder:
+        add_servers(builder, 1, 0, [2], 1)
+    before = addresses(ring)
+    rebalance(ring, "--seed", 2)
+    assert addresses(ring) != before
+    assert {size for sizes in without_margin(ring) for size in sizes.values()} <= {policy.m}
+
+
+def test_a_safe_ring_is_not_moved_for_the_sake_of_writes(make, rebalance):
+    ring = make(FOLDED, [(1, 2, 4)] * 5, hours=1)
+    rebalance(ring, verb="arrange")
+    before = ring.files()
+    for verb in "check", "arrange", "rebalance":
+        status, said = rebalance(ring, verb=verb)
+        assert status == 0 and "PUTs to some partitions need a handoff" in said
+    assert any(without_margin(ring)) and ring.files() == before
 
 
 def test_a_goal_that_takes_many_moves_is_reached_in_bounded_steps(make, rebalance):

@@ -88,6 +88,7 @@ class Counts:
     zones: dict[int, int]
     servers: dict[int, int]
     zone_pairs: dict[tuple[int, int], int]
+    zones_without_margin: dict[int, int]  # unreadable with one more loss, or without
     reads: int  # over one rebuild of every archive
     reads_across_zones: int
     reads_across_regions: int
@@ -126,7 +127,8 @@ class Ring:
     def unsafe(self, partitions: Sequence[int], /) -> list[int]:
         """Those that a single outage makes unreadable, and need not."""
 
-    def arrange(self, partitions: Sequence[int], /) -> None: ...
+    def arrange(self, partitions: Sequence[int], for_writes: bool, /) -> None:
+        """`for_writes` spends further swaps on writes during a zone's outage."""
 
     def step(self, partitions: Sequence[int], former: Sequence[Any], /) -> None:
         """Arranges them so that the replicas which stay as in the `former` table decode."""

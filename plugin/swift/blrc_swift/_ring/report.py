@@ -51,6 +51,16 @@ def describe_downtime(downtime: Downtime, moving: int | None, partitions: int) -
     return "\n".join(lines)
 
 
+def _describe_writes(needy: dict[str, int], zones: int, partitions: int) -> str:
+    if not needy:
+        return "While any one zone is down, a PUT needs no handoff."
+    worst = sorted(needy, key=needy.__getitem__, reverse=True)[:MOST_SAFE_ROWS]
+    shares = [f"{share(needy[zone], partitions)} for {zone}" for zone in worst]
+    if len(worst) < zones:
+        shares.append(f"{'no more' if len(worst) < len(needy) else 'none'} for any other")
+    return f"While a zone is down, PUTs to some partitions need a handoff: {', '.join(shares)}."
+
+
 def print_audit(job: Job) -> None:
     counts, sites, partitions = job.ring.counts, job.sites, len(job.partitions)
     rows = [("outage", "partitions unreadable")]
@@ -77,6 +87,8 @@ def print_audit(job: Job) -> None:
 
     if len(zones) == 1:
         print("The ring has one zone, and nothing survives its outage.")
+    else:
+        print(_describe_writes(sites.without_margin(counts), len(zones), partitions))
     archives = partitions * job.replicas
     regions = f" and {counts.reads_across_regions / archives:.2f} across regions"
     print(f"A rebuild reads {counts.reads / archives:.2f} fragments, "

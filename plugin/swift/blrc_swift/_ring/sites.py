@@ -49,6 +49,11 @@ class Sites:
         return {tier: {self.names[tier][number]: count for number, count in lost.items()}
                 for tier, lost in tiers if len(self.names[tier]) > 1}
 
+    def without_margin(self, counts: Counts) -> dict[str, int]:
+        """By zone, the partitions whose other primaries would not survive one more loss."""
+        return {self.names["zone"][number]: count
+                for number, count in counts.zones_without_margin.items()}
+
     def worst_outages(self, counts: Counts) -> dict[str, tuple[str, int]]:
         """Of each tier that has one, the outage that loses most."""
         return {tier: max(lost.items(), key=lambda outage: outage[1])

@@ -30,7 +30,8 @@ def check(options: argparse.Namespace) -> int:
                                "Run `blrc-swift-ring arrange` on the builder.")
     if options.json:
         _print_json(options, job, status, verdict, unarranged=unarranged,
-                    unreadable=job.sites.outages(job.ring.counts))
+                    unreadable=job.sites.outages(job.ring.counts),
+                    without_margin=job.sites.without_margin(job.ring.counts))
     else:
         report.print_audit(job)
         print(verdict)
@@ -64,7 +65,7 @@ def arrange(options: argparse.Namespace) -> int:
     report.print_title(options.file, job)
     unarranged = job.each("Checking", job.ring.unarranged)
     due = _due(job, builder, unarranged)
-    job.each("Arranging", job.ring.arrange, due)
+    job.each("Arranging", lambda step: job.ring.arrange(step, False), due)
     changes = job.ring.changes
     print(f"{changes.swaps:,} swaps in {len(due):,} partitions "
           f"{_moves(options, job, changes.moved)}", flush=True)
@@ -95,7 +96,7 @@ def rebalance(options: argparse.Namespace) -> int:
         print(f"The changes in {len(moves):,} partitions {_moves(options, job, moves.total())}")
         report.print_limits(job.ring.changes, max(moves.values(), default=0))
     else:
-        job.each("Arranging", job.ring.arrange)
+        job.each("Arranging", lambda step: job.ring.arrange(step, True))  # no data moves yet
     changed = moves if former else job.partitions
     print(f"The balance is {builder.balance():.2f}.", flush=True)
 
