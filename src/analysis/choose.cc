@@ -1,12 +1,11 @@
 #include "analysis/choose.h"
 
 #include <algorithm>
+#include <climits>
 #include <functional>
-#include <map>
 #include <numeric>
 #include <tuple>
 
-#include "analysis/costs.h"
 #include "code/catalogue.h"
 #include "code/select.h"
 #include "code/served.h"
@@ -19,14 +18,21 @@ using Shapes = std::vector<Shape>;
 
 // Unless the caller says otherwise, more than this is not what an erasure code is for.
 constexpr double kUsualOverhead = 2;
-// The folded codes within any limits differ little, so a few leave room for the paper's.
-constexpr size_t kMaxFoldedChoices = 3;
+// Nor would we keep data in a code that survives fewer losses.
+constexpr int kUsualLosses = 3;
 
 double overhead_of(const Shape& shape) { return costs_of(shape).overhead; }
 
 Limits with_default_length(Limits limits) {
   if (limits.max_length == 0) limits.max_length = kMaxWideFragments;
   return limits;
+}
+
+bool is_within(const Limits& limits, const Costs& costs, int losses) {
+  const auto at_most = [](auto value, auto limit) { return limit == 0 || value <= limit; };
+  return at_most(costs.overhead, limits.max_overhead) && losses >= limits.min_losses &&
+         at_most(costs.reads_per_repair, limits.max_locality) &&
+         at_most(costs.n, limits.max_length);
 }
 
 bool is_as_good(const Shape& a, const Shape& b) {
@@ -81,85 +87,61 @@ void prefer(Shapes& shapes, Test passes) {
   std::erase_if(shapes, [&](const Shape& shape) { return !passes(shape); });
 }
 
-Shapes first_distinct(const std::multimap<int, Shape>& ranked, size_t most) {
-  Shapes chosen;
-  for (const auto& [rank, shape] : ranked) {
-    if (chosen.size() < most && std::ranges::count(chosen, shape) == 0) chosen.push_back(shape);
+// By length. Of codes that are equal in both, it keeps the one that is otherwise best.
+Shapes with_ever_fewer_reads(Shapes shapes) {
+  std::ranges::sort(shapes, {}, [](const Shape& s) {
+    return std::tuple(s.n(), s.r(), -s.d, -s.k, rows_of(s), s.groups);
+  });
+  Shapes kept;
+  for (const Shape& shape : shapes) {
+    if (kept.empty() || shape.r() < kept.back().r()) kept.push_back(shape);
   }
-  return chosen;
+  return kept;
 }
 
-// For each number of losses, the code with the least product of devices and reads; then the
-// shortest; then the runners-up.
-Shapes most_telling_folded(Shapes shapes) {
-  std::ranges::sort(shapes, {},
-                    [](const Shape& s) { return std::tuple(s.d, s.n() * s.r(), s.n()); });
-  std::multimap<int, Shape> ranked;
-  for (size_t i = 0; i < shapes.size(); ++i) {
-    ranked.emplace(i == 0 || shapes[i].d != shapes[i - 1].d ? 0 : 2, shapes[i]);
-  }
-  ranked.emplace(1, std::ranges::min(shapes, {}, &Shape::n));
-  return first_distinct(ranked, kMaxFoldedChoices);
-}
-
-// The extremes come first. Then, for each number of losses and of reads, the shortest code and the
-// leanest: those with the fewest of both first.
-Shapes most_telling(const Shapes& shapes, size_t most) {
-  std::map<std::pair<int, int>, Shapes> cells;
-  for (const Shape& shape : shapes) cells[{shape.d, shape.r()}].push_back(shape);
-  const int least_d = cells.begin()->first.first;
-
-  std::multimap<int, Shape> ranked;
-  ranked.emplace(-1, std::ranges::min(shapes, {}, &Shape::r));
-  ranked.emplace(-1, std::ranges::min(shapes, {}, &Shape::n));
-  ranked.emplace(-1, std::ranges::min(shapes, {}, overhead_of));
-  for (const auto& [key, cell] : cells) {
-    const auto [d, r] = key;
-    const int fewest_reads = cells.lower_bound({d, 0})->first.second;
-    const int rank = 2 * (r - fewest_reads) + (d - least_d);
-    ranked.emplace(rank, std::ranges::min(cell, {}, &Shape::n));
-    ranked.emplace(rank + 3, std::ranges::min(cell, {}, overhead_of));
-  }
-  Shapes chosen = first_distinct(ranked, most);
-  std::ranges::sort(chosen, {}, [](const Shape& s) { return std::tuple(s.d, s.r(), s.n()); });
-  return chosen;
-}
-
-Shapes worth_showing(Shapes shapes, const Limits& limits) {
+Shapes choose_among(Shapes shapes, const Limits& limits, const std::optional<ReedSolomon>& today) {
+  const auto rival = [&](const Shape& shape) { return today.value_or(of_equal_storage(shape)); };
   if (limits.max_overhead == 0) {
     prefer(shapes, [](const Shape& shape) { return overhead_of(shape) <= kUsualOverhead; });
   }
-  prefer(shapes, [](const Shape& shape) { return shape.r() < of_equal_storage(shape).k; });
-  return shapes;
-}
+  if (limits.min_losses == 0) {
+    prefer(shapes, [](const Shape& shape) { return shape.d > kUsualLosses; });
+  }
+  shapes = with_ever_fewer_reads(std::move(shapes));
+  prefer(shapes, [&](const Shape& shape) { return shape.r() < rival(shape).k; });
+  if (shapes.empty()) return shapes;
 
-// A folded code is shown if no code beats it, and one of the paper's if no other of those does.
-Shapes choose_among(Shapes candidates, const Limits& limits) {
-  Shapes chosen = worth_showing(unbeaten(candidates), limits);
-  std::erase_if(chosen, std::not_fn(is_folded));
-  if (!chosen.empty()) chosen = most_telling_folded(chosen);
-  std::erase_if(candidates, is_folded);
-  if (candidates.empty()) return chosen;
-  const Shapes papers =
-      most_telling(worth_showing(unbeaten(candidates), limits), kMaxChoices - chosen.size());
-  chosen.insert(chosen.end(), papers.begin(), papers.end());
-  return chosen;
+  // The least product of devices and reads that is worth running, or else the shortest.
+  const auto best = std::ranges::min_element(shapes, {}, [&](const Shape& shape) {
+    return is_worth_running(shape, rival(shape)) ? shape.n() * shape.r() : INT_MAX;
+  });
+  std::rotate(shapes.begin(), best, best + 1);
+  shapes.resize(std::min(shapes.size(), kMaxChoices));
+  return shapes;
 }
 
 }  // namespace
 
 bool Limits::allow(const Shape& shape) const {
-  const auto at_most = [](auto value, auto limit) { return limit == 0 || value <= limit; };
-  return at_most(overhead_of(shape), max_overhead) && shape.d - 1 >= min_losses &&
-         at_most(shape.r(), max_locality) && at_most(shape.n(), max_length) &&
+  return is_within(*this, costs_of(shape), shape.d - 1) &&
          (zones.empty() || may_survive_a_zone(shape, zones));
 }
 
-std::vector<Shape> choose(const Limits& limits) {
+bool Limits::allow(const ReedSolomon& code) const {
+  int room = 0;
+  for (int capacity : zones) room += std::min(capacity, code.m);
+  return is_within(*this, costs_of(code), code.m) && (zones.empty() || room >= code.n());
+}
+
+bool is_worth_running(const Shape& shape, const ReedSolomon& rival) {
+  return 3 * shape.r() <= 2 * rival.k && shape.n() <= 2 * rival.n();
+}
+
+std::vector<Shape> choose(const Limits& limits, const std::optional<ReedSolomon>& today) {
   Shapes candidates = allowed_by(with_default_length(limits));
   // A search for a layout can take a second to fail, so only the codes that would be shown get one.
   for (;;) {
-    Shapes shapes = choose_among(candidates, limits);
+    Shapes shapes = choose_among(candidates, limits, today);
     const auto unfit = std::ranges::find_if(
         shapes, [&](const Shape& shape) { return !survives_a_zone(shape, limits.zones); });
     if (unfit == shapes.end()) return shapes;

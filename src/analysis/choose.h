@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
+#include "analysis/costs.h"
 #include "code/code.h"
 
 namespace blrc::analysis {
@@ -19,15 +21,22 @@ struct Limits {
 
   // Of the zones, it checks only what counting shows.
   bool allow(const Shape& shape) const;
+  bool allow(const ReedSolomon& code) const;
 };
 
-// Up to kMaxChoices served codes within the limits: a few folded ones, the best first, and then the
-// paper's by losses, reads and length. No listed code of its own kind beats one of them in storage,
-// losses, reads and length together. Without a limit on length, they have up to 64 fragments.
-std::vector<Shape> choose(const Limits& limits);
+// Whether its repair is worth its length: it saves a third of the reads, on at most twice the
+// devices.
+bool is_worth_running(const Shape& shape, const ReedSolomon& rival);
 
-// Every code that choose() may give for some limits, without zones, at up to 64 fragments and twice
-// the storage.
+// Within the limits, what is left to trade is devices against reads. So these are up to kMaxChoices
+// served codes, each of which reads less than any shorter one. The one to run is first, and the
+// rest are by length. Its rival is the code that is run `today`, or else that of equal storage.
+//
+// Without a limit on length, they have up to 64 fragments.
+std::vector<Shape> choose(const Limits& limits, const std::optional<ReedSolomon>& today = {});
+
+// The codes of up to 64 fragments and twice the storage that no code with as few rows beats in
+// storage, losses, reads and length together. Without zones, choose() gives no others there.
 std::vector<Shape> suggestible();
 
 // For limits that no code meets: each of them that could give way alone, at the nearest value that

@@ -340,7 +340,7 @@ struct Subcommand {
 };
 
 constexpr Subcommand kSubcommands[] = {
-    {"choose", "Suggest codes for your limits, beside Reed-Solomon", define_choose, run_choose},
+    {"choose", "Name the code to run within your limits", define_choose, run_choose},
     {"codes", "List the codes of up to 32 fragments, or more", define_codes, run_codes},
     {"show", "Describe one code, beside Reed-Solomon", define_show, run_show},
     {"layout", "Say which fragments to keep in which zone", define_layout, run_layout},

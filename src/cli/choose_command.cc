@@ -1,7 +1,5 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
-#include <sstream>
-#include <utility>
 
 #include "analysis/choose.h"
 #include "cli/commands.h"
@@ -77,25 +75,6 @@ std::string same_numbers(const analysis::ReedSolomon& today) {
          to_string(today.m) + ", and repairs from " + to_string(best.r()) + " reads.\n";
 }
 
-// Puts a line above each kind of code in the table's text.
-std::string with_headings(const std::string& table, const std::vector<Shape>& shapes) {
-  std::istringstream lines(table);
-  std::string text;
-  std::getline(lines, text);
-  text += "\n";
-  int rows = 0;
-  for (const Shape& shape : shapes) {
-    if (std::exchange(rows, rows_of(shape)) != rows_of(shape)) {
-      text += rows > 1 ? "Folded codes, which need the fewest devices:\n"
-                       : "The paper's codes, which need the fewest XORs and the least padding:\n";
-    }
-    std::string line;
-    std::getline(lines, line);
-    text += line + "\n";
-  }
-  return text;
-}
-
 std::string describe_today(const analysis::ReedSolomon& code, const analysis::Disks& disks) {
   return "Reed-Solomon " + plus_name(code.k, code.m) + " stores " +
          decimal(costs_of(code).overhead, 2) + "x, survives " + to_string(code.m) +
@@ -103,47 +82,78 @@ std::string describe_today(const analysis::ReedSolomon& code, const analysis::Di
          probability(durability_of(code, disks).per_petabyte) + ".\n" + same_numbers(code);
 }
 
+std::string verdict(const Shape& shape, const Options& options, const Limits& limits) {
+  const analysis::ReedSolomon rival = options.like.value_or(analysis::of_equal_storage(shape));
+  const std::string ours = plus_name(shape.k, shape.m) + " with d = " + to_string(shape.d);
+  const std::string theirs = "Reed-Solomon " + plus_name(rival.k, rival.m);
+  const std::string trade = "repairs from " + to_string(shape.r()) + " reads instead of " +
+                            to_string(rival.k) + ", on " + to_string(shape.n()) +
+                            " devices instead of " + to_string(rival.n()) + ".\n";
+  if (!limits.allow(rival)) {
+    return theirs + " is beyond your limits.\nRun " + ours + ", which " + trade;
+  }
+  if (!analysis::is_worth_running(shape, rival)) {
+    return theirs + " is the better choice, unless repair traffic is what limits you.\nIf it is, " +
+           ours + " " + trade;
+  }
+  return "Run " + ours + ", which " + trade + theirs +
+         " is better for small objects, or if you lack the devices.\n";
+}
+
+// Not indented, since swift.conf would take that for one long value.
+std::string lines_to_paste(const Shape& shape) {
+  return "# For a policy in swift.conf, for Ceph, and for files:\n" + swift_lines(shape) +
+         "\nblrc-ceph-pool create POOL " + ceph_profile(shape) + "\nblrc encode " +
+         plus_name(shape.k, shape.m) + " -d " + to_string(shape.d) + " -l " +
+         to_string(shape.groups) + " FILE DIR...\n";
+}
+
 std::string table(const std::vector<Shape>& shapes, const analysis::Disks& disks) {
-  std::vector<std::vector<std::string>> rows = {{"k+m", "n", "stores", "losses", "reads", "risk",
-                                                 "RS", "reads", "risk", "Swift ec_type",
-                                                 "Ceph profile"}};
+  std::vector<std::vector<std::string>> rows = {{"k+m", "d", "groups", "kind", "devices", "quorum",
+                                                 "stores", "losses", "reads", "risk", "RS", "reads",
+                                                 "risk"}};
   bool any_worse = false;
   for (const Shape& shape : shapes) {
     const Comparison both(select_code(shape), disks);
     any_worse |= both.is_worse();
-    rows.push_back({plus_name(shape.k, shape.m), to_string(shape.n()),
+    rows.push_back({plus_name(shape.k, shape.m), to_string(shape.d), to_string(shape.groups),
+                    rows_of(shape) == 1 ? "paper" : "folded", to_string(shape.n()),
+                    to_string(shape.write_quorum()),
                     decimal(analysis::costs_of(shape).overhead, 2) + "x", to_string(shape.d - 1),
                     to_string(shape.r()),
                     probability(both.ours.per_petabyte, both.ours.is_upper_bound) +
                         (both.is_worse() ? "!" : ""),
                     plus_name(both.rival.k, both.rival.m), to_string(both.rival.k),
-                    probability(both.theirs.per_petabyte), ec_type(shape), ceph_profile(shape)});
+                    probability(both.theirs.per_petabyte)});
   }
-  return with_headings(tabulate(rows), shapes) +
-         "\nRS is the Reed-Solomon code of equal losses and the nearest storage." +
+  return tabulate(rows) + "\nquorum is how many devices a safe write must reach.\n" +
+         "RS is the Reed-Solomon code of equal losses and the nearest storage." +
          (any_worse ? " A ! marks where it is safer." : "") +
          "\nrisk is the chance of a loss in a year for each petabyte of data, sampled for our "
          "codes, if\n" +
-         cli::describe(disks) + ".\n" +
-         "Swift: ec_type as above, ec_num_data_fragments = K, ec_num_parity_fragments = M\n"
-         "Ceph:  blrc-ceph-pool create POOL " +
-         ceph_profile(shapes.front()) + "\n";
+         cli::describe(disks) + ".\n";
 }
 
 }  // namespace
 
 Exit run_choose(const Options& options) {
   const Limits limits = limits_of(options);
-  const std::vector<Shape> shapes = analysis::choose(limits);
+  const std::vector<Shape> shapes = analysis::choose(limits, options.like);
   if (options.json) {
     Json list = Json::array();
     for (const Shape& shape : shapes) list.push_back(to_json(shape, options.disks));
     print_json(list);
   } else if (!shapes.empty()) {
     print_text((options.like ? describe_today(*options.like, options.disks) + "\n" : "") +
-               table(shapes, options.disks));
+               verdict(shapes.front(), options, limits) + "\n" + lines_to_paste(shapes.front()) +
+               "\n" + table(shapes, options.disks));
   }
-  if (shapes.empty()) warn(advice(limits));
+  if (!shapes.empty()) return Exit::kSuccess;
+  warn(advice(limits));
+  if (options.like && limits.allow(*options.like)) {
+    warn("as the limits stand, Reed-Solomon " + plus_name(options.like->k, options.like->m) +
+         " is the better choice");
+  }
   return Exit::kSuccess;
 }
 

@@ -3,7 +3,6 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "analysis/costs.h"
@@ -12,40 +11,62 @@
 namespace blrc::analysis {
 namespace {
 
-bool beats(const Shape& a, const Shape& b) {
-  const auto costs = [](const Shape& s) {
-    return std::array{1.0 * s.n() / s.k, -1.0 * s.d, 1.0 * s.r(), 1.0 * s.n()};
-  };
-  return costs(a) != costs(b) && std::ranges::equal(costs(a), costs(b), std::less_equal());
+const Limits kSomeLimits[] = {{1.4, 4}, {1.5, 5}, {2, 5, 0, 24}, {1.2, 3}, {1.7, 6}, {3, 7, 3}};
+
+bool fits(const Shape& shape, const Limits& limits) {
+  return 1.0 * shape.n() / shape.k <= limits.max_overhead && shape.d > limits.min_losses &&
+         (limits.max_locality == 0 || shape.r() <= limits.max_locality) &&
+         (limits.max_length == 0 || shape.n() <= limits.max_length);
 }
 
-TEST(Choose, GivesUpToTwelveCodesWithinTheLimitsThatNoCodeOfAsFewRowsBeats) {
+TEST(Choose, GivesServedCodesWithinTheLimitsThatReadLessThanAnyShorterOne) {
   const std::vector<CatalogueEntry> all = codes_up_to(64);
-  for (const Limits& limits : {Limits{}, {1.5, 5}, {2, 5, 0, 24}, {1.2}, {0, 7, 3}, {4, 0, 0, 8}}) {
+  for (const Limits& limits : kSomeLimits) {
     const std::vector<Shape> chosen = choose(limits);
     ASSERT_TRUE(!chosen.empty() && chosen.size() <= 12);
     for (const Shape& shape : chosen) {
-      EXPECT_TRUE(limits.max_overhead == 0 || shape.n() <= limits.max_overhead * shape.k);
-      EXPECT_GT(shape.d, limits.min_losses);
-      EXPECT_TRUE(limits.max_locality == 0 || shape.r() <= limits.max_locality);
-      EXPECT_TRUE(limits.max_length == 0 || shape.n() <= limits.max_length);
+      EXPECT_TRUE(fits(shape, limits));
       EXPECT_EQ(std::ranges::count(all, shape, &CatalogueEntry::shape), 1);
-      for (const CatalogueEntry& other : all) {
-        ASSERT_FALSE(beats(other.shape, shape) && rows_of(other.shape) <= rows_of(shape));
+      for (const auto& [other, construction, is_default] : all) {
+        if (!fits(other, limits) || other.n() > shape.n()) continue;
+        ASSERT_GE(other.r(), shape.r() + (other.n() < shape.n() ? 1 : 0)) << shape.name();
       }
     }
   }
 }
 
-TEST(Choose, OffersTheOptimalCodeOfEqualStorageToReedSolomon) {
-  EXPECT_EQ(std::ranges::count(choose({1.5, 5}), Shape{28, 14, 6, 7}), 1);
-  EXPECT_EQ(std::ranges::count(choose({2, 5}), Shape{10, 10, 6, 5}), 1);
+// Those are the codes that get an encoder of their own.
+TEST(Choose, GivesOnlySuggestibleCodes) {
+  const std::vector<Shape> known = suggestible();
+  for (const Limits& limits : kSomeLimits) {
+    if (limits.max_overhead > 2) continue;
+    for (const Shape& shape : choose(limits)) {
+      EXPECT_EQ(std::ranges::count(known, shape), 1) << shape.name();
+    }
+  }
 }
 
-TEST(Choose, LeadsWithAFoldedCode) {
-  EXPECT_EQ(choose({1.4, 4}).front(), (Shape{15, 6, 5, 3}));
-  EXPECT_EQ(choose({1.5, 4}).front(), (Shape{12, 6, 5, 3}));
-  EXPECT_EQ(choose({1.5, 5}).front(), (Shape{16, 8, 6, 4}));
+TEST(Choose, LeadsWithTheCodeToRun) {
+  EXPECT_EQ(choose({1.4, 4}, {{10, 4}}).front(), (Shape{15, 6, 5, 3}));
+  EXPECT_EQ(choose({1.5, 4}, {{8, 4}}).front(), (Shape{12, 6, 5, 3}));
+  EXPECT_EQ(choose({1.5, 5}, {{10, 5}}).front(), (Shape{16, 8, 6, 4}));
+}
+
+TEST(Choose, LeadsWithTheShortestIfNoneIsWorthRunning) {
+  // No code of five losses is within twice the length of 2+2.
+  const std::vector<Shape> chosen = choose({1.5, 5, 0, 64}, {{2, 2}});
+  ASSERT_GT(chosen.size(), 1U);
+  EXPECT_TRUE(std::ranges::is_sorted(chosen, {}, &Shape::n));
+}
+
+TEST(Choose, WithoutLimitsLeadsWithThreeLossesAtNoMoreThanTwiceTheStorage) {
+  EXPECT_EQ(choose({}).front(), (Shape{6, 6, 4, 4}));
+}
+
+TEST(Limits, AllowReedSolomonOnlyOnZonesOfWhichItSurvivesOne) {
+  EXPECT_TRUE((Limits{.zones = {256, 256, 256}}.allow(ReedSolomon{10, 5})));
+  EXPECT_FALSE((Limits{.zones = {256, 256, 256}}.allow(ReedSolomon{10, 4})));
+  EXPECT_FALSE((Limits{.zones = {256, 256, 4}}.allow(ReedSolomon{10, 5})));
 }
 
 TEST(Choose, GoesPast64FragmentsOnlyWhenAsked) {

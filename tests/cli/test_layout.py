@@ -63,10 +63,10 @@ def test_one_zone_is_never_survived():
     assert "--zones" in run("choose", "--zones", 1).stderr
 
 
-@pytest.mark.parametrize("zones", ["2", "3", "8,8,4"])
-def test_choose_shows_only_codes_that_survive_a_zone(zones):
-    codes = report("choose", "--zones", zones, "--max-length", 24)
-    assert codes and codes != report("choose", "--max-length", 24)
-    for code in codes[::4]:
+@pytest.mark.parametrize("limits, zones", [("--like 6+3", "8,8,4"), ("--like 5+5", "8,8")])
+def test_choose_shows_only_codes_that_survive_a_zone(limits, zones):
+    codes = report("choose", *limits.split(), "--zones", zones)
+    assert codes and codes != report("choose", *limits.split())
+    for code in codes:
         assert report("layout", f"{code['k']}+{code['m']}", "-d", code["d"], "-l",
                       code["group_count"], "--zones", zones)["zones_survived"] >= 1

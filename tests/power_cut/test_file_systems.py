@@ -1,4 +1,4 @@
-"""The command on file systems that are unlike ext4. Each has one boot, in which all its cases run."""
+"""The command on file systems unlike ext4. Each has one boot, in which all its cases run."""
 
 import pathlib
 import shutil
