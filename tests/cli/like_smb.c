@@ -1,6 +1,5 @@
 /* To preload. Like an SMB share, it has no nameless files, and refuses a rename that would move a
  * directory with an open file in it, or replace an open file. */
-#define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>

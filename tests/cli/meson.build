@@ -4,7 +4,7 @@ endif
 
 decode_fragments = executable('decode_fragments', 'decode_fragments.c',
   dependencies: erasurecode_backend_dep)
-like_smb = shared_module('like_smb', 'like_smb.c')
+like_smb = shared_module('like_smb', 'like_smb.c', c_args: '-D_GNU_SOURCE')
 
 cli_test = {
   'depends': [blrc_command, decode_fragments, like_smb],

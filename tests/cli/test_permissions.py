@@ -37,6 +37,8 @@ def test_directories_that_are_needed(line, readable):
     for disk in "d0", "d1", "d2":
         os.chmod(disk, 0)
     assert_denied(line.format(f"d0 d1 d2 {readable}"), "d0, d1, d2")
+    for disk in "d0", "d1", "d2":
+        os.chmod(disk, 0o700)  # or only root could clean up
 
 
 def test_file_that_is_not_needed_is_routed_around_and_named(archive):
