@@ -1,7 +1,9 @@
 """Decodes a GET's segments, and turns to more nodes for one whose fragments do not agree."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Optional
 
 from pyeclib.ec_iface import ECDriverError, ECOutOfMemory
 from swift.common.utils import ContextPool
@@ -12,7 +14,7 @@ from ._stream import Stream
 from ._stripe import Piece, WrongArchives, decode_majority
 
 # (node, a stream of the version, indexes not wanted, offset, size) -> a fragment that has its CRC.
-Fetch = Callable[[Node, Stream, set[int], int, int], Piece | None]
+Fetch = Callable[[Node, Stream, set[int], int, int], Optional[Piece]]
 
 
 class Corrector:

@@ -1,5 +1,7 @@
 """One segment's fragments, of which some are wrong though they pass their CRCs."""
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple
 
 from pyeclib.ec_iface import ECBadFragmentChecksum, ECDriverError

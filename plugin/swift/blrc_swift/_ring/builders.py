@@ -1,5 +1,7 @@
 """What a ring is made from: one builder, or those of a composite ring's components."""
 
+from __future__ import annotations
+
 import collections
 import copy
 import itertools
@@ -18,9 +20,6 @@ from . import Refusal, files
 from .._tuning import PARTITIONS_PER_STEP
 from .sites import Devices, Table
 
-# What servers read of a device. `swift-ring-builder set_info` changes these, and flags no change.
-_INFO = ("ip", "port", "replication_ip", "replication_port", "device", "meta")
-
 
 def differences(table: Table, other: Table) -> collections.Counter[int]:
     """By partition, the number of replicas that are on another device."""
@@ -29,10 +28,11 @@ def differences(table: Table, other: Table) -> collections.Counter[int]:
         for rows in zip(table, other)))
 
 
-def _same_info(device: dict[str, Any] | None, published: dict[str, Any] | None) -> bool:
-    if device is None or published is None:
-        return device is published
-    return all(device[key] == published.get(key) for key in _INFO if key in device)
+def _addresses(devices: Devices) -> list[object]:
+    """`swift-ring-builder set_info` changes these, and flags no change."""
+    return [device and (device["ip"], device["port"], device["device"], device.get("meta", ""),
+                        device.get("replication_ip", device["ip"]),
+                        device.get("replication_port", device["port"])) for device in devices]
 
 
 def load(path: Path) -> "Builder":
@@ -103,8 +103,8 @@ class Builder:
             ring = files.load_ring(self.ring_path)
         except Refusal:
             return False
-        return ring._replica2part2dev_id == self.table and all(
-            itertools.starmap(_same_info, itertools.zip_longest(self.devices, ring.devs)))
+        return (ring._replica2part2dev_id == self.table
+                and _addresses(ring.devs) == _addresses(self.devices))
 
     def save(self) -> list[Path]:
         for builder in self.members.values():
