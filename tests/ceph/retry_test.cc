@@ -63,6 +63,7 @@ TEST(CephRetries, NorOnAFoldedCode) {
   EXPECT_EQ(first_fault("plugin=blrc k=15 m=6 d=5 groups=3", 4), "");
   EXPECT_EQ(first_fault("plugin=blrc k=8 m=7 d=6 groups=3", 5), "");
   EXPECT_EQ(first_fault("plugin=blrc k=27 m=5 d=4 groups=3", 3), "");
+  EXPECT_EQ(first_fault("plugin=blrc k=4 m=8 d=7 groups=3", 6), "");
   const Plugin plugin = load("plugin=blrc k=15 m=6 d=5 groups=3");
   EXPECT_EQ(fault(plugin, IndexSet::below(15), IndexSet::below(21), 4), "");
 }

@@ -1,4 +1,4 @@
-"""The whole life of an object in folded pools of 6 to 32 chunks, and in a longer one."""
+"""The whole life of an object in folded pools of 6 to 35 chunks."""
 
 import os
 
@@ -8,11 +8,11 @@ from pools import (OBJECTS, assert_deep_scrub_is_clean, assert_intact, fill, ove
                    pool_command, reads_of)
 
 # Another takes an OSD for each chunk.
-LONG = os.environ.get("BLRC_CEPH_LONG_CODE", "k=16 m=17 d=6 groups=11")
+LONG = os.environ.get("BLRC_CEPH_LONG_CODE", "k=28 m=7 d=5 groups=4")
 
 
 @pytest.mark.parametrize("settings", ["k=3 m=3 d=3 groups=2", "k=15 m=6 d=5 groups=3",
-                                      "k=24 m=8 d=6 groups=4", LONG])
+                                      "k=18 m=9 d=7 groups=4", LONG])
 def test_the_whole_life_of_an_object(running, settings):
     cluster = running
     k, m, d, groups = (int(setting.partition("=")[2]) for setting in settings.split())

@@ -1,7 +1,5 @@
 """A pool with zones in a real cluster: [12,6,4;2] on three racks of four OSDs."""
 
-import re
-
 import pytest
 from cluster import NOWHERE, RELEASE, Pool
 from pools import (CHUNK, OBJECTS, ON_SITE, RACKS, assert_deep_scrub_is_clean, assert_intact,
@@ -52,10 +50,17 @@ def test_a_lost_rack_loses_nothing_and_is_rebuilt(site):
     site.remove_pool("zoned")
 
 
-def test_the_lower_min_size_takes_a_flag_and_prints_its_risk(site):
+def test_the_lower_min_size_takes_a_flag_and_prints_its_risk(site, tool):
     done = pool_command(site, "create", "bold", *ZONED, "--pg-num=1", "--io-during-outage")
     assert done.returncode == 0 and "min_size=8" in done.stdout, done.stderr
-    assert re.search(r"rack is down in \d+\.\d% of cases, and 18.2% of all sets of 5", done.stdout)
+    order = site.mon("osd erasure-code-profile get", name="bold")["order"].split(":")
+    chunks = tool.encode("k=6,m=6,d=4", 12, b"".join(bytes([1 << i]) * CHUNK for i in range(6)))
+    words = [{at for at, fragment in enumerate(order) if
+              (chunks[int(fragment)][0] & message).bit_count() % 2} for message in range(1, 64)]
+    fatal = [sum(any(word <= {*rack, more} for word in words) for more in range(12))
+             for rack in RACKS.values()]
+    assert (f"rack is down in {sum(fatal) / 24:.1%} of cases, and 18.2% of all sets of 5 failures "
+            f"do; none does for {fatal.count(0)} of each placement group's 3 racks") in done.stdout
     assert "UNSAFE: min_size is 8" in pool_command(site, "check", "bold").stdout
     assert pool_command(site, "check", "bold", "--io-during-outage").stdout == done.stdout
     site.remove_pool("bold")

@@ -21,15 +21,17 @@ def outage_cost(profile: Profile, min_size: int) -> str | None:
     if min_size >= chunks.safe_min_size:
         return None
     zones = [range(n)[at:at + size] for at in range(0, n, size)]
-    cases = [chunks.survive([*zone, chunk])
-             for zone in zones for chunk in range(n) if chunk not in zone]
+    by_zone = [[chunks.survive([*zone, chunk]) for chunk in range(n) if chunk not in zone]
+               for zone in zones]
+    cases = [case for zone in by_zone for case in zone]
     losses = n - min_size + 1
     code = json.loads(run(["blrc"], "show", "--json", "-k", profile["k"], "-m", profile["m"],
                           "-d", profile["d"], "-l", profile["groups"]).stdout)
     share = {row["losses"]: row["share"] for row in code["recoverable"]}.get(losses, 0)
     return (f"with min_size {min_size}, one more failure destroys a write made while a "
             f"{chunks.zone_type} is down in {cases.count(False) / len(cases):.1%} of cases, and "
-            f"{1 - share:.1%} of all sets of {losses} failures do")
+            f"{1 - share:.1%} of all sets of {losses} failures do; none does for "
+            f"{sum(map(all, by_zone))} of each placement group's {len(zones)} {chunks.zone_type}s")
 
 
 def check_pool(maps: Maps, name: str, outage_io: bool) -> bool:

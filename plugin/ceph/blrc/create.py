@@ -1,5 +1,7 @@
 """The verb `create`."""
 
+from __future__ import annotations
+
 import contextlib
 import json
 import re
