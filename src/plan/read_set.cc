@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <random>
 #include <utility>
 #include <vector>
 
@@ -27,25 +28,47 @@ std::vector<int> sorted_by(const IndexSet& fragments, Key key) {
   return sorted;
 }
 
+// The cheapest reads are NP-hard to find, so a search tries this many orders for each fragment that
+// it could leave out, up to a limit.
+constexpr int kOrdersPerSpare = 16;
+constexpr int kMostOrders = 256;
+// Each order is by cost times a random weight below this, so a dear fragment sometimes comes early.
+constexpr int kWeights = 256;
+
 }  // namespace
 
 std::optional<IndexSet> cheap_read_set(const Code& code, const FewestReads& fewest_reads,
                                        const IndexSet& available, const IndexSet& wanted,
                                        std::span<const int> costs) {
   const std::optional<IndexSet> fewest = fewest_reads(available, wanted);
-  if (!fewest) return std::nullopt;
+  if (!fewest || available.includes(wanted)) return fewest;
 
   const IndexSet copied = wanted & available;
-  Span span(code, copied);
-  for (int fragment : sorted_by(available, [&](int i) { return costs[i]; })) span.add(fragment);
-  const IndexSet cheap = copied | *reads_for(code, span, wanted);
-
-  const auto total = [&](const IndexSet& fragments) {
+  const auto price = [&](const IndexSet& reads) {
     int64_t sum = 0;
-    for (int fragment : fragments) sum += costs[fragment];
-    return sum;
+    for (int fragment : reads) sum += costs[fragment];
+    return std::pair(sum, reads.size());
   };
-  return total(cheap) < total(*fewest) ? cheap : *fewest;
+  IndexSet best = *fewest;
+  std::vector<int64_t> keys(costs.begin(), costs.end());
+  const auto try_order = [&] {
+    Span span(code, copied);
+    for (int fragment : sorted_by(available, [&](int i) { return keys[i]; })) span.add(fragment);
+    const IndexSet reads = copied | reads_for(code, span, wanted).value();
+    if (price(reads) < price(best)) best = reads;
+  };
+
+  // Cheapest first is best for a whole object, which takes k reads in any order.
+  try_order();
+  if (code.decodes(wanted)) return best;
+
+  std::minstd_rand random;  // its fixed seed gives every node the same answer
+  const int spares = available.size() - code.rank(available);
+  for (int left = std::min(kOrdersPerSpare * spares, kMostOrders); left > 0; --left) {
+    for (int i : available) keys[i] = int64_t{costs[i]} * static_cast<int>(random() % kWeights);
+    try_order();
+  }
+  return best;
 }
 
 std::optional<IndexSet> local_or_cheap_read_set(const Code& code, const FewestReads& fewest_reads,

@@ -14,7 +14,8 @@ using FewestReads =
     std::function<std::optional<IndexSet>(const IndexSet& available, const IndexSet& wanted)>;
 
 // Reads of a low total cost, where `costs` is indexed by fragment. They are never dearer than the
-// fewest reads, and a wanted fragment that is available is among them.
+// fewest reads, and seldom a tenth dearer than the best. A wanted fragment that is available is
+// among them.
 std::optional<IndexSet> cheap_read_set(const Code& code, const FewestReads& fewest_reads,
                                        const IndexSet& available, const IndexSet& wanted,
                                        std::span<const int> costs);
