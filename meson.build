@@ -1,5 +1,6 @@
 project('blrc', 'c', 'cpp',
-  version: '1.0.0',
+  version: '.'.join(run_command('sed', '-nE', 's/^#define BLRC_VERSION_[A-Z]+ ([0-9]+)$/\\1/p',
+    'include/blrc/blrc.h', check: true).stdout().split()),
   license: 'BSD-2-Clause',
   meson_version: '>=1.0.0',
   default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'])

@@ -1,5 +1,7 @@
 """Prints "PASSED FAILED" for the cases in a JSON log of `meson test`. A skipped case has failed."""
 
+from __future__ import annotations
+
 import json
 import re
 import sys

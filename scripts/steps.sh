@@ -119,7 +119,8 @@ step_lint() {
   mapfile -t files < <(sources -name '*.py' -o -name '*.pyi')
   check flake8 flake8 "${files[@]}"
   mapfile -t files < <(printf '%s\n' "${files[@]}" | grep -v '^tests/')
-  check mypy mypy --strict --ignore-missing-imports --cache-dir build/mypy "${files[@]}"
+  check mypy mypy --strict --python-version 3.9 --ignore-missing-imports --cache-dir build/mypy \
+    "${files[@]}"
   check clang-tidy tidy
 }
 

@@ -25,6 +25,20 @@
 extern "C" {
 #endif
 
+/* The release of this header. BLRC_VERSION is a string such as "1.1.0", for which
+ * BLRC_VERSION_NUMBER is 10100. Release 1.0.0 defined none of these. */
+#define BLRC_VERSION_MAJOR 1
+#define BLRC_VERSION_MINOR 1
+#define BLRC_VERSION_PATCH 0
+#define BLRC_VERSION_NUMBER \
+  (BLRC_VERSION_MAJOR * 10000 + BLRC_VERSION_MINOR * 100 + BLRC_VERSION_PATCH)
+#define BLRC_VERSION BLRC_DOTTED_(BLRC_VERSION_MAJOR, BLRC_VERSION_MINOR, BLRC_VERSION_PATCH)
+#define BLRC_DOTTED_(x, y, z) BLRC_QUOTED_(x) "." BLRC_QUOTED_(y) "." BLRC_QUOTED_(z)
+#define BLRC_QUOTED_(x) #x
+
+/* The BLRC_VERSION of the library that is running, which may be later than the header's. */
+const char* blrc_version(void);
+
 /* No code has more fragments, so an array of this many entries can take any list. */
 #define BLRC_MAX_FRAGMENTS 256
 

@@ -78,6 +78,7 @@ ceph_paths = {
   'bin': get_option('prefix') / get_option('bindir'),
   'libdir': get_option('prefix') / get_option('libdir'),
   'modules': get_option('prefix') / ceph_modules_dir,
+  'version': meson.project_version(),
 }
 install_data('blrc/__init__.py', 'blrc/ceph.py', 'blrc/check.py', 'blrc/command.py',
   'blrc/create.py', 'blrc/crush.py', 'blrc/failure.py', 'blrc/maps.py', 'blrc/module.py',

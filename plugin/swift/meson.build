@@ -23,6 +23,7 @@ endif
 swift_exports = meson.current_source_dir() / 'native.map'
 swift_native = swift_python.extension_module('_native', 'native.cc', 'buffers.cc', 'ring.cc',
   dependencies: [fragment_dep, layout_dep, swift_needs],
+  cpp_args: '-DBLRC_VERSION="@0@"'.format(meson.project_version()),
   override_options: cpp20,
   gnu_symbol_visibility: 'inlineshidden',
   link_args: '-Wl,--version-script=' + swift_exports, link_depends: swift_exports,

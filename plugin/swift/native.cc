@@ -255,6 +255,7 @@ py::list damaged_in_stripe(const FragmentCodec& codec, py::handle packed_headers
 PYBIND11_MODULE(_native, module) {
   py::register_local_exception_translator(translate);
   module.attr("BACKEND_ID") = kBackendId;
+  module.attr("VERSION") = BLRC_VERSION;
   module.def("examine", examine);
   module.def("some_code_has", some_code_has);
 

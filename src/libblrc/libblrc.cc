@@ -163,6 +163,8 @@ IndexSet check(const PayloadCodec& codec, const uint8_t* const* fragments, size_
 
 using namespace blrc;
 
+const char* blrc_version() { return BLRC_VERSION; }
+
 const char* blrc_error_message() { return message; }
 
 int blrc_code_create(blrc_code** code, int k, int m, int d, int groups) {

@@ -29,7 +29,8 @@ def test_data_fragments_hold_the_object_and_parities_are_their_sums(driver, code
         assert {type(fragment) for fragment in fragments} == {bytes}
         payloads = [fragment[HEADER:] for fragment in fragments]
         assert b"".join(payloads[:code.k]) == data.ljust(code.k * len(payloads[0]), b"\0")
-        for payload, (vector,) in zip(payloads, code.vectors, strict=True):
+        assert len(payloads) == len(code.vectors)
+        for payload, (vector,) in zip(payloads, code.vectors):
             total = 0
             for i in range(code.k):
                 total ^= int.from_bytes(payloads[i], "big") * (vector >> i & 1)

@@ -142,7 +142,9 @@ def test_services_report_a_ring_that_is_not_safe_until_it_is_mended(cluster, pol
     def verdict():
         (cluster.home / "reconstructor.log").write_text("")
         cluster.reconstruct()
-        found = cluster.recon("reconstruction/object")["binary_lrc_rings"][name]
+        recon = cluster.recon("reconstruction/object")
+        assert re.fullmatch(r"\d+\.\d+\.\d+", recon["binary_lrc_version"])
+        found = recon["binary_lrc_rings"][name]
         logged = warning.search((cluster.home / "reconstructor.log").read_text())
         return found["safe"], bool(found["unreadable"]), bool(logged)
 

@@ -3,6 +3,8 @@
 Both are read as tables of virtual calls. Prints the first difference, and exits with 1.
 """
 
+from __future__ import annotations
+
 import itertools
 import os
 import re

@@ -1,5 +1,7 @@
 """The cluster, as the command reaches it."""
 
+from __future__ import annotations
+
 import functools
 import json
 import re

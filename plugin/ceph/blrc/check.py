@@ -1,5 +1,7 @@
 """The verb `check`."""
 
+from __future__ import annotations
+
 import json
 import sys
 

@@ -27,8 +27,9 @@ def positive(text: str) -> int:
     return int(text)
 
 
-def main() -> int:
+def main(version: str) -> int:
     parser = argparse.ArgumentParser(prog="blrc-ceph-pool", description=__doc__)
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version}")
     parser.add_argument("-c", "--conf", help="Ceph's configuration file")
     verbs = parser.add_subparsers(dest="verb", required=True)
     creating = verbs.add_parser("create", help="create a profile, a rule and a safe pool")

@@ -1,5 +1,7 @@
 """The CRUSH map: which OSDs fail together, and for how many chunks a rule has room."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The verb `ok-to-stop`. Ceph's own counts chunks, so it approves sets that do not decode."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from .ceph import Ceph

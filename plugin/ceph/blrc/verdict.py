@@ -1,5 +1,7 @@
 """Whether a pool is safe: the one judgement that `check` prints and the manager module raises."""
 
+from __future__ import annotations
+
 import enum
 import shlex
 from typing import NamedTuple

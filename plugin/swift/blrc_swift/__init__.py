@@ -29,6 +29,13 @@ _SWIFT_HOOKS = {
 }
 
 
+def __getattr__(name: str) -> str:
+    if name != "__version__":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from ._native import VERSION
+    return VERSION
+
+
 class _Loader:
     """Stands in for a watched module's loader until the module has run."""
 

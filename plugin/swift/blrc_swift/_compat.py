@@ -1,5 +1,7 @@
 """Checks what a hook attaches to, and holds all that differs between versions of Swift."""
 
+from __future__ import annotations
+
 import functools
 import inspect
 import sys

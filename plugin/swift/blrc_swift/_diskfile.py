@@ -4,6 +4,8 @@ Swift's own check sees only headers. It finds a damaged payload at the archive's
 reader that has checked the CRC never asks for, so every rebuild would trip over it again.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from types import ModuleType
 from typing import Any

@@ -1,5 +1,7 @@
 """Asks the nodes of one GET: at its start, to replace a stream, and for spare fragments."""
 
+from __future__ import annotations
+
 import json
 import traceback
 from collections.abc import Callable, Iterator

@@ -1,5 +1,7 @@
 """The driver behind an ECDriver of type binary_lrc. pyeclib documents its methods."""
 
+from __future__ import annotations
+
 import operator
 import sys
 from collections.abc import Iterable

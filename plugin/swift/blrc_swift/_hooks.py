@@ -1,5 +1,7 @@
 """Decides when Swift is adapted: once a binary_lrc driver exists, and never otherwise."""
 
+from __future__ import annotations
+
 import importlib
 import os
 import sys

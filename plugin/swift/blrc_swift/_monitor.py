@@ -1,5 +1,7 @@
 """Has a service say what its binary_lrc policies survive, and warn of a ring that is not safe."""
 
+from __future__ import annotations
+
 import functools
 import time
 from collections.abc import Callable

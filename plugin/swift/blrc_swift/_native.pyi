@@ -6,6 +6,7 @@ from typing import Any
 _Bytes = bytes | bytearray | memoryview
 
 BACKEND_ID: int
+VERSION: str
 
 
 class Header:

@@ -1,5 +1,7 @@
 """The other archives of an object that is being rebuilt: where they may be, and reading them."""
 
+from __future__ import annotations
+
 import dataclasses
 import itertools
 import json

@@ -4,6 +4,8 @@ Swift's own count is lowered to k + 1, the fewest that can, and each place where
 asks for the rank.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from types import ModuleType
 from typing import Any

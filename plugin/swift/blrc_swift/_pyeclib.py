@@ -1,5 +1,7 @@
 """Teaches pyeclib's ECDriver the binary_lrc types. Nothing else loads the native module."""
 
+from __future__ import annotations
+
 import re
 import warnings
 from collections.abc import Callable

@@ -1,5 +1,7 @@
 """Rebuilds one archive, a fragment at a time, from whichever peers deliver theirs."""
 
+from __future__ import annotations
+
 import itertools
 import time
 from collections.abc import Iterator

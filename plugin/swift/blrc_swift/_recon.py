@@ -1,4 +1,4 @@
-"""Adds the reconstructor's verdicts on its rings to /recon/reconstruction/object."""
+"""Adds our version and the verdicts on the rings to /recon/reconstruction/object."""
 
 from collections.abc import Callable
 from types import ModuleType
@@ -6,6 +6,7 @@ from typing import Any
 
 from ._compat import expect, wrap
 from ._monitor import RECON_KEY
+from ._native import VERSION
 
 
 def attach(module: ModuleType) -> None:
@@ -16,4 +17,5 @@ def attach(module: ModuleType) -> None:
 
 def _get_reconstruction_info(original: Callable[[Any], dict[str, Any]],
                              recon: Any) -> dict[str, Any]:
-    return {**original(recon), **recon._from_recon_cache([RECON_KEY], recon.object_recon_cache)}
+    return {**original(recon), "binary_lrc_version": VERSION,
+            **recon._from_recon_cache([RECON_KEY], recon.object_recon_cache)}

@@ -1,5 +1,7 @@
 """Which primaries a GET should ask next, by rank, in the order that the proxy prefers them."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from ._native import Codec

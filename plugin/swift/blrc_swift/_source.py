@@ -1,5 +1,7 @@
 """One object server's answer to a GET for a fragment archive."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from swift.common.http import HTTP_PARTIAL_CONTENT, is_success

@@ -1,8 +1,10 @@
 """One of the k streams of fragments that a GET decodes, which outlives a source that breaks."""
 
+from __future__ import annotations
+
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, Optional, NamedTuple
 
 from eventlet.event import Event
 from swift.common.exceptions import ChunkReadError, ChunkReadTimeout
@@ -13,7 +15,7 @@ from ._stripe import Piece
 
 Part = dict[str, Any]
 # (stream, its source, what went wrong, the byte ranges that are left) -> another source, if any.
-Replace = Callable[["Stream", Source, BaseException, str | None], Source | None]
+Replace = Callable[["Stream", Source, BaseException, Optional[str]], Optional[Source]]
 
 
 class DamagedFragment(ChunkReadError):  # type: ignore[misc]

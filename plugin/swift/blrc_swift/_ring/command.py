@@ -1,5 +1,7 @@
 """The command's arguments, and its errors."""
 
+from __future__ import annotations
+
 import argparse
 import os
 import re
@@ -11,6 +13,7 @@ from pyeclib.ec_iface import ECDriverError
 from swift.common.exceptions import LockTimeout
 from swift.common.utils import lock_parent_directory
 
+from .._native import VERSION
 from .._tuning import LOCK_SECONDS
 from . import Refusal, verbs
 
@@ -28,6 +31,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
         prog="blrc-swift-ring", description="Keep a binary_lrc policy readable through outages.",
         epilog="Exit status: 0 safe; 1 some partitions need arranging; 2 an error; "
                "3 an outage loses partitions however they are arranged.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     choices = parser.add_subparsers(dest="verb", required=True)
     check = choices.add_parser("check", help="report what each outage makes unreadable")
     check.add_argument("file", type=Path, help="object-N.builder, .composite or .ring.gz")

@@ -1,5 +1,7 @@
 """One ring's table, with the code and the goal that it is judged by."""
 
+from __future__ import annotations
+
 import argparse
 import dataclasses
 from collections.abc import Callable, Sequence

@@ -1,5 +1,7 @@
 """What a ring survives, and what a change moves, in words."""
 
+from __future__ import annotations
+
 import math
 from pathlib import Path
 

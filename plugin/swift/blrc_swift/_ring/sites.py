@@ -1,14 +1,14 @@
 """Numbers a ring's regions, zones and servers, as Swift's own tiers tell them apart."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Optional
 
 from .._native import Counts
 from .._tuning import REPLICAS_PER_TURN
 
 TIERS = ("region", "zone", "server")
 
-Devices = list[dict[str, Any] | None]
+Devices = list[Optional[dict[str, Any]]]
 Table = list[Any]  # an array of device ids for each replica
 
 

@@ -1,5 +1,7 @@
 """check, arrange and rebalance. Each returns the exit status."""
 
+from __future__ import annotations
+
 import argparse
 import dataclasses
 import json
@@ -93,7 +95,8 @@ def rebalance(options: argparse.Namespace) -> int:
         job.each("Arranging", lambda step: job.ring.step(step, former), sorted(due))
         builder.put_off(job.ring.changes.put_off)
         moves = differences(former, builder.table)
-        print(f"The changes in {len(moves):,} partitions {_moves(options, job, moves.total())}")
+        total = sum(moves.values())
+        print(f"The changes in {len(moves):,} partitions {_moves(options, job, total)}")
         report.print_limits(job.ring.changes, max(moves.values(), default=0))
     else:
         job.each("Arranging", lambda step: job.ring.arrange(step, True))  # no data moves yet
