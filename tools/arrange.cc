@@ -4,7 +4,7 @@
 #include <bit>
 #include <utility>
 
-#include "plan/schedule.h"
+#include "schedule.h"
 
 namespace blrc::search {
 namespace {

@@ -12,8 +12,11 @@
  *
  * Every call that returns an int returns 0 or one of the negative errors below. After an error it
  * has written nothing, unless its description says otherwise. No call keeps a pointer that it is
- * given. Threads may share codes and plans, and the calls that encode, rebuild and update allocate
- * nothing and take no lock.
+ * given. Threads may share codes and plans.
+ *
+ * The calls that encode, rebuild and update allocate nothing, take no lock, and fit in a stack of
+ * 16 KiB. Besides its bytes, each costs about as much as coding 1 KiB of every buffer, so they pay
+ * from a size of 4 KiB. Making a code or a plan can take a millisecond, so keep them.
  */
 #ifndef BLRC_BLRC_H
 #define BLRC_BLRC_H

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "kernel/fold.h"
+#include "kernel/crc_state.h"
 
 namespace blrc {
 namespace {

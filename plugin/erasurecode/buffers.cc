@@ -9,7 +9,7 @@
 #include <span>
 #include <utility>
 
-#include "kernel/fold.h"
+#include "kernel/crc_state.h"
 
 namespace blrc {
 namespace {

@@ -40,6 +40,7 @@ std::string to_string(const IndexSet& indexes);
 inline constexpr int kFoldedRows = 4;
 // The rows take turns along a payload, with this many bytes each.
 inline constexpr size_t kRowBytes = 64;
+inline constexpr size_t kFoldedBlock = kFoldedRows * kRowBytes;
 
 // All the columns of these fragments, and the fragments that hold any of these columns.
 IndexSet columns_of(const IndexSet& fragments, int rows);

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "code/index_set.h"
-#include "kernel/fold.h"
+#include "kernel/crc.h"
 
 namespace blrc {
 

@@ -81,7 +81,7 @@ class Decoding {
     const Stores stores = stores_for(code_.k() * size_);
     if (!stripe_.verified()) return kernel_->run(in, out_, 0, size_, stores);
     for (int i : kernel_->plan().reads) crcs_[i] = 0;
-    kernel_->run(in, out_, 0, size_, stores, Crcs::kOfReads, crcs_);
+    run_with_crcs(*kernel_, in, out_, 0, size_, stores, Crcs::kOfReads, crcs_);
   }
 
   const PayloadCodec& codec_;

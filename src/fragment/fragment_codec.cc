@@ -24,6 +24,17 @@ bool overlaps_any(const Fragments& fragments, const uint8_t* buffer) {
   });
 }
 
+// The CRC of an XOR of whole payloads verifies them all. A rebuilt fragment is one such XOR, or is
+// made of four.
+bool vouch_for_sources(const Plan& plan, const uint32_t* crcs, const Stripe& stripe) {
+  CrcOfSum expected(stripe.header().payload_size);
+  if (plan.is_plain()) return crcs[plan.writes.first()] == expected(plan.reads, stripe.crcs());
+  for (int bit = 0; bit < kFoldedRows; ++bit) {
+    if (crcs[kFirstPart + bit] != expected(plan.sums[0].parts[bit], stripe.crcs())) return false;
+  }
+  return loops_take_crcs();
+}
+
 }  // namespace
 
 FragmentCodec::FragmentCodec(Code code, Checksum checksum, uint32_t host_version)
@@ -48,8 +59,10 @@ void FragmentCodec::encode(std::span<const uint8_t> object, uint8_t* const* frag
   if (checksummed) std::fill_n(crcs, k, 0);
 
   const auto run = [&](size_t begin, size_t end) {
-    payloads_.copying_encoder().run(in, out, begin, end, stores_for(n * size),
-                                    checksummed ? Crcs::kOfReads : Crcs::kNone, crcs);
+    const Kernel& encoder = payloads_.copying_encoder();
+    const Stores stores = stores_for(n * size);
+    if (!checksummed) return encoder.run(in, out, begin, end, stores);
+    run_with_crcs(encoder, in, out, begin, end, stores, Crcs::kOfReads, crcs);
   };
 
   // Up to `whole`, every slice lies within the object. Past it, those that need padding are copied
@@ -123,13 +136,11 @@ size_t FragmentCodec::rebuild(Stripe& stripe, int index, uint8_t* fragment) cons
     std::memset(fragment, 0, kHeaderSize);
     uint32_t crcs[kMaxFragments];
     crcs[index] = 0;
-    kernel->run(stripe.payloads(), out, 0, size, Stores::kCached, Crcs::kOfOutput, crcs);
+    std::fill_n(crcs + kFirstPart, kFoldedRows, 0);
+    run_with_crcs(*kernel, stripe.payloads(), out, 0, size, Stores::kCached, Crcs::kOfOutput, crcs);
     header.payload_crc = crcs[index];
-    // The CRC of an XOR of whole payloads verifies them all. Otherwise we must look at each.
-    const IndexSet& reads = kernel->plan().reads;
-    const bool is_sum = kernel->plan().rows == 1;
-    done = (is_sum && crcs[index] == CrcOfSum(size)(reads, stripe.crcs())) ||
-           !stripe.drop_damaged(reads);
+    done = vouch_for_sources(kernel->plan(), crcs, stripe) ||
+           !stripe.drop_damaged(kernel->plan().reads);
   }
 
   const CrcKind kind = crc_kind_to_write();

@@ -1,4 +1,4 @@
-fragment_needs = [payload_dep, zlib_dep]
+fragment_needs = [payload_dep, crc_dep, zlib_dep]
 fragment_lib = static_library('blrc-fragment',
   'crc.cc', 'decode.cc', 'fragment_codec.cc', 'header.cc', 'stripe.cc', 'suspects.cc',
   dependencies: fragment_needs, kwargs: internal)

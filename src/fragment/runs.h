@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "fragment/crc.h"
-#include "kernel/kernel.h"
+#include "kernel/crc.h"
 
 // What encoding, decoding and repair share in running a kernel over a stripe.
 namespace blrc {
@@ -20,8 +20,8 @@ inline Stores stores_for(size_t bytes_written) {
 inline void complete_crcs(const Code& code, const Plan& plan, const uint8_t* const* out,
                           size_t size, uint32_t* crcs) {
   CrcOfSum crc_of_sum(size);
-  if (plan.rows == 1) {
-    for (const Plan::Sum& sum : plan.sums) crcs[sum.target] = crc_of_sum(sum.terms, crcs);
+  if (plan.is_plain()) {
+    for (const Sum& sum : plan.sums) crcs[sum.target] = crc_of_sum(sum.terms(), crcs);
     return;
   }
   IndexSet known = plan.reads;

@@ -1,10 +1,7 @@
 // XORs into buffers that already hold something, for sources that come one at a time.
 
-#include "kernel/add.h"
-
-#include <algorithm>
-
 #include "kernel/kernel.h"
+#include "kernel/loops.h"
 #include "kernel/targets.h"
 #include "kernel/tuning.h"
 
@@ -14,22 +11,66 @@
 
 #include <hwy/highway.h>
 
+#include "kernel/block-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
+struct Addend {
+  uint8_t* to;
+  int power;
+};
 
-// Does kRowBytes of every `stride`, and returns where it stopped.
-size_t xor_rows(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_t size, size_t stride) {
-  const hn::CappedTag<uint8_t, kRowBytes> tag;
-  size_t at = 0;
-  for (; at + stride <= size; at += stride) {
-    for (size_t i = at; i < at + kRowBytes; i += hn::MaxLanes(tag)) {
-      hn::StoreU(hn::Xor(hn::LoadU(tag, a + i), hn::LoadU(tag, b + i)), tag, sum + i);
+// Adds `value` to the outputs from kPower up, and doubles it on the way. The list ends with the
+// power kPowers.
+template <int kPower, size_t kSize>
+HWY_INLINE void add_to_each(Block<kSize>& value, const Addend* addend, size_t at) {
+  if (addend->power == kPower) {
+    for (; addend->power == kPower; ++addend) value.add_to(offset(addend->to, at));
+    if (addend->power == kPowers) return;
+  }
+  if constexpr (kSize >= kFoldedBlock && kPower + 1 < kPowers) {
+    value.double_rows();
+    add_to_each<kPower + 1>(value, addend, at);
+  }
+}
+
+// Does whole slices from `at`, and returns where they end.
+template <size_t kSize>
+HWY_INLINE size_t add_slices(const Addend* addends, const uint8_t* bytes, const uint8_t* other,
+                             size_t at, size_t size) {
+  for (; size - at >= kSize; at += kSize) {
+    Block<kSize> value(offset(bytes, at));
+    if (other != nullptr) {
+      value.add(offset(other, at));
     }
+    add_to_each<0>(value, addends, at);
   }
   return at;
+}
+
+void run_add_on_target(std::span<const Term> shares, const uint8_t* bytes, const uint8_t* other,
+                       uint8_t* const* out, size_t size) {
+  Addend addends[kMaxFragments + 1];
+  Addend* last = addends;
+  for (const Term& share : shares) {
+    if (out[share.fragment] != nullptr) *last++ = {out[share.fragment], share.power};
+  }
+  *last = {nullptr, kPowers};
+  size_t at = add_slices<kFoldedBlock>(addends, bytes, other, 0, size);
+  at = add_slices<kVector>(addends, bytes, other, at, size);
+  add_slices<1>(addends, bytes, other, at, size);
+}
+
+void xor_bytes_on_target(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_t size) {
+  size_t at = 0;
+  for (; size - at >= kCacheLine; at += kCacheLine) {
+    Block<kCacheLine> line(a + at);
+    line.add(b + at);
+    line.store(sum + at);
+  }
+  for (; at < size; ++at) sum[at] = a[at] ^ b[at];
 }
 
 }  // namespace
@@ -39,34 +80,16 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace blrc {
 
-HWY_EXPORT(xor_rows);
+HWY_EXPORT(run_add_on_target);
+HWY_EXPORT(xor_bytes_on_target);
 
-void xor_bytes(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_t size) {
-  size_t at = HWY_DYNAMIC_DISPATCH(xor_rows)(a, b, sum, size, kRowBytes);
-  for (; at < size; ++at) sum[at] = a[at] ^ b[at];
+void run_add(std::span<const Term> shares, const uint8_t* bytes, const uint8_t* other,
+             uint8_t* const* out, size_t size) {
+  HWY_DYNAMIC_DISPATCH(run_add_on_target)(shares, bytes, other, out, size);
 }
 
-void add_share(const Plan& plan, int read, const uint8_t* bytes, uint8_t* const* out, size_t size) {
-  const int rows = plan.rows;
-  const IndexSet columns = columns_of({read}, rows);
-  for (size_t at = 0; at < size; at += tuning::kAddTile) {
-    const size_t length = std::min(tuning::kAddTile, size - at);
-    const auto add_whole = [&](uint8_t* to) { xor_bytes(to + at, bytes + at, to + at, length); };
-    if (plan.copies().contains(read) && out[read] != nullptr) add_whole(out[read]);
-    for (const Plan::Sum& sum : plan.sums) {
-      uint8_t* const target = out[sum.target / rows];
-      if (target == nullptr) continue;
-      if (rows == 1) {
-        if (sum.terms.contains(read)) add_whole(target);
-        continue;
-      }
-      uint8_t* const to = target + at + sum.target % rows * kRowBytes;
-      for (int term : sum.terms& columns) {
-        const uint8_t* const from = bytes + at + term % rows * kRowBytes;
-        HWY_DYNAMIC_DISPATCH(xor_rows)(to, from, to, length, rows * kRowBytes);
-      }
-    }
-  }
+void xor_bytes(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_t size) {
+  HWY_DYNAMIC_DISPATCH(xor_bytes_on_target)(a, b, sum, size);
 }
 
 }  // namespace blrc

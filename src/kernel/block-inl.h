@@ -11,8 +11,8 @@
 
 #include <algorithm>
 
-#include "kernel/fold-inl.h"
-#include "kernel/loops.h"
+#include "kernel/crc_state-inl.h"
+#include "kernel/pass.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
@@ -25,25 +25,19 @@ HWY_INLINE bool is_zero(Vector vector) {
   return hn::AllTrue(tag, hn::Eq(vector, hn::Zero(tag)));
 }
 
-// kSize bytes, at first zero. In memory, its cache lines are kRows apart: with four, it holds one
-// row of several blocks of a folded code.
-template <size_t kSize, size_t kRows = 1>
+// kSize bytes, at first zero.
+template <size_t kSize>
 struct Block {
   using Tag = hn::CappedTag<uint8_t, std::min(kSize, kVector)>;
   static constexpr size_t kLanes = hn::MaxLanes(Tag());
   static constexpr size_t kCount = kSize / kLanes;
   static constexpr size_t kLines = kSize / kCacheLine;
 
-  // Where a vector lies.
-  template <size_t kV>
-  static constexpr size_t kPlace =
-      kV* kLanes / kCacheLine* kCacheLine* kRows + kV* kLanes % kCacheLine;
-
   // These recurse over the vectors. Loops would be unrolled again at each of an encoder's
   // thousands of calls, which takes the compiler several times as long.
   template <size_t kAt = 0>
   HWY_INLINE static void prefetch(const uint8_t* from) {
-    hwy::Prefetch(from + kAt * kRows);
+    hwy::Prefetch(from + kAt);
     if constexpr (kAt + kCacheLine < kSize) prefetch<kAt + kCacheLine>(from);
   }
 
@@ -58,7 +52,7 @@ struct Block {
 
   template <size_t kV = 0>
   HWY_INLINE void load(const uint8_t* from) {
-    vectors[kV] = hn::LoadU(Tag(), from + kPlace<kV>);
+    vectors[kV] = hn::LoadU(Tag(), from + kV * kLanes);
     if constexpr (kV + 1 < kCount) load<kV + 1>(from);
   }
 
@@ -68,26 +62,89 @@ struct Block {
     if constexpr (kV + 1 < kCount) add<kV + 1>(other);
   }
 
+  // These three hold one vector of memory at a time, so that a block may fill most of the
+  // registers.
+  template <size_t kV = 0>
+  HWY_INLINE void add(const uint8_t* from) {
+    vectors[kV] = hn::Xor(vectors[kV], hn::LoadU(Tag(), from + kV * kLanes));
+    if constexpr (kV + 1 < kCount) add<kV + 1>(from);
+  }
+
+  template <Sink kSink, size_t kV = 0>
+  HWY_INLINE void add_and_copy(const uint8_t* from, uint8_t* to) {
+    const auto vector = hn::LoadU(Tag(), from + kV * kLanes);
+    vectors[kV] = hn::Xor(vectors[kV], vector);
+    put<kSink>(vector, to + kV * kLanes);
+    if constexpr (kV + 1 < kCount) add_and_copy<kSink, kV + 1>(from, to);
+  }
+
+  template <size_t kV = 0>
+  HWY_INLINE void add_to(uint8_t* to) const {
+    hn::StoreU(hn::Xor(vectors[kV], hn::LoadU(Tag(), to + kV * kLanes)), Tag(), to + kV * kLanes);
+    if constexpr (kV + 1 < kCount) add_to<kV + 1>(to);
+  }
+
+  // Multiplies whole blocks of a folded code by x, modulo x^4 + x + 1. Their rows move up by one,
+  // which only renames registers, and the last comes round into the first two.
+  template <size_t kV = 0>
+  HWY_INLINE void double_rows() {
+    constexpr size_t kRow = kRowBytes / kLanes;
+    constexpr size_t kFirst = kV / kRow * kRow * kFoldedRows + kV % kRow;
+    const auto last = vectors[kFirst + 3 * kRow];
+    vectors[kFirst + 3 * kRow] = vectors[kFirst + 2 * kRow];
+    vectors[kFirst + 2 * kRow] = vectors[kFirst + kRow];
+    vectors[kFirst + kRow] = hn::Xor(vectors[kFirst], last);
+    vectors[kFirst] = last;
+    if constexpr (kV + 1 < kCount / kFoldedRows) double_rows<kV + 1>();
+  }
+
   template <Sink kSink = Sink::kStore, size_t kV = 0>
   HWY_INLINE void store(uint8_t* to) const {
-    if constexpr (kSink == Sink::kStream) {
-      hn::Stream(vectors[kV], Tag(), to + kPlace<kV>);
-    } else {
-      hn::StoreU(vectors[kV], Tag(), to + kPlace<kV>);
-    }
+    put<kSink>(vectors[kV], to + kV * kLanes);
     if constexpr (kV + 1 < kCount) store<kSink, kV + 1>(to);
+  }
+
+  // Only whole lines can be streamed.
+  template <Sink kSink>
+  HWY_INLINE static void put(hn::Vec<Tag> vector, uint8_t* to) {
+    if constexpr (kSink == Sink::kStream && kLines > 0) {
+      hn::Stream(vector, Tag(), to);
+    } else {
+      hn::StoreU(vector, Tag(), to);
+    }
   }
 
   // Zero if memory holds the same bytes.
   template <size_t kV = 0>
   HWY_INLINE hn::Vec<Tag> difference(const uint8_t* bytes) const {
-    const auto bits = hn::Xor(vectors[kV], hn::LoadU(Tag(), bytes + kPlace<kV>));
+    const auto bits = hn::Xor(vectors[kV], hn::LoadU(Tag(), bytes + kV * kLanes));
     if constexpr (kV + 1 < kCount) return hn::Or(bits, difference<kV + 1>(bytes));
     return bits;
   }
 
   hn::Vec<Tag> vectors[kCount];
 };
+
+// Hides how an address was made. GCC would otherwise keep `at` plus each vector's offset in a
+// register of its own, and spill the loops' counters.
+template <class Byte>
+HWY_INLINE Byte* offset(Byte* buffer, size_t at) {
+  Byte* address = buffer + at;
+  asm("" : "+r"(address));
+  return address;
+}
+
+// A loop's first sight of a source's bytes. It adds them to `sum`, which the compiler drops if it
+// is not used, and copies them and advances their CRC, unless that pointer is null.
+template <size_t kSize>
+HWY_INLINE void take_in(const uint8_t* from, Block<kSize>& sum, uint8_t* copy, Sink sink,
+                        CrcState* crc) {
+  // Before any store, which a later load of the same place in another page would wait for.
+  if (crc != nullptr) advance<kSize / kCacheLine>(*crc, from);
+  if (copy == nullptr) return sum.add(from);
+  if (sink == Sink::kStream) return sum.template add_and_copy<Sink::kStream>(from, copy);
+  sum.template add_and_copy<Sink::kStore>(from, copy);
+}
 
 }  // namespace blrc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

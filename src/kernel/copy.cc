@@ -20,35 +20,31 @@ HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 namespace {
 
-template <size_t kSize, Sink kSink, bool kCrcs>
-HWY_INLINE size_t copy_slices(const uint8_t* from, uint8_t* to, size_t at, size_t end, Fold& fold) {
-  for (; end - at >= kSize; at += kSize) {
-    const Block<kSize> block(from + at);
-    if constexpr (kCrcs) advance<kSize / kCacheLine>(fold, from + at);
-    block.template store<kSink>(to + at);
-  }
-  return at;
-}
-
-template <Sink kSink, bool kCrcs>
+template <bool kCrcs>
 void copy_lines(int index, const Pass& pass) {
-  constexpr size_t kSlice = tuning::slice_for(kVector);
   const uint8_t* const from = pass.in[index];
   uint8_t* const to = pass.out[index];
-  Fold fold = kCrcs ? pass.folds[index] : Fold{};
-  const size_t at = copy_slices<kSlice, kSink, kCrcs>(from, to, pass.begin, pass.end, fold);
-  copy_slices<kCacheLine, kSink, kCrcs>(from, to, at, pass.end, fold);
-  if (kCrcs) pass.folds[index] = fold;
-  if (kSink == Sink::kStream) hwy::FlushStream();
+  const Sink sink = pass.sink;
+  CrcState state = kCrcs ? pass.crcs[index] : CrcState{};  // in registers
+  CrcState* const crc = kCrcs ? &state : nullptr;
+  size_t at = pass.begin;
+  for (const size_t end = pass.end; end - at >= kFoldedBlock; at += kFoldedBlock) {
+    Block<kFoldedBlock> unused;
+    take_in(from + at, unused, to + at, sink, crc);
+  }
+  for (; at < pass.end; at += kCacheLine) {
+    Block<kCacheLine> unused;
+    take_in(from + at, unused, to + at, sink, crc);
+  }
+  if (kCrcs) pass.crcs[index] = state;
+  if (sink == Sink::kStream) hwy::FlushStream();
 }
 
 void run_copy_on_target(int index, const Pass& pass) {
-  if (pass.crcs_of == Crcs::kNone) return copy_lines<Sink::kStream, false>(index, pass);
-  if (pass.sink == Sink::kStream) return copy_lines<Sink::kStream, true>(index, pass);
-  copy_lines<Sink::kStore, true>(index, pass);
+  pass.crcs_of == Crcs::kNone ? copy_lines<false>(index, pass) : copy_lines<true>(index, pass);
 }
 
-bool target_folds() { return kFolds; }
+bool target_takes_crcs() { return kTakesCrcs; }
 
 }  // namespace
 }  // namespace blrc::HWY_NAMESPACE
@@ -58,23 +54,24 @@ HWY_AFTER_NAMESPACE();
 namespace blrc {
 
 HWY_EXPORT(run_copy_on_target);
-HWY_EXPORT(target_folds);
+HWY_EXPORT(target_takes_crcs);
 
-bool can_fold() {
+bool loops_take_crcs() {
 #ifdef __aarch64__
   // Highway 1.0 runs its NEON target even where the CPU lacks this instruction.
   static const bool multiplies = (getauxval(AT_HWCAP) & HWCAP_PMULL) != 0;
   if (!multiplies) return false;
 #endif
-  return HWY_DYNAMIC_DISPATCH(target_folds)();
+  return HWY_DYNAMIC_DISPATCH(target_takes_crcs)();
 }
 
-void run_copy(int index, const Pass& pass) {
+bool run_copy(int index, const Pass& pass) {
   if (pass.sink == Sink::kStream || pass.crcs_of != Crcs::kNone) {
-    return HWY_DYNAMIC_DISPATCH(run_copy_on_target)(index, pass);
+    HWY_DYNAMIC_DISPATCH(run_copy_on_target)(index, pass);
+  } else if (pass.in[index] != pass.out[index]) {
+    std::memcpy(pass.out[index] + pass.begin, pass.in[index] + pass.begin, pass.end - pass.begin);
   }
-  if (pass.in[index] == pass.out[index]) return;
-  std::memcpy(pass.out[index] + pass.begin, pass.in[index] + pass.begin, pass.end - pass.begin);
+  return true;
 }
 
 }  // namespace blrc

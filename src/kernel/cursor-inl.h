@@ -15,7 +15,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 
-inline constexpr size_t kTile = tuning::kEncoderTile;
+inline constexpr size_t kTile = kFoldedBlock;
 
 using Line = Block<kCacheLine>;
 using Tile = Block<kTile>;
@@ -68,7 +68,7 @@ struct Cursor {
     const Value value(bytes);
 #if HWY_TARGET <= HWY_AVX3
     if (HWY_UNLIKELY(takes_crcs)) {
-      advance_by<Value::kLines>(WideWords(), *buffers.folds[source], bytes);
+      advance_by<Value::kLines>(WideWords(), *buffers.crcs[source], bytes);
     }
 #endif
     if (copies) value.store(buffers.out[source] + to + offset);

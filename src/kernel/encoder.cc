@@ -7,6 +7,7 @@
 #include <span>
 
 #include "kernel/encoding.h"
+#include "kernel/loops.h"
 #include "kernel/targets.h"
 #include "kernel/tuning.h"
 #include "kernel/written.h"
@@ -36,26 +37,6 @@ Written written(int number) { return written_for_avx3(number); }
 Written written(int number) { return kEncoders[number]; }
 #endif
 
-// Reads one source, and does each of these that is not null.
-struct Staging {
-  const uint8_t* from;
-  uint8_t* copy;
-  uint8_t* aside;
-  Fold* fold;
-
-  template <size_t kSize>
-  HWY_INLINE void run(size_t at) const {
-    Block<kSize>::prefetch(from + at + kTile);
-    const Block<kSize> block(from + at);
-    if (copy != nullptr) {
-      Block<kSize>::prefetch(copy + at + kTile);
-      block.store(copy + at);
-    }
-    if (aside != nullptr) block.store(aside + at);
-    if (fold != nullptr) advance<kSize / kCacheLine>(*fold, from + at);
-  }
-};
-
 size_t step_of(const Encoder& encoder) {
   return tuning::encoder_step_for(encoder.places, encoder.rows, kVector);
 }
@@ -63,12 +44,9 @@ size_t step_of(const Encoder& encoder) {
 // Whether the sources lie whole pages apart, and so push each other out of one set of the
 // first-level cache. That costs little with AVX-512, where an encoder loads each line once.
 bool is_crowded(const Encoder& encoder, const Pass& pass) {
-  const auto place = [&](int i) {
-    return reinterpret_cast<uintptr_t>(pass.in[encoder.sources[i].fragment]) %
-           tuning::kCacheWaySize;
-  };
+  const auto address = [&](int i) { return reinterpret_cast<uintptr_t>(pass.in[i]); };
   return kVector < kCacheLine && encoder.sources.size() > tuning::kCacheWays &&
-         place(0) == place(1);
+         (address(0) - address(1)) % tuning::kCacheWaySize == 0;
 }
 
 bool suits_on_target(const Encoder& encoder, const Pass& pass) {
@@ -76,39 +54,48 @@ bool suits_on_target(const Encoder& encoder, const Pass& pass) {
       pass.end - pass.begin < step_of(encoder)) {
     return false;
   }
-  // The general kernel reads crowded sources again from their copies, and prefetches them better.
+  // The general kernel copies crowded sources with fewer loads, and prefetches them better.
   return !encoder.copies || encoder.rows > 1 || !is_crowded(encoder, pass);
 }
 
 // Takes a tile of one source after another, and then runs the encoder over what is now in the
-// cache. That keeps CRCs out of the written code, where registers are few. Crowded sources are set
-// aside first, which makes them up to twice as fast.
+// cache. That keeps CRCs out of the written code, where registers are few. A folded code loads each
+// line several times, so its crowded sources are set aside first.
 bool run_by_tiles(const Encoder& encoder, WrittenBuffers& buffers, const Pass& pass, bool crowded) {
-  alignas(kCacheLine) uint8_t aside[kMostPlaces][kTile];
+  alignas(kCacheLine) uint8_t scratch[tuning::kScratch];
   const std::span<const Encoder::Source> sources = encoder.sources;
-  if (crowded) {
-    for (const auto [i, place] : sources) buffers.in[place] = aside[i];
-  }
+  const int set_aside = crowded ? sizeof scratch / kTile : 0;
   buffers.copies = false;
   const bool copies = encoder.copies;
   const uint8_t* const* const in = pass.in;
   uint8_t* const* const out = pass.out;
-  Fold* const folds = pass.crcs_of == Crcs::kOfReads ? pass.folds : nullptr;
+  CrcState* const crcs = pass.crcs_of == Crcs::kOfReads ? pass.crcs : nullptr;
 
   const Written encode = written(encoder.number);
   bool agrees = true;
   for (size_t at = pass.begin; at < pass.end; at += kTile) {
     const size_t size = std::min(kTile, pass.end - at);
     for (const auto [i, place] : sources) {
-      const Staging staging{in[i] + at, copies ? out[i] + at : nullptr,
-                            crowded ? aside[i] : nullptr, folds != nullptr ? folds + i : nullptr};
+      const uint8_t* const from = in[i] + at;
+      uint8_t* const copy = copies ? out[i] + at : nullptr;
+      CrcState* const crc = crcs != nullptr ? crcs + i : nullptr;
+      Tile::prefetch(from + kTile);
+      if (copies) Tile::prefetch(copy + kTile);
+      buffers.in[place] = from;
       if (size == kTile) {
-        staging.run<kTile>(0);
-      } else {
-        for (size_t line = 0; line < size; line += kCacheLine) staging.run<kCacheLine>(line);
+        Tile tile;
+        take_in(from, tile, copy, Sink::kStore, crc);
+        if (i >= set_aside) continue;
+        tile.store(scratch + i * kTile);
+        buffers.in[place] = scratch + i * kTile;
+        continue;
+      }
+      for (size_t line = 0; line < size; line += kCacheLine) {
+        Line unused;
+        take_in(from + line, unused, copies ? copy + line : nullptr, Sink::kStore, crc);
       }
     }
-    agrees &= encode(buffers, crowded ? 0 : at, at, size);
+    agrees &= encode(buffers, 0, at, size);
   }
   return agrees;
 }
@@ -120,14 +107,14 @@ bool run_steps(const Encoder& encoder, const Pass& pass) {
   for (const auto [i, place] : encoder.sources) {
     buffers.in[place] = pass.in[i];
     if (encoder.copies) buffers.out[place] = pass.out[i];
-    if (crcs) buffers.folds[place] = pass.folds + i;
+    if (crcs) buffers.crcs[place] = pass.crcs + i;
   }
   std::copy_n(pass.out + encoder.k, encoder.m, buffers.out + encoder.places);
   buffers.copies = encoder.copies;
   buffers.compares = pass.sink == Sink::kCompare;
 
   // CRCs among the XORs save a fifth to a third of the time, and need AVX3_DL's multiplier.
-  const bool crowded = is_crowded(encoder, pass);
+  const bool crowded = encoder.rows > 1 && is_crowded(encoder, pass);
   const bool by_tiles = crowded || (crcs && HWY_TARGET != HWY_AVX3_DL);
   buffers.takes_crcs = crcs && !by_tiles;
 
@@ -135,7 +122,7 @@ bool run_steps(const Encoder& encoder, const Pass& pass) {
                   : written(encoder.number)(buffers, pass.begin, pass.begin, pass.end - pass.begin);
 }
 
-bool run_encoder(const Encoder& encoder, const Pass& pass) {
+bool run_encoder_on_target(const Encoder& encoder, const Pass& pass) {
   const size_t step = step_of(encoder);
   Pass whole = pass;
   whole.end -= (pass.end - pass.begin) % step;
@@ -144,7 +131,7 @@ bool run_encoder(const Encoder& encoder, const Pass& pass) {
     // Outputs are no inputs, so a last step may overlap what is done. With CRCs, a line is left.
     agrees &= run_steps(encoder, {pass.in, pass.out, pass.end - step, pass.end, pass.sink});
     for (const auto [i, place] : encoder.sources) {
-      if (pass.crcs_of == Crcs::kOfReads) advance<1>(pass.folds[i], pass.in[i] + whole.end);
+      if (pass.crcs_of == Crcs::kOfReads) advance<1>(pass.crcs[i], pass.in[i] + whole.end);
     }
   }
 #if HWY_ARCH_X86
@@ -153,13 +140,10 @@ bool run_encoder(const Encoder& encoder, const Pass& pass) {
   return agrees;
 }
 
-bool has_encoders() { return true; }
-
 #else
 
-bool run_encoder(const Encoder& /*encoder*/, const Pass& /*pass*/) { return false; }
+bool run_encoder_on_target(const Encoder& /*encoder*/, const Pass& /*pass*/) { return false; }
 bool suits_on_target(const Encoder& /*encoder*/, const Pass& /*pass*/) { return false; }
-bool has_encoders() { return false; }
 
 #endif
 
@@ -189,17 +173,17 @@ Written written_for_avx3([[maybe_unused]] int number) {
 #endif
 }
 
-HWY_EXPORT(run_encoder);
+HWY_EXPORT(run_encoder_on_target);
 HWY_EXPORT(suits_on_target);
-HWY_EXPORT(has_encoders);
 
 std::optional<Encoder> Encoder::find(const Plan& plan) {
   const std::vector<uint64_t> columns = encoding_columns(plan);
   if (columns.empty()) return std::nullopt;
-  const Encoding wanted{static_cast<int>(plan.sums.size()) / plan.rows, plan.rows, columns};
+  const Encoding wanted{static_cast<int>(plan.sums.size()), plan.is_plain() ? 1 : kFoldedRows,
+                        columns};
   for (int number = 0; number < std::ssize(kEncodings); ++number) {
     const auto [k, m, rows, first] = kEncodings[number];
-    const Encoding stored{m, rows, std::span(kColumns).subspan(first, k * rows)};
+    const Encoding stored{m, rows, std::span(kColumns).subspan(first, k)};
     const std::optional<std::vector<int>> places = stored.places_of(wanted);
     if (!places) continue;
     Encoder encoder{number, k, wanted.k(), m, rows, {}, !plan.copies().empty()};
@@ -209,20 +193,13 @@ std::optional<Encoder> Encoder::find(const Plan& plan) {
   return std::nullopt;
 }
 
-Encoder Encoder::of_only(const IndexSet& data, bool copying) const {
-  Encoder shorter = *this;
-  shorter.copies = copying;
-  std::erase_if(shorter.sources, [&](const Source& s) { return !data.contains(s.fragment); });
-  return shorter;
-}
-
-bool Encoder::are_built() { return HWY_DYNAMIC_DISPATCH(has_encoders)(); }
-
 bool Encoder::suits(const Pass& pass) const {
   return HWY_DYNAMIC_DISPATCH(suits_on_target)(*this, pass);
 }
 
-bool Encoder::run(const Pass& pass) const { return HWY_DYNAMIC_DISPATCH(run_encoder)(*this, pass); }
+bool run_encoder(const Encoder& encoder, const Pass& pass) {
+  return HWY_DYNAMIC_DISPATCH(run_encoder_on_target)(encoder, pass);
+}
 
 }  // namespace blrc
 #endif

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "kernel/loops.h"
+#include "kernel/pass.h"
 #include "plan/plan.h"
 
 namespace blrc {
@@ -14,17 +14,8 @@ class Encoder {
   // Nothing unless `plan` is one of them or a shortening of one, with all its reads copied or none.
   static std::optional<Encoder> find(const Plan& plan);
 
-  // Whether the build made encoders for this CPU.
-  static bool are_built();
-
   // Whether it can run this pass, and is quicker at it than the general kernel.
   bool suits(const Pass& pass) const;
-
-  // Like run_general().
-  bool run(const Pass& pass) const;
-
-  // The same, with the other data fragments taken as zeros.
-  Encoder of_only(const IndexSet& data, bool copying) const;
 
   struct Source {
     int fragment;

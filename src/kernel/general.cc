@@ -1,6 +1,11 @@
-// The general kernel. It takes a slice of a few cache lines from every buffer, makes each of the
+// The general kernel. It takes a slice of a few cache lines from every source, makes each of the
 // program's sums for that slice, and goes on to the next.
+//
+// A sum follows Horner's rule: add the terms of the highest power, double, add those of the next,
+// and so on. So a term costs the same whatever its coefficient. The branches repeat with every
+// slice, and are predicted.
 
+#include <algorithm>
 #include <span>
 
 #include "kernel/loops.h"
@@ -21,28 +26,19 @@ namespace {
 
 constexpr size_t kSlice = tuning::slice_for(kVector);
 
-// Hides how an address was made. GCC would otherwise keep `at` plus each offset in a register of
-// its own, and spill the loops' counters.
-template <class Byte>
-HWY_INLINE Byte* offset(Byte* buffer, size_t at) {
-  Byte* address = buffer + at;
-  asm("" : "+r"(address));
-  return address;
-}
-
 // Memory is quickest when it is read in long runs. A tile has as many slices as there are sources,
-// and each of them brings one source's share of the next tile into the second-level cache.
+// and each of them brings one source's share of the next tile into the second-level cache. That
+// saves up to a third on cold data where the sources are copied too, and otherwise costs a tenth.
 template <size_t kSize>
 class TilePrefetcher {
  public:
   TilePrefetcher(const Program& program, const Pass& pass, size_t begin)
-      : sources_(program.sources.data(), program.has_many_streams ? program.sources.size() : 0),
+      : sources_(program.sources),
         pass_(pass),
-        tile_at_(begin + tile()) {}
+        tile_at_(sources_.size() > tuning::kFewSources ? begin + tile() : pass.end) {}
 
   HWY_INLINE void begin_slice() {
-    const bool more = tile_at_ < pass_.end && !sources_.empty();
-    next_ = more ? pass_.in[sources_[turn_].fragment] + tile_at_ : nullptr;
+    next_ = tile_at_ < pass_.end ? pass_.in[sources_[turn_].fragment] + tile_at_ : nullptr;
     if (++turn_ < sources_.size()) return;
     turn_ = 0;
     tile_at_ += tile();
@@ -66,135 +62,132 @@ class TilePrefetcher {
   const uint8_t* next_ = nullptr;
 };
 
-// How far ahead each source is prefetched, since the CPU loses track of so many streams.
-template <size_t kSize, size_t kRows>
-constexpr size_t kAhead = kRows > 1 ? kSize* kRows : 2 * kSlice;
+// A pass in slices of kSize bytes. With kTakesIn, sources are also copied or have their CRCs taken.
+// It keeps what it needs in itself, since byte stores might alias anything else.
+template <size_t kSize, bool kTakesIn>
+class Slices {
+ public:
+  using Value = Block<kSize>;
 
-// What a slice's first sight of a source adds to its load.
-template <size_t kSize, size_t kRows, Crcs kCrcs>
-HWY_INLINE void fetch(const uint8_t* from, Fold* folds, size_t index) {
-  Block<kSize, kRows>::prefetch(offset(from, kAhead<kSize, kRows>));
-  if constexpr (kCrcs == Crcs::kOfReads) advance<kSize / kCacheLine>(folds[index], from);
-}
-
-// A CRC takes a folded source's rows in order, so with CRCs a slice first copies and folds each
-// source from end to end. Doing that among the steps takes up to half as long again.
-template <size_t kWidth>
-HWY_INLINE void stage_sources(const Program& program, const Pass& pass, size_t at) {
-  constexpr size_t kBlock = kFoldedRows * kRowBytes;
-  for (const auto [source, copied] : program.sources) {
-    const uint8_t* const from = pass.in[source * kFoldedRows] + at;
-    uint8_t* const copy = copied ? pass.out[source * kFoldedRows] + at : nullptr;
-    Fold& fold = pass.folds[source];
-    BLRC_UNROLL
-    for (size_t block = 0; block < kWidth; block += kBlock) {
-      Block<kBlock>::prefetch(from + block + kWidth);
-      if (copy != nullptr) Block<kBlock>(from + block).store(copy + block);
-      advance<kFoldedRows>(fold, from + block);
+  // Does whole slices from `begin`, and returns where they end. It clears `agrees` if a comparison
+  // fails.
+  HWY_NOINLINE static size_t run(const Program& program, const Pass& pass, size_t begin,
+                                 bool& agrees) {
+    const uint8_t* buffers[kMaxFragments];
+    uint8_t* copies[kTakesIn ? kMaxFragments : 1];
+    alignas(kCacheLine) uint8_t parts[kFoldedRows * kSize];
+    for (const auto [i, copied] : program.sources) {
+      buffers[i] = copied && program.rereads_copies ? pass.out[i] : pass.in[i];
+      if constexpr (kTakesIn) copies[i] = copied ? pass.out[i] : nullptr;
     }
+    const bool has_parts = pass.crcs_of == Crcs::kOfOutput && program.sums > 1;
+    const std::span<const Term> terms = program.terms;
+    Slices slices{pass, buffers, copies, {program, pass, begin}, begin};
+    for (; slices.pass_.end - slices.at_ >= kSize; slices.at_ += kSize) {
+      if constexpr (kTakesIn) slices.prefetcher_.begin_slice();
+      for (const Term* term = terms.data(); term != terms.data() + terms.size(); ++term) {
+        Value sum;
+        slices.add_up(sum, term);
+        const int target = term->fragment;
+        uint8_t* const to = has_parts && target >= kFirstPart
+                                ? parts + (target - kFirstPart) * kSize
+                                : offset(slices.pass_.out[target], slices.at_);
+        if (!slices.put(sum, target, to)) agrees = false;
+      }
+    }
+    return slices.at_;
   }
-}
 
-// Does whole slices from `begin`, with kSize bytes of each row, and returns where they end. It
-// clears `agrees` if a comparison fails.
-template <size_t kSize, size_t kRows, Sink kSink, Crcs kCrcs>
-HWY_NOINLINE size_t run_slices(const Program& program, const Pass& pass, size_t begin,
-                               bool& agrees) {
-  using Value = Block<kSize, kRows>;
-  constexpr size_t kWidth = kSize * kRows;
-  constexpr bool kStaged = kRows > 1 && kCrcs == Crcs::kOfReads;
-  // Byte stores may alias anything, so whatever is not local would be loaded again after each.
-  const uint8_t* const* const in = pass.in;
-  uint8_t* const* const out = pass.out;
-  Fold* const folds = pass.folds;
-  const std::span<const Program::Step> steps = program.steps;
-  const uint16_t* const terms = program.terms.data();
+ private:
+  // A line more, since an unaligned slice reaches into it.
+  static constexpr size_t kAhead = std::max(kSize, kFoldedBlock) + kCacheLine;
 
-  const size_t end = pass.end - (pass.end - begin) % kWidth;
-  TilePrefetcher<kSize> prefetcher(program, pass, begin);
-  for (size_t at = begin; at < end; at += kWidth) {
-    prefetcher.begin_slice();
-    if constexpr (kStaged) stage_sources<kWidth>(program, pass, at);
-    const uint16_t* term = terms;
-    for (const Program::Step& listed : steps) {
-      const Program::Step step = kStaged ? listed.with_all_cached() : listed;
-      Value sum;
-      for (const uint16_t* const others = term + step.copied; term != others; ++term) {
-        const size_t index = *term;
-        const uint8_t* const from = offset(in[index], at);
-        uint8_t* const to = offset(out[index], at);
-        fetch<kSize, kRows, kCrcs>(from, folds, index);
-        prefetcher.step();
-        const Value value(from);
-        value.template store<kSink>(to);
-        sum.add(value);
+  HWY_INLINE Slices(const Pass& pass, const uint8_t** buffers, uint8_t* const* copies,
+                    const TilePrefetcher<kSize>& prefetcher, size_t at)
+      : pass_(pass), buffers_(buffers), copies_(copies), prefetcher_(prefetcher), at_(at) {}
+
+  // Leaves `term` at the sum's target.
+  HWY_INLINE void add_up(Value& sum, const Term*& term) {
+    if constexpr (kSize >= kFoldedBlock && kTakesIn) {
+      for (int power = term->power; power > 0; --power) {
+        add_terms(sum, term, power);
+        sum.double_rows();
       }
-      for (const uint16_t* const others = term + step.fetched; term != others; ++term) {
-        const uint8_t* const from = offset(in[*term], at);
-        sum.add(Value(from));
-        fetch<kSize, kRows, kCrcs>(from, folds, *term);
-        prefetcher.step();
+    } else if constexpr (kSize >= kFoldedBlock) {
+      if (term->power > 0) {
+        // Unrolled, a doubling moves no registers. That saves a tenth in the cache.
+        BLRC_UNROLL
+        for (int power = kPowers - 1; power > 0; --power) {
+          add_terms(sum, term, power);
+          sum.double_rows();
+        }
       }
-      for (const uint16_t* const others = term + step.cached; term != others; ++term) {
-        sum.add(Value(offset(in[*term], at)));
+    }
+    add_terms(sum, term, 0);
+  }
+
+  HWY_INLINE void add_terms(Value& sum, const Term*& term, int power) {
+    for (; term->power == power; ++term) {
+      const int i = term->fragment;
+      if (!term->fetches) {
+        sum.add(offset(buffers_[i], at_));
+        continue;
       }
-      for (const uint16_t* const others = term + step.made; term != others; ++term) {
-        sum.add(Value(offset(out[*term], at)));
-      }
-      uint8_t* const to = offset(out[step.target], at);
-      if constexpr (kSink == Sink::kCompare) {
-        Value::prefetch(to + kAhead<kSize, kRows>);
-        agrees &= is_zero(sum.difference(to));
+      const uint8_t* const from = offset(pass_.in[i], at_);
+      if constexpr (kTakesIn) {
+        take_in(from, sum, copies_[i] == nullptr ? nullptr : offset(copies_[i], at_), pass_.sink,
+                pass_.crcs_of == Crcs::kOfReads ? pass_.crcs + i : nullptr);
+        prefetcher_.step();
       } else {
-        sum.template store<kSink>(to);
+        sum.add(from);
       }
-      if constexpr (kCrcs == Crcs::kOfOutput) advance<kSize / kCacheLine>(folds[step.target], to);
+      Value::prefetch(from + kAhead);
     }
   }
-  return end;
+
+  HWY_INLINE bool put(const Value& sum, int target, uint8_t* to) {
+    buffers_[target] = to - at_;
+    if (pass_.sink != Sink::kStream) Value::prefetch(to + kAhead);
+    if (pass_.sink == Sink::kCompare) return is_zero(sum.difference(to));
+    pass_.sink == Sink::kStream ? sum.template store<Sink::kStream>(to) : sum.store(to);
+    if (pass_.crcs_of == Crcs::kOfOutput) advance<Value::kLines>(pass_.crcs[target], to);
+    return true;
+  }
+
+  Pass pass_;
+  const uint8_t** buffers_;  // of the sources, and of the sums so far
+  uint8_t* const* copies_;
+  TilePrefetcher<kSize> prefetcher_;
+  size_t at_;
+};
+
+template <size_t kSize>
+size_t run_slices(const Program& program, const Pass& pass, size_t at, bool& agrees) {
+  if (pass.end - at < kSize) return at;
+  // A second loop is not worth its size for the last bytes, or without vectors.
+  if constexpr (kSize == kSlice && kVector > 1) {
+    if (!program.copies && pass.crcs_of != Crcs::kOfReads) {
+      return Slices<kSize, false>::run(program, pass, at, agrees);
+    }
+  }
+  return Slices<kSize, true>::run(program, pass, at, agrees);
 }
 
-// Whole slices, then whole lines, and then any bytes that are left.
-template <size_t kRows, Sink kSink, Crcs kCrcs>
-bool run_all(const Program& program, const Pass& pass) {
-  constexpr Sink kLastSink = kSink == Sink::kStream ? Sink::kStore : kSink;
+// Whole slices, then whole blocks, then whole lines, and then any bytes that are left.
+bool run_general_on_target(const Program& program, const Pass& pass) {
   bool agrees = true;
-  size_t at = pass.begin;
-  if (pass.end - at >= kSlice)
-    at = run_slices<kSlice, kRows, kSink, kCrcs>(program, pass, at, agrees);
-  if (kSink == Sink::kStream) hwy::FlushStream();
-  if (at != pass.end)
-    at = run_slices<kCacheLine, kRows, kLastSink, kCrcs>(program, pass, at, agrees);
+  size_t at = run_slices<kSlice>(program, pass, pass.begin, agrees);
+  at = run_slices<kFoldedBlock>(program, pass, at, agrees);
+  at = run_slices<kCacheLine>(program, pass, at, agrees);
+  if (pass.sink == Sink::kStream) hwy::FlushStream();
   if (at == pass.end) return agrees;
   // Outputs are no inputs, so a last whole line may overlap what is done.
-  if (pass.end >= kCacheLine + pass.begin) {
-    run_slices<kCacheLine, 1, kLastSink, Crcs::kNone>(program, pass, pass.end - kCacheLine, agrees);
+  if (pass.end - pass.begin >= kCacheLine) {
+    run_slices<kCacheLine>(program, pass, pass.end - kCacheLine, agrees);
   } else {
-    run_slices<1, 1, kLastSink, Crcs::kNone>(program, pass, at, agrees);
+    run_slices<1>(program, pass, at, agrees);
   }
   return agrees;
-}
-
-// Each loop takes seconds to compile, so there are only those that Kernel asks for.
-template <size_t kRows, Sink kSink>
-bool run_with_crcs(const Program& program, const Pass& pass) {
-  if constexpr (kFolds && kSink != Sink::kCompare) {
-    if (pass.crcs_of == Crcs::kOfReads) return run_all<kRows, kSink, Crcs::kOfReads>(program, pass);
-  }
-  if constexpr (kFolds && kRows == 1 && kSink == Sink::kStore) {
-    if (pass.crcs_of == Crcs::kOfOutput) return run_all<1, kSink, Crcs::kOfOutput>(program, pass);
-  }
-  return run_all<kRows, kSink, Crcs::kNone>(program, pass);
-}
-
-bool run_general_on_target(const Program& program, const Pass& pass) {
-  if (program.rows > 1) {
-    return pass.sink == Sink::kCompare ? run_with_crcs<kFoldedRows, Sink::kCompare>(program, pass)
-                                       : run_with_crcs<kFoldedRows, Sink::kStore>(program, pass);
-  }
-  if (pass.sink == Sink::kCompare) return run_with_crcs<1, Sink::kCompare>(program, pass);
-  if (pass.sink == Sink::kStream) return run_with_crcs<1, Sink::kStream>(program, pass);
-  return run_with_crcs<1, Sink::kStore>(program, pass);
 }
 
 }  // namespace
@@ -207,23 +200,7 @@ namespace blrc {
 HWY_EXPORT(run_general_on_target);
 
 bool run_general(const Program& program, const Pass& pass) {
-  if (program.rows == 1) return HWY_DYNAMIC_DISPATCH(run_general_on_target)(program, pass);
-  // To the loops, each row is a buffer of its own.
-  const uint8_t* in[kMaxFragments];
-  uint8_t* out[kMaxFragments];
-  for (const auto [source, copied] : program.sources) {
-    for (int row = 0; row < kFoldedRows; ++row) {
-      in[source * kFoldedRows + row] = pass.in[source] + row * kRowBytes;
-      if (copied) out[source * kFoldedRows + row] = pass.out[source] + row * kRowBytes;
-    }
-  }
-  for (const Program::Step& step : program.steps) {
-    out[step.target] = pass.out[step.target / kFoldedRows] + step.target % kFoldedRows * kRowBytes;
-  }
-  Pass by_column = pass;
-  by_column.in = in;
-  by_column.out = out;
-  return HWY_DYNAMIC_DISPATCH(run_general_on_target)(program, by_column);
+  return HWY_DYNAMIC_DISPATCH(run_general_on_target)(program, pass);
 }
 
 }  // namespace blrc

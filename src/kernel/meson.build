@@ -4,7 +4,7 @@ write_encoders = executable('write_encoders', 'write_encoders.cc', 'encoding.cc'
 written_encoders = custom_target('encoders', output: ['encoders.inc', 'encodings.inc'],
   command: [write_encoders, '@OUTPUT@'])
 
-kernel_needs = [code_dep, highway_dep, isal_dep]
+kernel_needs = [code_dep, highway_dep]
 # Under AddressSanitizer alone: the other instruments would take minutes to compile into these.
 loops_args = get_option('b_sanitize').contains('undefined') ? cpp.get_supported_arguments(
   '-fno-sanitize=undefined', '-fno-sanitize=fuzzer-no-link') : []
@@ -17,7 +17,11 @@ encoders_lib = static_library('blrc-encoders', 'encoder.cc', written_encoders,
   cpp_args: [lightly_optimised, cpp.get_supported_arguments('-fno-sanitize=all', '-g0')],
   dependencies: kernel_needs, gnu_symbol_visibility: 'inlineshidden', pic: true,
   override_options: cpp20 + ['unity=off'])
-kernel_lib = static_library('blrc-kernel', 'encoding.cc', 'fold.cc', 'kernel.cc', 'program.cc',
-  'syndromes.cc', link_whole: [loops_lib, encoders_lib], dependencies: kernel_needs,
+kernel_lib = static_library('blrc-kernel', 'encoding.cc', 'kernel.cc', 'program.cc',
+  link_whole: [loops_lib, encoders_lib], dependencies: kernel_needs,
   gnu_symbol_visibility: 'inlineshidden', pic: true, override_options: cpp20)
 kernel_dep = declare_dependency(link_with: kernel_lib, dependencies: kernel_needs)
+
+crc_needs = [kernel_dep, isal_dep]
+crc_dep = declare_dependency(dependencies: crc_needs,
+  link_with: static_library('blrc-crc', 'crc.cc', dependencies: crc_needs, kwargs: internal))

@@ -19,65 +19,73 @@ HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 namespace {
 
-template <size_t kTerms, size_t kSize, Crcs kCrcs>
+enum class Extra { kNothing, kCopies, kCopiesAndCrcs, kCrcOfOutput };
+
+// Returns where whole slices end. A CRC takes longer to advance than a line does to arrive, so a
+// lone one takes two at a time.
+template <size_t kTerms, Extra kExtra>
 HWY_INLINE size_t sum_slices(const Program& program, const Pass& pass) {
-  const Program::Step step = program.steps[0];
+  constexpr size_t kSize = kVector == 1 ? 1 : (kExtra == Extra::kCrcOfOutput ? 2 : 1) * kCacheLine;
   const uint8_t* terms[kTerms];
   uint8_t* copies[kTerms];
-  Fold folds[kTerms];
-  Fold output{};
+  CrcState crcs[kTerms];
   for (size_t i = 0; i < kTerms; ++i) {
-    terms[i] = pass.in[program.terms[i]];
-    copies[i] = i < step.copied ? pass.out[program.terms[i]] : nullptr;
-    if constexpr (kCrcs == Crcs::kOfReads) folds[i] = pass.folds[program.terms[i]];
+    const auto [index, copied] = program.sources[i];
+    terms[i] = pass.in[index];
+    copies[i] = copied ? pass.out[index] : nullptr;
+    if constexpr (kExtra == Extra::kCopiesAndCrcs) crcs[i] = pass.crcs[index];
   }
-  if constexpr (kCrcs == Crcs::kOfOutput) output = pass.folds[step.target];
-  uint8_t* const out = pass.out[step.target];
+  const int target = program.terms[kTerms].fragment;
+  uint8_t* const out = pass.out[target];
+  CrcState crc{};
+  if constexpr (kExtra == Extra::kCrcOfOutput) crc = pass.crcs[target];
 
   size_t at = pass.begin;
   for (const size_t end = pass.end; end - at >= kSize; at += kSize) {
     Block<kSize> sum;
     BLRC_UNROLL
     for (size_t i = 0; i < kTerms; ++i) {
-      if constexpr (kCrcs == Crcs::kOfReads) advance<kSize / kCacheLine>(folds[i], terms[i] + at);
-      const Block<kSize> term(terms[i] + at);
-      if (kCrcs != Crcs::kOfOutput && copies[i] != nullptr) term.store(copies[i] + at);
-      sum.add(term);
+      constexpr bool kMayCopy = kExtra == Extra::kCopies || kExtra == Extra::kCopiesAndCrcs;
+      take_in(terms[i] + at, sum, kMayCopy && copies[i] != nullptr ? copies[i] + at : nullptr,
+              Sink::kStore, kExtra == Extra::kCopiesAndCrcs ? crcs + i : nullptr);
     }
     sum.store(out + at);
-    if constexpr (kCrcs == Crcs::kOfOutput) advance<kSize / kCacheLine>(output, out + at);
+    if constexpr (kExtra == Extra::kCrcOfOutput) advance<kSize / kCacheLine>(crc, out + at);
   }
-
-  for (size_t i = 0; kCrcs == Crcs::kOfReads && i < kTerms; ++i) {
-    pass.folds[program.terms[i]] = folds[i];
+  if constexpr (kExtra == Extra::kCrcOfOutput) pass.crcs[target] = crc;
+  for (size_t i = 0; kExtra == Extra::kCopiesAndCrcs && i < kTerms; ++i) {
+    pass.crcs[program.sources[i].fragment] = crcs[i];
   }
-  if constexpr (kCrcs == Crcs::kOfOutput) pass.folds[step.target] = output;
   return at;
 }
 
 template <size_t kTerms>
 size_t sum_terms(const Program& program, const Pass& pass) {
-  if constexpr (kFolds) {
-    // A fold takes longer to finish than a line does to arrive, so a lone one takes two at a time.
-    if (pass.crcs_of == Crcs::kOfOutput) {
-      return sum_slices<kTerms, 2 * kCacheLine, Crcs::kOfOutput>(program, pass);
-    }
-    if (pass.crcs_of == Crcs::kOfReads) {
-      return sum_slices<kTerms, kCacheLine, Crcs::kOfReads>(program, pass);
-    }
+  if constexpr (kTakesCrcs) {
+    if (pass.crcs_of == Crcs::kOfOutput)
+      return sum_slices<kTerms, Extra::kCrcOfOutput>(program, pass);
+    if (pass.crcs_of == Crcs::kOfReads)
+      return sum_slices<kTerms, Extra::kCopiesAndCrcs>(program, pass);
   }
-  return sum_slices<kTerms, kVector, Crcs::kNone>(program, pass);
+  return program.copies ? sum_slices<kTerms, Extra::kCopies>(program, pass)
+                        : sum_slices<kTerms, Extra::kNothing>(program, pass);
 }
 
 template <size_t... kCounts>
 HWY_INLINE size_t sum_by_count(const Program& program, const Pass& pass,
                                std::index_sequence<kCounts...>) {
   static constexpr size_t (*kByTerms[])(const Program&, const Pass&) = {sum_terms<kCounts + 1>...};
-  return kByTerms[program.terms.size() - 1](program, pass);
+  return kByTerms[program.sources.size() - 1](program, pass);
 }
 
-size_t run_one_sum_on_target(const Program& program, const Pass& pass) {
-  return sum_by_count(program, pass, std::make_index_sequence<tuning::kMostTermsOfOneSum>());
+void run_one_sum_on_target(const Program& program, const Pass& pass) {
+  constexpr auto kCounts = std::make_index_sequence<tuning::kMostTermsOfOneSum>();
+  if (sum_by_count(program, pass, kCounts) == pass.end) return;
+  // A last whole line may overlap what is done.
+  const size_t last = pass.end - kCacheLine;
+  sum_by_count(program, {pass.in, pass.out, last, pass.end}, kCounts);
+  const int target = program.terms.back().fragment;
+  if (pass.crcs_of == Crcs::kOfOutput) advance<1>(pass.crcs[target], pass.out[target] + last);
 }
 
 }  // namespace
@@ -89,8 +97,9 @@ namespace blrc {
 
 HWY_EXPORT(run_one_sum_on_target);
 
-size_t run_one_sum(const Program& program, const Pass& pass) {
-  return HWY_DYNAMIC_DISPATCH(run_one_sum_on_target)(program, pass);
+bool run_one_sum(const Program& program, const Pass& pass) {
+  HWY_DYNAMIC_DISPATCH(run_one_sum_on_target)(program, pass);
+  return true;
 }
 
 }  // namespace blrc

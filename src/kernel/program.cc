@@ -1,7 +1,11 @@
 #include "kernel/program.h"
 
 #include <algorithm>
+#include <array>
+#include <tuple>
 #include <utility>
+
+#include "kernel/pass.h"
 
 namespace blrc {
 namespace {
@@ -34,45 +38,106 @@ IndexSet shorten(const IndexSet& terms, const std::vector<IndexSet>& checks) {
   return best;
 }
 
+// By coefficient, modulo x^4 + x + 1.
+constexpr std::array<uint8_t, kPowers + 1> kPowerOf = [] {
+  std::array<uint8_t, kPowers + 1> powers{};
+  for (unsigned power = 0, value = 1; power < kPowers; ++power) {
+    powers[value] = power;
+    value = value << 1 ^ (value >= 8 ? 0x13 : 0);
+  }
+  return powers;
+}();
+
+Term term_of(int fragment, unsigned coefficient) {
+  return {static_cast<uint8_t>(fragment), kPowerOf[coefficient]};
+}
+
+void append(Program& program, const Sum& sum) {
+  for (int i : sum.terms()) program.terms.push_back(term_of(i, sum.coefficient(i)));
+  program.terms.push_back({static_cast<uint8_t>(sum.target), kPowers});
+  ++program.sums;
+}
+
+// One term of each source fetches it. They are spread over the sums, so that the memory works
+// while the XORs run, unless later terms need the copy.
+void finish(Program& program, const IndexSet& sources, const IndexSet& copied) {
+  program.copies = !(sources & copied).empty();
+  std::array<int, kMaxFragments> turn{};
+  for (const Term& term : program.terms) ++turn[term.fragment];
+  for (int i : sources) {
+    turn[i] = program.rereads_copies ? 0 : static_cast<int>(program.sources.size()) % turn[i];
+    program.sources.push_back({static_cast<uint8_t>(i), copied.contains(i)});
+  }
+  for (Term& term : program.terms) {
+    term.fetches = sources.contains(term.fragment) && turn[term.fragment]-- == 0;
+  }
+  // Terms of a kind run best together, and what was just stored is best loaded last.
+  const auto rank = [&](const Term& term) {
+    return std::tuple(-term.power, !term.fetches, !sources.contains(term.fragment));
+  };
+  for (auto first = program.terms.begin(); first != program.terms.end(); ++first) {
+    const auto target = std::ranges::find(first, program.terms.end(), kPowers, &Term::power);
+    std::ranges::sort(std::exchange(first, target), target, {}, rank);
+  }
+}
+
 }  // namespace
 
 Program compile(const Plan& plan, Outputs outputs) {
-  const IndexSet reads = columns_of(plan.reads, plan.rows);
-  const IndexSet writes = columns_of(plan.writes, plan.rows);
-  // Short sums first: they are the groups' own, and between them they fetch nearly every source.
-  std::vector<Plan::Sum> sums = plan.sums;
-  std::sort(sums.begin(), sums.end(), [](const Plan::Sum& a, const Plan::Sum& b) {
-    return std::pair(a.terms.size(), a.target) < std::pair(b.terms.size(), b.target);
-  });
+  // Short sums first: they are the groups' own, and they shorten the others.
+  std::vector<Sum> sums = plan.sums;
+  std::ranges::sort(sums, {},
+                    [](const Sum& sum) { return std::pair(sum.terms().size(), sum.target); });
 
   Program program;
-  program.rows = plan.rows;
-  const auto add = [&](const IndexSet& terms) {
-    program.terms.insert(program.terms.end(), terms.begin(), terms.end());
-    return static_cast<uint16_t>(terms.size());
-  };
-  // A copy is the better one to read again: sources may crowd one set of the cache, which costs an
-  // encode a sixth more. A folded code's copies are unaligned, and cost as much.
-  const IndexSet readable =
-      outputs == Outputs::kReadable && plan.rows == 1 ? writes : writes - reads;
+  program.rereads_copies =
+      outputs == Outputs::kReadable && plan.is_plain() && !plan.copies().empty();
   std::vector<IndexSet> checks;
-  IndexSet fetched;
-  for (const Plan::Sum& sum : sums) {
-    const IndexSet terms = shorten(sum.terms, checks);
-    const IndexSet fresh = (terms & reads) - fetched;
-    const IndexSet cached = terms - fresh;
-    program.steps.push_back({static_cast<uint16_t>(sum.target), add(fresh & writes),
-                             add(fresh - writes), add(cached - readable), add(cached & readable)});
-    fetched |= fresh;
-    if (outputs == Outputs::kReadable) checks.push_back(sum.terms | IndexSet{sum.target});
+  IndexSet at_hand = plan.reads;
+  IndexSet sources;
+  for (Sum sum : sums) {
+    sources |= sum.terms();
+    if (outputs == Outputs::kReadable) {
+      const IndexSet target{sum.target};
+      for (const IndexSet& group : plan.groups) {
+        if (group - at_hand == target && group.size() <= sum.terms().size())
+          sum.parts = {group - target};
+      }
+      if (sum.is_plain()) {
+        const IndexSet check = sum.parts[0] | target;
+        sum.parts[0] = shorten(sum.parts[0], checks);
+        checks.push_back(check);
+      }
+      at_hand.insert(sum.target);
+    }
+    append(program, sum);
   }
-
-  const size_t streams = fetched.size() + (fetched & writes).size() + sums.size();
-  program.has_many_streams = plan.rows == 1 && sums.size() > 1 && streams > tuning::kFewStreams;
-  for (int source : fragments_of(fetched, plan.rows)) {
-    program.sources.push_back({static_cast<uint16_t>(source), plan.writes.contains(source)});
-  }
+  finish(program, sources, plan.writes);
   return program;
+}
+
+Program compile_by_parts(const Sum& sum) {
+  Program program;
+  Sum of_parts{sum.target, {}};
+  for (int bit = 0; bit < kFoldedRows; ++bit) {
+    append(program, {kFirstPart + bit, {sum.parts[bit]}});
+    of_parts.parts[bit] = {kFirstPart + bit};
+  }
+  append(program, of_parts);
+  finish(program, sum.terms(), {});
+  return program;
+}
+
+Shares::Shares(const Plan& plan) : begin_{0} {
+  for (int read : plan.reads) {
+    begin_.resize(read + 1, begin_.back());
+    if (plan.writes.contains(read)) shares_.push_back(term_of(read, 1));
+    for (const Sum& sum : plan.sums) {
+      if (const unsigned c = sum.coefficient(read)) shares_.push_back(term_of(sum.target, c));
+    }
+    std::ranges::sort(shares_.begin() + begin_.back(), shares_.end(), {}, &Term::power);
+    begin_.push_back(static_cast<uint16_t>(shares_.size()));
+  }
 }
 
 }  // namespace blrc

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "kernel/tuning.h"
@@ -8,36 +9,36 @@
 
 namespace blrc {
 
+// Every coefficient but 0 is a power of x, below this one. Multiplying a block by x is a
+// *doubling*.
+inline constexpr int kPowers = 15;
+
+// A fragment times x^power.
+struct Term {
+  uint8_t fragment;
+  uint8_t power;
+  bool fetches = false;  // also prefetches the fragment, copies it and takes its CRC
+};
+
 // A plan's sums, in the order in which they are made for each slice: a few cache lines of every
-// buffer. A step that is the first to need a source fetches it from memory, and copies it if it is
-// wanted. Later steps find it in the first-level cache.
+// buffer.
 struct Program {
-  struct Step {
-    uint16_t target;
-    // How many of `terms` it takes, of each kind in turn.
-    uint16_t copied;   // sources that it fetches, and copies to their outputs
-    uint16_t fetched;  // sources that it only fetches
-    uint16_t cached;   // sources that an earlier step fetched
-    uint16_t made;     // what an earlier step wrote: its sum, or a copy
-
-    Step with_all_cached() const {
-      return {target, 0, 0, static_cast<uint16_t>(copied + fetched + cached), made};
-    }
-  };
-
   struct Source {
-    uint16_t fragment;
+    uint8_t fragment;
     bool copied;
   };
 
-  std::vector<Step> steps;
-  std::vector<uint16_t> terms;
-  std::vector<Source> sources;    // the fragments that the steps fetch
-  bool has_many_streams = false;  // more than the CPU keeps fed from memory by itself
-  int rows = 1;                   // as in the plan
+  // For each sum its terms, from the highest power down, and then its target with the power
+  // kPowers. A term may be an earlier target.
+  std::vector<Term> terms;
+  std::vector<Source> sources;  // the fragments that the sums read
+  int sums = 0;
+  bool copies = false;  // any of its sources
+  // Unlike the sources, the copies are aligned. A folded code's are not.
+  bool rereads_copies = false;
 
   bool is_one_sum() const {
-    return steps.size() == 1 && terms.size() <= tuning::kMostTermsOfOneSum;
+    return sums == 1 && terms[0].power == 0 && sources.size() <= tuning::kMostTermsOfOneSum;
   }
 };
 
@@ -46,5 +47,24 @@ enum class Outputs { kReadable, kWriteOnly };
 
 // Copies only those of the plan's sources that a sum reads.
 Program compile(const Plan& plan, Outputs outputs);
+
+// Makes the sum's parts, as the targets from kFirstPart on, and then the sum from those.
+Program compile_by_parts(const Sum& sum);
+
+// A plan turned around, for sources that come one at a time.
+class Shares {
+ public:
+  explicit Shares(const Plan& plan);
+
+  // The writes that `read` is a part of, each with the read's coefficient, from the lowest power
+  // up.
+  std::span<const Term> of(int read) const {
+    return {shares_.data() + begin_[read], shares_.data() + begin_[read + 1]};
+  }
+
+ private:
+  std::vector<Term> shares_;
+  std::vector<uint16_t> begin_;  // by read
+};
 
 }  // namespace blrc

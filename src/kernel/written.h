@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "kernel/fold.h"
+#include "kernel/crc_state.h"
 
 // How a written encoder is called.
 namespace blrc {
@@ -15,7 +15,7 @@ inline constexpr int kMostPlaces = 64;
 struct WrittenBuffers {
   const uint8_t* in[kMostPlaces];
   uint8_t* out[kMostPlaces];
-  Fold* folds[kMostPlaces];
+  CrcState* crcs[kMostPlaces];
   bool copies;
   bool compares;
   bool takes_crcs;

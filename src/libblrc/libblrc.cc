@@ -79,7 +79,7 @@ void check_buffers(Byte* const* buffers, const IndexSet& fragments, const char* 
 }
 
 void check_size(size_t size, size_t block_size) {
-  if (size % block_size == 0) return;
+  if ((size & (block_size - 1)) == 0) return;
   throw Refusal{BLRC_ERROR_SIZE, "a folded code takes whole blocks of " +
                                      std::to_string(block_size) + " bytes, not a size of " +
                                      std::to_string(size)};
@@ -110,17 +110,18 @@ void write_list(const IndexSet& indexes, int* list, int* count) {
   *count = indexes.size();
 }
 
-// The parities that a data fragment is part of, indexed by fragment. The others are null.
+// The parities that a data fragment is part of, indexed by fragment.
 struct ParitiesOf {
   ParitiesOf(const PayloadCodec& codec, int index, uint8_t* const* parity, size_t size) {
     const Code& code = codec.code();
     check_among(index, code.data(), "a data fragment");
-    const IndexSet touched = codec.parity_encoder().plan().writes_using(index);
-    check_buffers(parity, touched, "parity", code.k());
-    check_size(size, block_size_of(code));
-    for (int i = code.k(); i < code.n(); ++i) {
-      out[i] = touched.contains(i) ? parity[i - code.k()] : nullptr;
+    given(parity, "parity");
+    for (const Term& share : codec.parity_encoder().shares_of(index)) {
+      const int i = share.fragment;
+      out[i] = parity[i - code.k()];
+      if (out[i] == nullptr) check_buffers(parity, {i}, "parity", code.k());
     }
+    check_size(size, block_size_of(code));
   }
 
   uint8_t* out[kMaxFragments];
@@ -222,7 +223,10 @@ int blrc_code_parities_of(const blrc_code* code, int index, int* indexes, int* c
   return guarded([&] {
     const PayloadCodec& codec = codec_of(code);
     check_among(index, codec.code().data(), "a data fragment");
-    write_list(codec.parity_encoder().plan().writes_using(index), indexes, count);
+    IndexSet parities;
+    for (const Term& share : codec.parity_encoder().shares_of(index))
+      parities.insert(share.fragment);
+    write_list(parities, indexes, count);
   });
 }
 
@@ -238,7 +242,8 @@ int blrc_update(const blrc_code* code, int index, const uint8_t* before, const u
                 uint8_t* const* parity, size_t size) {
   return guarded([&] {
     const ParitiesOf parities(codec_of(code), index, parity, size);
-    code->codec.update(index, given(before, "before"), given(after, "after"), parities.out, size);
+    code->codec.parity_encoder().update(index, given(before, "before"), given(after, "after"),
+                                        parities.out, size);
   });
 }
 
@@ -258,7 +263,7 @@ int blrc_plan_create(blrc_plan** plan, const blrc_code* code, const int* availab
       throw Refusal{BLRC_ERROR_UNRECOVERABLE,
                     "fragments " + to_string(sources) + " do not determine " + to_string(targets)};
     }
-    *plan = new blrc_plan{Kernel(*std::move(made), &codec.parity_encoder())};
+    *plan = new blrc_plan{Kernel(*std::move(made))};
   });
 }
 

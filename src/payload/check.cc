@@ -57,7 +57,8 @@ class Inquiry {
   IndexSet suspects() const {
     IndexSet fragments;
     if (!hypothesis_) return fragments;
-    for (const Plan::Sum& error : hypothesis_->errors) fragments.insert(error.target / rows_);
+    for (const Hypothesis::Error& error : hypothesis_->errors)
+      fragments.insert(error.column / rows_);
     return fragments;
   }
 
@@ -134,15 +135,15 @@ class Inquiry {
   }
 
   void record_errors(size_t begin, size_t end) {
-    for (const Plan::Sum& error : hypothesis_->errors) {
-      const int fragment = error.target / rows_;
+    for (const Hypothesis::Error& error : hypothesis_->errors) {
+      const int fragment = error.column / rows_;
       uint8_t* const mended = mend_ == nullptr ? nullptr : mend_[fragment];
       if (mended == nullptr && wrong_.contains(fragment)) continue;
-      const uint8_t* const bytes = sum(error.terms, begin, end);
+      const uint8_t* const bytes = sum(error.checks, begin, end);
       if (is_zero(bytes, end - begin)) continue;
       wrong_.insert(fragment);
       if (mended == nullptr) continue;
-      for_each_run(error.target, begin, end, [&](size_t position, size_t offset, size_t length) {
+      for_each_run(error.column, begin, end, [&](size_t position, size_t offset, size_t length) {
         uint8_t* const to = mended + tile_at_ + offset;
         xor_bytes(to, bytes + (position - begin), to, length);
       });

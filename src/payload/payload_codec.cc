@@ -1,6 +1,5 @@
 #include "payload/payload_codec.h"
 
-#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -12,8 +11,6 @@ namespace {
 
 // A thread keeps 256 plans: about as many as a short code has pairs of losses.
 constexpr int kCacheBits = 8;
-// An update's difference is made in pieces that stay in the first-level cache.
-constexpr size_t kUpdateTile = 4096;
 
 }  // namespace
 
@@ -47,8 +44,7 @@ std::shared_ptr<const Kernel> PayloadCodec::find(const IndexSet& available,
   Entry& entry = cache.entries[(available.hash() + 3 * wanted.hash()) >> (64 - kCacheBits)];
   if (!entry.filled || entry.available != available || entry.wanted != wanted) {
     std::optional<Plan> plan = make_plan(code_, available, wanted);
-    entry = {available, wanted,
-             plan ? std::make_shared<Kernel>(std::move(*plan), &parity_encoder_) : nullptr, true};
+    entry = {available, wanted, plan ? std::make_shared<Kernel>(std::move(*plan)) : nullptr, true};
   }
   return entry.kernel;
 }
@@ -68,19 +64,6 @@ FewestReads PayloadCodec::fewest_reads() const {
     if (!kernel) return std::nullopt;
     return kernel->plan().reads;
   };
-}
-
-void PayloadCodec::update(int index, const uint8_t* before, const uint8_t* after,
-                          uint8_t* const* out, size_t size) const {
-  const IndexSet& parities = parity_encoder_.plan().writes;
-  alignas(kRowBytes) uint8_t difference[kUpdateTile];
-  uint8_t* rest[kMaxFragments];
-  for (size_t at = 0; at < size; at += kUpdateTile) {
-    const size_t length = std::min(kUpdateTile, size - at);
-    xor_bytes(before + at, after + at, difference, length);
-    for (int i : parities) rest[i] = out[i] == nullptr ? nullptr : out[i] + at;
-    parity_encoder_.add(index, difference, rest, length);
-  }
 }
 
 }  // namespace blrc

@@ -31,11 +31,6 @@ class PayloadCodec {
   // Makes every fragment from the data, which it copies in the same pass.
   const Kernel& copying_encoder() const { return copying_encoder_; }
 
-  // Brings the parities up to date after data fragment `index` changed from `before` to `after`.
-  // `out` is indexed by fragment, and null entries are passed over. It allocates nothing.
-  void update(int index, const uint8_t* before, const uint8_t* after, uint8_t* const* out,
-              size_t size) const;
-
  private:
   struct Entry {
     IndexSet available;

@@ -9,7 +9,6 @@
 #include "code/basis.h"
 #include "code/code.h"
 #include "code/span.h"
-#include "plan/plan.h"
 
 // Finds wrong fragments from the parity checks that they break.
 //
@@ -26,7 +25,11 @@ struct Hypothesis {
   // It holds at the bytes where all of these come to zero.
   std::vector<IndexSet> residues;
   // Each suspect's column is then wrong by exactly this.
-  std::vector<Plan::Sum> errors;
+  struct Error {
+    int column;
+    IndexSet checks;
+  };
+  std::vector<Error> errors;
 };
 
 class Locator {

@@ -1,37 +1,44 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <vector>
 
 #include "code/code.h"
 
 namespace blrc {
 
+// Makes the fragment `target` by adding up others, each times a coefficient in GF(16). Only a
+// folded code has coefficients other than 0 and 1, and those mix the rows of its blocks.
+struct Sum {
+  int target;
+  // Part b holds the terms whose coefficient has bit b. So the target is the XOR of part 0, plus x
+  // times the XOR of part 1, and so on.
+  std::array<IndexSet, kFoldedRows> parts;
+
+  IndexSet terms() const { return parts[0] | parts[1] | parts[2] | parts[3]; }
+  // Whether it is an XOR of whole fragments, which holds for any bytes.
+  bool is_plain() const { return (parts[1] | parts[2] | parts[3]).empty(); }
+  unsigned coefficient(int fragment) const {
+    unsigned bits = 0;
+    for (int b = 0; b < kFoldedRows; ++b) bits |= unsigned{parts[b].contains(fragment)} << b;
+    return bits;
+  }
+};
+
 // How to make the fragments `writes` from the fragments `reads`. Encode, decode and repair are all
 // plans.
 struct Plan {
-  struct Sum {
-    int target;
-    IndexSet terms;  // within `reads`, and never empty
-  };
-
   IndexSet reads;
   IndexSet writes;
-  // One for each write that is not also a read, in ascending order.
+  // One for each write that is not also a read, in ascending order. Its terms are among the reads.
   std::vector<Sum> sums;
-  // If this is 1, the sums are of whole fragments, and hold for any bytes. Otherwise they name the
-  // columns of a folded code, and there is one for each row of such a write.
-  int rows = 1;
+  // The code's groups that lie within the reads and writes. A kernel may use that each XORs to
+  // zero.
+  std::vector<IndexSet> groups{};
 
   IndexSet copies() const { return reads & writes; }
-  // The writes of which the fragment `read` is a part.
-  IndexSet writes_using(int read) const {
-    IndexSet targets;
-    const IndexSet columns = columns_of({read}, rows);
-    for (const Sum& sum : sums) {
-      if (!(sum.terms & columns).empty()) targets.insert(sum.target / rows);
-    }
-    return targets | (copies() & IndexSet{read});
-  }
+  bool is_plain() const { return std::ranges::all_of(sums, &Sum::is_plain); }
 };
 
 }  // namespace blrc

@@ -13,20 +13,17 @@ namespace {
 // Finding the fewest reads is NP-hard in general, so a global repair tries this many orders.
 constexpr int kOrdersTried = 48;
 
-// Where every row of a target is made from the same row of its terms, as in a local repair.
-void merge_rows(Plan& plan) {
-  std::vector<Plan::Sum> whole;
-  for (const Plan::Sum& sum : plan.sums) {
-    const int row = sum.target % plan.rows;
-    for (int term : sum.terms) {
-      if (term % plan.rows != row) return;
+// A fragment's first column enters row b of the target if its coefficient has bit b.
+Sum sum_for(const Code& code, const Span& span, int target) {
+  const int rows = code.rows();
+  if (rows == 1) return {target, {span.terms_of(target)}};
+  Sum sum{target, {}};
+  for (int bit = 0; bit < rows; ++bit) {
+    for (int column : span.terms_of(target * rows + bit)) {
+      if (column % rows == 0) sum.parts[bit].insert(column / rows);
     }
-    const IndexSet terms = fragments_of(sum.terms, plan.rows);
-    if (row == 0) whole.push_back({sum.target / plan.rows, terms});
-    if (terms != whole.back().terms) return;
   }
-  plan.sums = std::move(whole);
-  plan.rows = 1;
+  return sum;
 }
 
 // Solves over the first independent fragments of `order`. Sums over independent fragments are
@@ -35,15 +32,15 @@ std::optional<Plan> solve(const Code& code, const std::vector<int>& order, const
                           const IndexSet& lost) {
   Span span(code);
   for (int fragment : order) span.add(fragment);
-  Plan plan{copied, copied | lost, {}, code.rows()};
-  plan.sums.reserve(lost.size() * code.rows());
-  for (int target : columns_of(lost, code.rows())) {
-    if (!span.holds(target / code.rows())) return std::nullopt;
-    const IndexSet terms = span.terms_of(target);
-    plan.reads |= fragments_of(terms, code.rows());
-    plan.sums.push_back({target, terms});
+  Plan plan{copied, copied | lost, {}};
+  plan.sums.reserve(lost.size());
+  for (int target : lost) {
+    if (!span.holds(target)) return std::nullopt;
+    plan.reads |= plan.sums.emplace_back(sum_for(code, span, target)).terms();
   }
-  if (plan.rows > 1) merge_rows(plan);
+  for (const IndexSet& group : code.groups()) {
+    if ((plan.reads | plan.writes).includes(group)) plan.groups.push_back(group);
+  }
   return plan;
 }
 

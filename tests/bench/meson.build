@@ -9,6 +9,9 @@ executable('scaling', 'scaling.cc',
 executable('buffers', 'buffers.cc',
   link_with: bench_lib, dependencies: [bench_needs, analysis_dep, libblrc_dep, isal_dep],
   override_options: cpp20)
+bench_jobs = executable('jobs', 'coders.cc', 'jobs.cc', 'plain_loop.cc', link_with: bench_lib,
+  dependencies: [bench_needs, libblrc_dep, isal_dep],
+  override_options: cpp20 + ['unity=off'])  # Highway's files include themselves
 
 # Not for its times: it fails if any contender's call fails or gives wrong bytes.
 test('bench', bench_matrix, args: ['4096', '1', 'best', 'default', '--benchmark_filter=hot'],

@@ -21,7 +21,7 @@
 #include "code/oracle.h"
 #include "code/select.h"
 #include "code/served.h"
-#include "plan/schedule.h"
+#include "schedule.h"
 
 namespace blrc {
 namespace {

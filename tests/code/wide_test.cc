@@ -14,7 +14,7 @@
 #include "code/select.h"
 #include "code/served.h"
 #include "plan/planner.h"
-#include "plan/schedule.h"
+#include "schedule.h"
 
 namespace blrc {
 namespace {

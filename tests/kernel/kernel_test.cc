@@ -18,9 +18,9 @@
 #include "code/catalogue.h"
 #include "code/select.h"
 #include "code/served.h"
-#include "kernel/encoder.h"
-#include "kernel/loops.h"
+#include "kernel/crc.h"
 #include "kernel/targets.h"
+#include "kernel/watched_loops.h"
 #include "plan/planner.h"
 #include "support/bytes.h"
 
@@ -50,15 +50,30 @@ class Fenced {
   uint8_t* map_;
 };
 
+// As the format defines it: row t of a block goes into row s if the coefficient, doubled t times,
+// has bit s.
+void add_product(unsigned coefficient, const uint8_t* from, uint8_t* to, size_t size) {
+  if (coefficient == 1) {
+    for (size_t at = 0; at < size; ++at) to[at] ^= from[at];
+    return;
+  }
+  for (size_t t = 0; t < 4; ++t, coefficient = coefficient << 1 ^ (coefficient >= 8 ? 0x13 : 0)) {
+    for (size_t s : IndexSet::from_bits(coefficient)) {
+      for (size_t block = 0; block < size; block += 256) {
+        add_product(1, from + block + 64 * t, to + block + 64 * s, 64);
+      }
+    }
+  }
+}
+
 enum class Place { kAtEnd, kAtStart, kOdd, kEquallyOdd };
 
 // Runs a plan over fenced buffers, and compares all that is near them with a plain loop's result.
 // Compares the CRCs that `summed` asks for with those of zlib and of ISA-L.
 class Bench {
  public:
-  Bench(const Plan& plan, size_t max_size, Crcs summed = Crcs::kNone,
-        const Kernel* encoding = nullptr)
-      : kernel_(plan, encoding), summed_(summed) {
+  Bench(const Plan& plan, size_t max_size, Crcs summed = Crcs::kNone)
+      : kernel_(plan), summed_(summed) {
     for (int i : plan.reads) {
       const Fenced& memory = inputs_.emplace_back(max_size + 2 * kCacheLine);
       const Bytes noise = random_bytes(memory.end() - memory.begin(), i + 1);
@@ -81,25 +96,32 @@ class Bench {
     }
     std::vector<uint32_t> crcs(kMaxFragments);
     for (int i = 0; i < kMaxFragments; ++i) crcs[i] = crc_before(i);
-    kernel_.run(in.data(), out.data(), begin, size, stores, summed_, crcs.data());
+    loops_run = {};
+    if (summed_ == Crcs::kNone) {
+      kernel_.run(in.data(), out.data(), begin, size, stores);
+    } else {
+      run_with_crcs(kernel_, in.data(), out.data(), begin, size, stores, summed_, crcs.data());
+    }
+    loop_ = longest_running_loop();
 
     memory = outputs_.begin();
     for (int i : plan.writes) {
       Bytes expected(memory->end() - memory->begin(), kUntouched);
       uint8_t* const sum = expected.data() + (out[i] - memory->begin());
       std::fill(sum + begin, sum + size, 0);
-      const size_t run = plan.rows == 1 ? size - begin : kRowBytes;
-      for (int row = 0; row < plan.rows; ++row) {
-        for (int term : terms_of(i * plan.rows + row)) {
-          const uint8_t* const from = in[term / plan.rows] + term % plan.rows * kRowBytes;
-          for (size_t block = begin; block < size; block += run * plan.rows) {
-            for (size_t at = block; at < block + run; ++at) sum[at + row * kRowBytes] ^= from[at];
-          }
-        }
+      const Sum wanted = sum_for(i);
+      for (int term : wanted.terms()) {
+        add_product(wanted.coefficient(term), in[term] + begin, sum + begin, size - begin);
       }
       if (std::memcmp(expected.data(), (memory++)->begin(), expected.size()) != 0) {
         return ::testing::AssertionFailure() << "output " << i << " at size " << size;
       }
+    }
+    std::deque<Bytes> parts;
+    for (int bit = 0;
+         bit < 4 && summed_ == Crcs::kOfOutput && !plan.is_plain() && loops_take_crcs(); ++bit) {
+      out[kFirstPart + bit] = parts.emplace_back(size).data();
+      for (int term : plan.sums[0].parts[bit]) add_product(1, in[term], parts.back().data(), size);
     }
     for (int i = 0; i < kMaxFragments; ++i) {
       const uint8_t* const bytes = summed_ == Crcs::kOfReads ? in[i] : out[i];
@@ -111,7 +133,7 @@ class Bench {
     if (!plan.copies().empty() || size == begin) return ::testing::AssertionSuccess();
 
     for (int i : plan.writes) in[i] = out[i];
-    uint8_t* const output = out[plan.sums[size % plan.sums.size()].target / plan.rows];
+    uint8_t* const output = out[plan.sums[size % plan.sums.size()].target];
     bool right = kernel_.agrees(in.data(), begin, size);
     for (size_t at : {begin, (begin + size) / 2, size - 1}) {
       output[at] ^= 1;
@@ -122,7 +144,8 @@ class Bench {
     return ::testing::AssertionFailure() << "a comparison at size " << size;
   }
 
-  Loop loop() const { return kernel_.loop(); }
+  // The one that did most of the last run.
+  Loop loop() const { return loop_; }
 
  private:
   static constexpr uint8_t kUntouched = 0xa5;
@@ -139,15 +162,16 @@ class Bench {
     return memory.begin() + (size + (place == Place::kOdd ? salt : 17)) % kCacheLine;
   }
 
-  IndexSet terms_of(int target) const {
-    for (const Plan::Sum& sum : kernel_.plan().sums) {
-      if (sum.target == target) return sum.terms;
+  Sum sum_for(int target) const {
+    for (const Sum& sum : kernel_.plan().sums) {
+      if (sum.target == target) return sum;
     }
-    return {target};
+    return {target, {IndexSet{target}}};
   }
 
   Kernel kernel_;
   Crcs summed_;
+  Loop loop_{};
   std::deque<Fenced> inputs_;
   std::deque<Fenced> outputs_;
 };
@@ -156,9 +180,9 @@ Plan random_plan(int reads, int sums, int copies) {
   std::mt19937 random(reads * 100 + sums);
   Plan plan{IndexSet::below(reads), IndexSet::below(copies), {}};
   for (int j = 0; j < sums; ++j) {
-    Plan::Sum sum{reads + j, {j % reads}};
+    Sum sum{reads + j, {IndexSet{j % reads}}};
     for (int i = 0; i < reads; ++i) {
-      if (sums == 1 || random() % 2 == 0) sum.terms.insert(i);
+      if (sums == 1 || random() % 2 == 0) sum.parts[0].insert(i);
     }
     plan.writes.insert(sum.target);
     plan.sums.push_back(sum);
@@ -221,10 +245,10 @@ TEST_P(KernelTest, LeavesTheBytesBeforeItsRange) {
 TEST_P(KernelTest, EveryNumberOfSums) {
   for (int sums = 1; sums <= 40; ++sums) {
     Bench bench(random_plan(1 + sums % 11, sums, sums % 2), 4500);
-    ASSERT_EQ(bench.loop(), sums == 1 ? Loop::kOneSum : Loop::kGeneral);
     for (size_t size : {1, 63, 700, 4499}) {
       ASSERT_TRUE(bench.matches(size, Place::kEquallyOdd, Stores::kStreaming)) << sums;
     }
+    ASSERT_EQ(bench.loop(), Loop::kGeneral);
   }
 }
 
@@ -234,9 +258,9 @@ TEST_P(KernelTest, OneSumOfEveryNumberOfTerms) {
       for (Crcs summed : {Crcs::kNone, Crcs::kOfReads, Crcs::kOfOutput}) {
         if (summed == Crcs::kOfOutput && copies > 0) continue;
         Bench bench(random_plan(terms, 1, copies), 2564, summed);
-        ASSERT_EQ(bench.loop(), terms <= 13 ? Loop::kOneSum : Loop::kGeneral);
         for (size_t size : {64, 2500, 2564}) {
           ASSERT_TRUE(bench.matches(size, Place::kAtEnd)) << terms;
+          ASSERT_EQ(bench.loop(), terms <= 13 ? Loop::kOneSum : Loop::kGeneral);
         }
       }
     }
@@ -278,7 +302,6 @@ TEST_P(KernelTest, WideCodesWhoseSourcesArePrefetched) {
     const Code code = select_code(shape);
     const Plan decoding = *make_plan(code, code.all() - IndexSet::below(5), code.data());
     for (const Plan& plan : {encoding(code, true), encoding(code, false), decoding}) {
-      ASSERT_TRUE(compile(plan, Outputs::kReadable).has_many_streams);
       for (Crcs summed : {Crcs::kNone, Crcs::kOfReads}) {
         Bench bench(plan, 2500, summed);
         for (size_t size : {1, 64, 128, 192, 256, 383, 384, 512, 576, 640, 705, 2048, 2112, 2500}) {
@@ -296,12 +319,11 @@ Loop encoding_loop(int64_t target) {
 }
 
 // At the start of their pages, the sources crowd one cache set, which an encoder runs another way.
-void expect_right_every_way(const Plan& plan, Loop loop, size_t size,
-                            const Kernel* encoding = nullptr) {
+void expect_right_every_way(const Plan& plan, Loop loop, size_t size) {
   for (Crcs crcs_of : {Crcs::kNone, Crcs::kOfReads}) {
-    Bench bench(plan, size, crcs_of, encoding);
-    ASSERT_EQ(bench.loop(), loop);
+    Bench bench(plan, size, crcs_of);
     for (Place place : {Place::kAtStart, Place::kOdd}) ASSERT_TRUE(bench.matches(size, place));
+    ASSERT_EQ(bench.loop(), loop);
   }
 }
 
@@ -324,12 +346,12 @@ TEST_P(KernelTest, AnEncoderAtEveryLength) {
                                {{40, 20, 6, 12}, false},
                                {{40, 20, 6, 12}, true}}) {
     Bench bench(encoding(select_code(shape), copies), 300);
-    ASSERT_EQ(bench.loop(), encoding_loop(GetParam()));
     for (size_t size = 0; size <= 300; ++size) {
       for (Place place : {Place::kAtStart, Place::kAtEnd, Place::kOdd}) {
         ASSERT_TRUE(bench.matches(size, place));
       }
     }
+    ASSERT_EQ(bench.loop(), encoding_loop(GetParam()));
   }
 }
 
@@ -344,7 +366,14 @@ TEST_P(KernelTest, EveryDefaultCodeOnWhicheverKernel) {
 }
 
 TEST_P(KernelTest, FoldedCodesOnBothKernels) {
-  for (const Shape& shape : {Shape{15, 6, 5, 3}, {14, 6, 5, 3}, {16, 8, 6, 4}}) {
+  for (const Shape& shape : {Shape{15, 6, 5, 3},
+                             {14, 6, 5, 3},
+                             {16, 8, 6, 4},
+                             {28, 7, 5, 4},
+                             {40, 8, 5, 4},
+                             {50, 10, 6, 5},
+                             {18, 9, 7, 4},
+                             {15, 9, 7, 4}}) {
     const Code code = select_code(shape);
     const IndexSet lost = IndexSet::below(shape.d - 1);
     for (size_t size : {256, 512, 768, 2816}) {
@@ -355,37 +384,49 @@ TEST_P(KernelTest, FoldedCodesOnBothKernels) {
       }
       Bench one(*make_plan(code, code.all() - lost, {0}), size, Crcs::kOfOutput);
       ASSERT_TRUE(one.matches(size, Place::kAtEnd, Stores::kStreaming, 256));
+      ASSERT_TRUE(one.matches(size, Place::kOdd));
     }
   }
 }
 
-// The sources are noise and no stripe, and the result must still be that of the plan's own sums.
-TEST_P(KernelTest, SeveralLossesInAFoldedCodeGoBySyndromes) {
-  const bool written = encoding_loop(GetParam()) == Loop::kEncoder;
-  for (const Shape& shape : {Shape{15, 6, 5, 3}, {14, 6, 5, 3}, {16, 8, 6, 4}, {24, 8, 6, 4}}) {
-    SCOPED_TRACE(shape.name());
-    const Code code = select_code(shape);
-    const Kernel encoder(encoding(code, false));
-    const IndexSet lost = IndexSet::below(shape.d - 1);
-    for (const IndexSet& wanted : {lost, code.data()}) {
-      const Plan plan = *make_plan(code, code.all() - lost, wanted);
-      for (size_t size : {256, 512, 2560, 3328, 3584, 7936}) {
-        expect_right_every_way(plan, written ? Loop::kSyndromes : Loop::kGeneral, size, &encoder);
+Plan with_every_coefficient() {
+  Plan plan{IndexSet::below(15), {}, {}};
+  for (int target = 15; target < 31; ++target) {
+    Sum& sum = plan.sums.emplace_back(Sum{target, {}});
+    for (int i : plan.reads) {
+      for (int bit : IndexSet::from_bits((i + target) % 16)) sum.parts[bit].insert(i);
+    }
+    plan.writes.insert(target);
+  }
+  return plan;
+}
+
+TEST_P(KernelTest, EveryCoefficientInEveryPlace) {
+  for (size_t size : {256, 512, 1280}) {
+    expect_right_every_way(with_every_coefficient(), Loop::kGeneral, size);
+  }
+}
+
+TEST_P(KernelTest, AddsAndUpdatesOneSourceAtATime) {
+  for (const Plan& plan : {with_every_coefficient(), random_plan(7, 5, 2)}) {
+    const Kernel kernel(plan);
+    for (size_t size = 0; size <= 800; size += kernel.unit()) {
+      const int read = static_cast<int>(size / kernel.unit() % plan.reads.size());
+      const Bytes before = random_bytes(size, 1);
+      const Bytes after = random_bytes(size, 2);
+      std::vector<Bytes> made(31, random_bytes(size, 3));
+      std::vector<Bytes> expected = made;
+      std::vector<uint8_t*> out(31);
+      for (int i : plan.writes - IndexSet{plan.sums[1].target}) out[i] = made[i].data();
+      kernel.add(read, before.data(), out.data(), size);
+      kernel.update(read, before.data(), after.data(), out.data(), size);
+      if (plan.writes.contains(read)) add_product(1, after.data(), expected[read].data(), size);
+      for (const Sum& sum : plan.sums) {
+        if (out[sum.target] == nullptr) continue;
+        add_product(sum.coefficient(read), after.data(), expected[sum.target].data(), size);
       }
-      ASSERT_TRUE(Bench(plan, 7936, Crcs::kOfReads, &encoder)
-                      .matches(7936, Place::kAtEnd, Stores::kStreaming, 768));
+      ASSERT_TRUE(made == expected) << size;
     }
-  }
-}
-
-TEST_P(KernelTest, FoldedPlansThatSyndromesDoNotServe) {
-  const Code code = select_code({15, 6, 5, 3});
-  const Kernel encoder(encoding(code, false));
-  const IndexSet left = code.all() - IndexSet::below(4);
-  for (const Plan& plan :
-       {*make_plan(code, code.all() - IndexSet{0}, code.data()), *make_plan(code, left, code.all()),
-        *make_plan(code, left, code.data() - IndexSet{9})}) {
-    expect_right_every_way(plan, Loop::kGeneral, 768, &encoder);
   }
 }
 
@@ -396,7 +437,8 @@ TEST_P(KernelTest, APlanWithoutSums) {
 TEST_P(KernelTest, APlanThatNearlyHasAnEncoder) {
   Plan other_sum = encoding(*find_in_catalogue({10, 10, 0, 0}), true);
   Plan fewer_copies = other_sum;
-  other_sum.sums.back().terms = {0, 9};
+  other_sum.sums.back().parts[0] = {0, 9};
+  other_sum.groups.clear();
   fewer_copies.writes.erase(3);
   expect_right_every_way(other_sum, Loop::kGeneral, 640);
   expect_right_every_way(fewer_copies, Loop::kGeneral, 640);

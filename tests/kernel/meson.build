@@ -1,3 +1,9 @@
-kernel_test = executable('kernel_test', 'kernel_test.cc',
-  dependencies: [kernel_dep, analysis_dep, plan_dep, gtest_dep, zlib_dep], override_options: cpp20)
+# The linker sends Kernel's calls of these through watched_loops.cc.
+watched = []
+foreach loop : ['11run_encoderERKNS_7EncoderE', '11run_one_sumERKNS_7ProgramE',
+                '11run_generalERKNS_7ProgramE', '8run_copyEi']
+  watched += '-Wl,--wrap=_ZN4blrc@0@RKNS_4PassE'.format(loop)
+endforeach
+kernel_test = executable('kernel_test', 'kernel_test.cc', 'watched_loops.cc', link_args: watched,
+  dependencies: [crc_dep, analysis_dep, plan_dep, gtest_dep, zlib_dep], override_options: cpp20)
 test('kernel', kernel_test, suite: ['unit', 'portable'], kwargs: gtest)

@@ -5,3 +5,7 @@ test('libblrc',
   suite: ['unit', 'threads'], timeout: 900)
 
 test('libblrc_example', store, suite: 'unit')
+
+# Not under the sanitizers, whose frames are larger.
+test('libblrc_stack', executable('stack_test', 'stack_test.c', dependencies: libblrc_dep),
+  suite: ['quick', 'portable'])

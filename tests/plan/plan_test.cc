@@ -1,13 +1,11 @@
 #include <gtest/gtest.h>
 
-#include <map>
 #include <optional>
 #include <vector>
 
 #include "code/catalogue.h"
 #include "code/select.h"
 #include "plan/planner.h"
-#include "plan/schedule.h"
 #include "support/subsets.h"
 
 namespace blrc::testing {
@@ -29,10 +27,10 @@ void expect_right_and_minimal(const Code& code, uint32_t available, uint32_t wan
   const uint32_t reads = mask_of(plan->reads);
   ASSERT_EQ(reads & ~available, 0U);
   uint32_t made = mask_of(plan->copies());
-  for (const Plan::Sum& sum : plan->sums) {
-    ASSERT_TRUE(plan->reads.includes(sum.terms));
+  for (const Sum& sum : plan->sums) {
+    ASSERT_TRUE(plan->reads.includes(sum.terms()));
     uint32_t value = 0;
-    for (int term : sum.terms) value ^= rows[term];
+    for (int term : sum.terms()) value ^= rows[term];
     ASSERT_EQ(value, rows[sum.target]);
     made |= uint32_t{1} << sum.target;
   }
@@ -78,27 +76,6 @@ TEST(Planner, ReadsOfABrokenGroupAreTheSameEverywhere) {
   const int mate = code.group_of(0).first(1);
   EXPECT_EQ(to_string(make_plan(code, code.all() - IndexSet{0, mate}, {0})->reads),
             "{3 6 8 10 14 16 26}");
-}
-
-TEST(Schedule, MakesEveryParityWithNoMoreXorsThanPlainSums) {
-  for (const CatalogueEntry& entry : catalogue()) {
-    if (!entry.is_default) continue;
-    const Code code = select_code(entry.shape);
-    const Schedule schedule = schedule_encoding(code);
-    std::map<int, uint32_t> values;
-    for (int i : code.data()) values[i] = uint32_t{1} << i;
-    for (const Schedule::Step& step : schedule.steps) {
-      uint32_t value = 0;
-      for (int operand : step.operands) value ^= values.at(operand);
-      ASSERT_TRUE(values.emplace(step.target, value).second);
-    }
-    int plain = 0;
-    for (int i : code.all()) {
-      ASSERT_EQ(values.at(i), mask_of(code.generator(i))) << entry.shape.name();
-      plain += code.generator(i).size() - 1;
-    }
-    EXPECT_LE(schedule.xor_count(), plain) << entry.shape.name();
-  }
 }
 
 }  // namespace

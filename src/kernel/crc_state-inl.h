@@ -1,14 +1,14 @@
-// Advances a Fold. Highway includes this once for each target.
-#if defined(BLRC_KERNEL_FOLD_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef BLRC_KERNEL_FOLD_INL_H
-#undef BLRC_KERNEL_FOLD_INL_H
+// Advances a CrcState. Highway includes this once for each target.
+#if defined(BLRC_KERNEL_CRC_STATE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef BLRC_KERNEL_CRC_STATE_INL_H
+#undef BLRC_KERNEL_CRC_STATE_INL_H
 #else
-#define BLRC_KERNEL_FOLD_INL_H
+#define BLRC_KERNEL_CRC_STATE_INL_H
 #endif
 
 #include <hwy/highway.h>
 
-#include "kernel/fold.h"
+#include "kernel/crc_state.h"
 
 // Vectors stay in registers only if every loop over them is unrolled.
 #ifndef BLRC_UNROLL
@@ -23,7 +23,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 #if HWY_TARGET == HWY_AVX3_DL || HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || \
     HWY_TARGET == HWY_SSE4 || (HWY_TARGET == HWY_NEON && defined(__AARCH64EL__))
 
-inline constexpr bool kFolds = true;
+inline constexpr bool kTakesCrcs = true;
 
 // The others multiply 128 bits at a time, and loading those costs less than extracting them.
 using Words = hn::CappedTag<uint64_t, HWY_TARGET == HWY_AVX3_DL ? 8 : 2>;
@@ -51,51 +51,53 @@ HWY_INLINE hn::Vec<WideWords> multiply_add(hn::Vec<WideWords> words, hn::Vec<Wid
 
 // `later` plus `words` moved on by kLines lines.
 template <size_t kLines, class Vector>
-HWY_INLINE Vector fold_onto(Vector words, Vector later) {
+HWY_INLINE Vector carry_onto(Vector words, Vector later) {
   constexpr size_t kBits = 8 * kCacheLine * kLines;
-  alignas(16) static constexpr uint64_t kFactors[] = {fold_factor(kBits + 32),
-                                                      fold_factor(kBits - 32)};
+  alignas(16) static constexpr uint64_t kFactors[] = {crc_factor(kBits + 32),
+                                                      crc_factor(kBits - 32)};
   return multiply_add(words, hn::LoadDup128(hn::DFromV<Vector>(), kFactors), later);
 }
 
-// The kLines lines at `bytes`, folded onto the last. They do not wait for each other.
+// The kLines lines at `bytes`, carried onto the last. They do not wait for each other.
 template <size_t kLines, class Tag>
-HWY_INLINE hn::Vec<Tag> fold_lines(Tag tag, const uint8_t* bytes) {
+HWY_INLINE hn::Vec<Tag> reduce_lines(Tag tag, const uint8_t* bytes) {
   const auto first = hn::BitCast(tag, hn::LoadU(hn::Repartition<uint8_t, Tag>(), bytes));
   if constexpr (kLines == 1) {
     return first;
   } else {
-    return fold_onto<kLines - 1>(first, fold_lines<kLines - 1>(tag, bytes + kCacheLine));
+    return carry_onto<kLines - 1>(first, reduce_lines<kLines - 1>(tag, bytes + kCacheLine));
   }
 }
 
 template <size_t kLines, class Tag>
-HWY_INLINE void advance_by(Tag tag, Fold& fold, const uint8_t* bytes) {
+HWY_INLINE void advance_by(Tag tag, CrcState& state, const uint8_t* bytes) {
   BLRC_UNROLL
   for (size_t w = 0; w < kCacheLine / sizeof(uint64_t); w += hn::MaxLanes(Tag())) {
-    const auto next = fold_lines<kLines>(tag, bytes + w * sizeof(uint64_t));
-    hn::Store(fold_onto<kLines>(hn::Load(tag, fold.words + w), next), tag, fold.words + w);
+    const auto next = reduce_lines<kLines>(tag, bytes + w * sizeof(uint64_t));
+    hn::Store(carry_onto<kLines>(hn::Load(tag, state.words + w), next), tag, state.words + w);
   }
 }
 
 // Takes in the next kLines lines.
 template <size_t kLines>
-HWY_INLINE void advance(Fold& fold, const uint8_t* bytes) {
+HWY_INLINE void advance(CrcState& state, const uint8_t* bytes) {
+  if constexpr (kLines > 0) {
 #if HWY_TARGET == HWY_AVX2
-  if (HWY_LIKELY(__builtin_cpu_supports("vpclmulqdq"))) {
-    return advance_by<kLines>(WideWords(), fold, bytes);
-  }
+    if (HWY_LIKELY(__builtin_cpu_supports("vpclmulqdq"))) {
+      return advance_by<kLines>(WideWords(), state, bytes);
+    }
 #endif
-  advance_by<kLines>(Words(), fold, bytes);
+    advance_by<kLines>(Words(), state, bytes);
+  }
 }
 
 #else
 
 // Without carry-less multiplication, ISA-L's tables are quicker.
-inline constexpr bool kFolds = false;
+inline constexpr bool kTakesCrcs = false;
 
 template <size_t kLines>
-HWY_INLINE void advance(Fold& /*fold*/, const uint8_t* /*bytes*/) {}
+HWY_INLINE void advance(CrcState& /*state*/, const uint8_t* /*bytes*/) {}
 
 #endif
 

@@ -1,4 +1,4 @@
-#include "plan/schedule.h"
+#include "schedule.h"
 
 #include <algorithm>
 

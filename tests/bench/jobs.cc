@@ -1,0 +1,150 @@
+// Races libblrc in each of its jobs, and prints a line of JSON for each case. The contenders take
+// turns, and each gets the median of its nanoseconds for one fragment's work.
+
+#include <algorithm>
+#include <chrono>
+#include <cstring>
+#include <iostream>
+#include <regex>
+#include <stdexcept>
+#include <string>
+
+#include "coders.h"
+#include "support/bytes.h"
+#include "workload.h"
+
+namespace blrc::bench {
+namespace {
+
+constexpr Pair kRaces[] = {{15, 6, 5, 3, 10}, {12, 6, 5, 3, 8},   {16, 8, 6, 4, 10},
+                           {10, 10, 6, 5, 5}, {28, 14, 6, 7, 10}, {28, 7, 5, 4, 16},
+                           {18, 9, 7, 4, 12}};
+
+struct Setting {
+  size_t size;
+  bool cached;
+};
+constexpr Setting kSettings[] = {{4096, true}, {65536, true}, {65536, false}, {1 << 20, false}};
+
+// Far beyond any cache, even if a job touches a tenth of each stripe.
+constexpr size_t kMemory = size_t{2} << 30;
+constexpr size_t kPage = 4096;
+// Staggered buffers lie this much further apart, so that they fall into different cache sets.
+constexpr size_t kStagger = 320;
+constexpr double kTurnNanoseconds = 300'000;
+
+// Stripes in memory that has been written, so that it is neither shared nor faults.
+class Stripes {
+ public:
+  Stripes() : memory_(kMemory) {
+    const testing::Bytes noise = testing::random_bytes(kMemory / 256);
+    for (size_t at = 0; at < kMemory; at += noise.size()) {
+      std::ranges::copy(noise, memory_.data() + at);
+    }
+  }
+
+  // The same each time if it is to be cached, and otherwise the one that was used longest ago.
+  Buffers next(int n, const Setting& setting, bool aligned) {
+    const size_t pitch = setting.size + (aligned ? 0 : kStagger);
+    const size_t bytes = ((n + kExtraBuffers) * pitch + kPage - 1) / kPage * kPage;
+    if (setting.cached || at_ + bytes > kMemory) at_ = 0;
+    for (int i = 0; i < n + kExtraBuffers; ++i) {
+      buffers_[i] = reinterpret_cast<uint8_t*>(memory_.data()) + at_ + i * pitch;
+    }
+    at_ += bytes;
+    return buffers_;
+  }
+
+ private:
+  Pages memory_;
+  size_t at_ = 0;
+  uint8_t* buffers_[64 + kExtraBuffers];
+};
+
+// Whether the job writes what the contender's own encoding of the stripe holds.
+void check_bytes(const Coder& coder, Buffers all, size_t size) {
+  const testing::Bytes noise = testing::random_bytes(size + coder.n);
+  for (int i = 0; i <= coder.n; ++i) std::copy_n(&noise[i], size, all[i]);
+  const auto change = [&] {
+    if (coder.updated >= 0) std::swap(all[coder.updated], all[coder.n]);
+  };
+  change();
+  coder.encode(all, size);
+  std::vector<testing::Bytes> right;
+  for (int i : coder.outputs) {
+    right.emplace_back(all[i], all[i] + size);
+    std::fill_n(all[i], size, 0);
+  }
+  change();
+  if (coder.updated >= 0) coder.encode(all, size);
+  coder.run(all, size);
+  for (size_t i = 0; i < right.size(); ++i) {
+    if (std::memcmp(right[i].data(), all[coder.outputs[i]], size) != 0) {
+      throw std::runtime_error(std::string(coder.name) + " gives wrong bytes");
+    }
+  }
+}
+
+void race(const std::vector<Coder>& coders, Stripes& stripes, const Setting& setting, bool aligned,
+          int rounds) {
+  std::vector<std::vector<double>> times(coders.size());
+  const auto turn = [&](const Coder& coder, int calls) {
+    Buffers all = stripes.next(coder.n, setting, aligned);
+    coder.run(all, setting.size);
+    const auto start = std::chrono::steady_clock::now();
+    for (int call = 0; call < calls; ++call) {
+      coder.run(setting.cached ? all : stripes.next(coder.n, setting, aligned), setting.size);
+    }
+    const std::chrono::duration<double, std::nano> taken = std::chrono::steady_clock::now() - start;
+    return taken.count() / calls;
+  };
+  for (const Coder& coder : coders) {
+    if (coder.encode) check_bytes(coder, stripes.next(coder.n, setting, aligned), setting.size);
+  }
+  const int calls = static_cast<int>(kTurnNanoseconds / turn(coders[1], 2)) + 1;
+  for (int round = 0; round < rounds; ++round) {
+    for (size_t i = 0; i < coders.size(); ++i) times[i].push_back(turn(coders[i], calls));
+  }
+  for (size_t i = 0; i < coders.size(); ++i) {
+    std::ranges::sort(times[i]);
+    const double work = coders[i].work;
+    std::cout << ",\"" << coders[i].name << R"(":{"nanoseconds":)" << times[i][rounds / 2] / work
+              << R"(,"touches":)" << coders[i].touches / work << "}";
+  }
+}
+
+void race_all(int rounds, const std::regex& only) {
+  Stripes stripes;
+  for (const Pair& pair : kRaces) {
+    for (size_t job = 0; job < kBareJobNames.size(); ++job) {
+      const std::vector<Coder> coders = coders_for(pair, static_cast<BareJob>(job));
+      for (const bool aligned : {true, false}) {
+        for (const Setting& setting : kSettings) {
+          const std::string name = pair.name() + "/" + std::string(kBareJobNames[job]) +
+                                   (aligned ? "/aligned/" : "/staggered/") +
+                                   std::to_string(setting.size) +
+                                   (setting.cached ? "/cache" : "/memory");
+          if (!std::regex_search(name, only)) continue;
+          std::cout << R"({"name":")" << name << R"(","isal_file":")" << loaded_isal() << '"';
+          race(coders, stripes, setting, aligned, rounds);
+          std::cout << "}\n";
+        }
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace blrc::bench
+
+int main(int argc, char** argv) try {
+  if (argc != 3) {
+    std::cerr << "usage: jobs ROUNDS REGEX\n";
+    return 2;
+  }
+  blrc::bench::race_all(std::stoi(argv[1]), std::regex(argv[2]));
+  return std::cout.flush() ? 0 : 1;
+} catch (const std::exception& error) {
+  std::cerr << "jobs: " << error.what() << "\n";
+  return 1;
+}
