@@ -109,7 +109,8 @@ class Slices {
   // Leaves `term` at the sum's target.
   HWY_INLINE void add_up(Value& sum, const Term*& term) {
     if constexpr (kSize >= kFoldedBlock && kTakesIn) {
-      for (int power = term->power; power > 0; --power) {
+      // An empty sum begins with its target.
+      for (int power = term->power % kPowers; power > 0; --power) {
         add_terms(sum, term, power);
         sum.double_rows();
       }

@@ -93,10 +93,10 @@ Program compile(const Plan& plan, Outputs outputs) {
   program.rereads_copies =
       outputs == Outputs::kReadable && plan.is_plain() && !plan.copies().empty();
   std::vector<IndexSet> checks;
-  IndexSet at_hand = plan.reads;
   IndexSet sources;
+  for (const Sum& sum : sums) sources |= sum.terms();
+  IndexSet at_hand = sources;
   for (Sum sum : sums) {
-    sources |= sum.terms();
     if (outputs == Outputs::kReadable) {
       const IndexSet target{sum.target};
       for (const IndexSet& group : plan.groups) {

@@ -389,6 +389,25 @@ TEST_P(KernelTest, FoldedCodesOnBothKernels) {
   }
 }
 
+// The copies then hold more than the sums need, so that a group's own sum would take others.
+TEST_P(KernelTest, AWholeStripeFromAllThatIsLeft) {
+  for (const Shape& shape : {Shape{15, 6, 5, 3}, {10, 10}, {28, 14, 6, 7}}) {
+    const Code code = select_code(shape);
+    for (int first : code.all()) {
+      for (const IndexSet& lost : {IndexSet{first}, IndexSet{0, 1, first}}) {
+        Bench bench(*make_plan(code, code.all() - lost, code.all()), 768, Crcs::kOfReads);
+        ASSERT_TRUE(bench.matches(768, Place::kOdd)) << to_string(lost);
+      }
+    }
+  }
+}
+
+TEST_P(KernelTest, ASumWithAnEmptyPart) {
+  const Plan plan{{0, 1, 2}, {3}, {{3, {IndexSet{0}, {}, {}, {0, 1, 2}}}}};
+  Bench bench(plan, 768, Crcs::kOfOutput);
+  for (size_t size : {256, 512, 768}) ASSERT_TRUE(bench.matches(size, Place::kAtEnd));
+}
+
 Plan with_every_coefficient() {
   Plan plan{IndexSet::below(15), {}, {}};
   for (int target = 15; target < 31; ++target) {
