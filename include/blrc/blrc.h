@@ -96,6 +96,16 @@ int blrc_code_groups(const blrc_code* code, int* group_of);
  * BLRC_ERROR_UNRECOVERABLE. They may come in any order, and repeat. */
 int blrc_code_decodes(const blrc_code* code, const int* indexes, int count);
 
+/* Returns 0 if the fragments in `indexes` determine all the data even without any one of them, and
+ * otherwise BLRC_ERROR_UNRECOVERABLE. Ask it before you acknowledge a write.
+ *
+ * With either answer it lists, in ascending order, the unprotected fragments: those of `indexes`
+ * that the others do not determine. Such a fragment cannot be rebuilt if it is lost, and blrc_check
+ * cannot notice if it is wrong. `unprotected` needs room for n. To do without the list, make it and
+ * its count null. */
+int blrc_code_survives_a_loss(const blrc_code* code, const int* indexes, int count,
+                              int* unprotected, int* unprotected_count);
+
 /* Encoding. `parity` has m entries, and parity[j] is fragment k + j. */
 
 /* Reads `size` bytes of each of the k buffers in `data`, and overwrites as many of each parity. */
@@ -137,10 +147,13 @@ void blrc_plan_destroy(blrc_plan* plan);
 /* Lists the fragments that the plan reads, in ascending order. `indexes` needs room for n. */
 int blrc_plan_sources(const blrc_plan* plan, int* indexes, int* count);
 
+/* Gives the number of which the sizes and offsets of the plan's ranges must be multiples. It is 1
+ * if the plan only XORs whole fragments, as a repair within a group does even in a folded code, and
+ * otherwise the code's block_size. */
+int blrc_plan_block_size(const blrc_plan* plan, size_t* block_size);
+
 /* Reads `size` bytes of each of the plan's sources, and overwrites as many of each wanted fragment.
- * It looks at no other entry of either array. A fragment that is copied may be its own output. A
- * plan that only XORs whole fragments, as a repair within a group does, takes any range of bytes
- * even of a folded code. */
+ * It looks at no other entry of either array. A fragment that is copied may be its own output. */
 int blrc_rebuild(const blrc_plan* plan, const uint8_t* const* sources, uint8_t* const* outputs,
                  size_t size);
 
@@ -156,7 +169,8 @@ int blrc_rebuild_add(const blrc_plan* plan, int index, const uint8_t* source,
  * Let f fragments be missing, and e be wrong at any one offset. If e + f < d, the call notices. If
  * 2e + f < d, it returns BLRC_ERROR_WRONG and names them; only above d = 8 may it give up
  * the search, with BLRC_ERROR_INCONSISTENT. More wrong fragments than that can look like fewer
- * others.
+ * others. With d - 1 or more missing, a pass may not vouch for every fragment:
+ * blrc_code_survives_a_loss lists those that no check covers.
  *
  * With 0 and BLRC_ERROR_WRONG it writes the list, in ascending order. `wrong` needs room for n. */
 int blrc_check(const blrc_code* code, const uint8_t* const* fragments, size_t size, int* wrong,

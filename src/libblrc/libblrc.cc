@@ -5,11 +5,12 @@
 #pragma GCC visibility pop
 
 #include <algorithm>
-#include <cstdio>
 #include <exception>
 #include <new>
 #include <span>
 #include <string>
+#include <string_view>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -36,23 +37,29 @@ static_assert(BLRC_MAX_FRAGMENTS == kMaxFragments);
 // Not a string: running out of memory must be reportable too.
 thread_local char message[1024];
 
-int fail(blrc_error error, const char* cause) {
-  std::snprintf(message, sizeof message, "%s", cause);
+int fail(blrc_error error, std::string_view cause) {
+  message[cause.copy(message, sizeof message - 1)] = '\0';
   return error;
 }
 
+// Thrown for a bad argument. An answer of "no" to a good question is returned, by fail().
 struct Refusal {
   blrc_error error;
   std::string cause;
 };
 
+// `call` returns a status, or nothing if that is always 0.
 template <class Call>
 int guarded(Call call) noexcept {
   try {
-    call();
-    return 0;
+    if constexpr (std::is_void_v<decltype(call())>) {
+      call();
+      return 0;
+    } else {
+      return call();
+    }
   } catch (const Refusal& refusal) {
-    return fail(refusal.error, refusal.cause.c_str());
+    return fail(refusal.error, refusal.cause);
   } catch (const Error& error) {
     const bool no_code = error.fault() == Fault::kUnsupportedShape;
     return fail(no_code ? BLRC_ERROR_NO_CODE : BLRC_ERROR_RANGE, error.what());
@@ -137,26 +144,42 @@ IndexSet cheapest_sources(const PayloadCodec& codec, std::span<const int> availa
   return cheap_read_set(codec.code(), codec.fewest_reads(), all, wanted, by_fragment).value_or(all);
 }
 
-// Returns what is wrong, or throws if that cannot be said.
-IndexSet check(const PayloadCodec& codec, const uint8_t* const* fragments, size_t size,
-               uint8_t* const* mend) {
+// What blrc_check does, or with `mend` what blrc_correct does.
+int check(const PayloadCodec& codec, const uint8_t* const* fragments, size_t size,
+          uint8_t* const* mend, int* wrong, int* count) {
   given(fragments, "fragments");
+  given(wrong, "wrong");
+  given(count, "count");
   check_size(size, block_size_of(codec.code()));
   IndexSet available;
   for (int i : codec.code().all()) {
     if (fragments[i] != nullptr) available.insert(i);
   }
-  const Diagnosis diagnosis = check_stripe(codec, available, fragments, size, mend);
+  // Nothing is changed until all of it is explained.
+  Diagnosis diagnosis = check_stripe(codec, available, fragments, size);
+  if (mend != nullptr && !diagnosis.wrong.empty()) {
+    diagnosis.verdict = check_stripe(codec, available, fragments, size, mend).verdict;
+  }
   if (diagnosis.verdict == Verdict::kUnchecked) {
-    throw Refusal{BLRC_ERROR_UNCHECKED,
-                  "none of fragments " + to_string(available) + " follows from the others"};
+    return fail(BLRC_ERROR_UNCHECKED,
+                "none of fragments " + to_string(available) + " follows from the others");
   }
   if (diagnosis.verdict == Verdict::kUnlocated) {
-    throw Refusal{BLRC_ERROR_INCONSISTENT, "fragments " + to_string(available) +
-                                               " contradict each other, and do not show which "
-                                               "are wrong"};
+    return fail(BLRC_ERROR_INCONSISTENT,
+                "fragments " + to_string(available) +
+                    " contradict each other, and do not show which are wrong");
   }
-  return diagnosis.wrong;
+  const int status =
+      mend != nullptr || diagnosis.wrong.empty()
+          ? 0
+          : fail(BLRC_ERROR_WRONG, "fragments " + to_string(diagnosis.wrong) + " are wrong");
+  write_list(diagnosis.wrong, wrong, count);
+  return status;
+}
+
+int undetermined(const IndexSet& fragments, const std::string& what) {
+  return fail(BLRC_ERROR_UNRECOVERABLE,
+              "fragments " + to_string(fragments) + " do not determine " + what);
 }
 
 }  // namespace
@@ -199,9 +222,29 @@ int blrc_code_decodes(const blrc_code* code, const int* indexes, int count) {
   return guarded([&] {
     const Code& of = codec_of(code).code();
     const IndexSet fragments = read_list(of, indexes, count, "indexes");
-    if (of.decodes(fragments)) return;
-    throw Refusal{BLRC_ERROR_UNRECOVERABLE,
-                  "fragments " + to_string(fragments) + " do not determine the data"};
+    return of.decodes(fragments) ? 0 : undetermined(fragments, "the data");
+  });
+}
+
+int blrc_code_survives_a_loss(const blrc_code* code, const int* indexes, int count,
+                              int* unprotected, int* unprotected_count) {
+  return guarded([&] {
+    const Code& of = codec_of(code).code();
+    const IndexSet fragments = read_list(of, indexes, count, "indexes");
+    const bool listed = unprotected != nullptr || unprotected_count != nullptr;
+    if (listed) {
+      given(unprotected, "unprotected");
+      given(unprotected_count, "unprotected_count");
+    }
+    const IndexSet found = unprotected_among(of, fragments);
+    int status = 0;
+    if (!of.decodes(fragments)) {
+      status = undetermined(fragments, "the data");
+    } else if (!found.empty()) {
+      status = undetermined(fragments, "the data without any one of " + to_string(found));
+    }
+    if (listed) write_list(found, unprotected, unprotected_count);
+    return status;
   });
 }
 
@@ -259,11 +302,9 @@ int blrc_plan_create(blrc_plan** plan, const blrc_code* code, const int* availab
           cheapest_sources(codec, std::span(available, available_count), costs, sources, targets);
     }
     std::optional<Plan> made = make_plan(codec.code(), sources, targets);
-    if (!made) {
-      throw Refusal{BLRC_ERROR_UNRECOVERABLE,
-                    "fragments " + to_string(sources) + " do not determine " + to_string(targets)};
-    }
+    if (!made) return undetermined(sources, to_string(targets));
     *plan = new blrc_plan{Kernel(*std::move(made))};
+    return 0;
   });
 }
 
@@ -271,6 +312,10 @@ void blrc_plan_destroy(blrc_plan* plan) { delete plan; }
 
 int blrc_plan_sources(const blrc_plan* plan, int* indexes, int* count) {
   return guarded([&] { write_list(given(plan, "plan")->kernel.plan().reads, indexes, count); });
+}
+
+int blrc_plan_block_size(const blrc_plan* plan, size_t* block_size) {
+  return guarded([&] { *given(block_size, "block_size") = given(plan, "plan")->kernel.unit(); });
 }
 
 int blrc_rebuild(const blrc_plan* plan, const uint8_t* const* sources, uint8_t* const* outputs,
@@ -297,26 +342,12 @@ int blrc_rebuild_add(const blrc_plan* plan, int index, const uint8_t* source,
 
 int blrc_check(const blrc_code* code, const uint8_t* const* fragments, size_t size, int* wrong,
                int* count) {
-  return guarded([&] {
-    given(wrong, "wrong");
-    given(count, "count");
-    const IndexSet found = check(codec_of(code), fragments, size, nullptr);
-    const std::string cause = "fragments " + to_string(found) + " are wrong";
-    write_list(found, wrong, count);
-    if (!found.empty()) throw Refusal{BLRC_ERROR_WRONG, cause};
-  });
+  return guarded([&] { return check(codec_of(code), fragments, size, nullptr, wrong, count); });
 }
 
 int blrc_correct(const blrc_code* code, uint8_t* const* fragments, size_t size, int* wrong,
                  int* count) {
-  return guarded([&] {
-    given(wrong, "wrong");
-    given(count, "count");
-    // Nothing is changed until all of it is explained.
-    const IndexSet found = check(codec_of(code), fragments, size, nullptr);
-    if (!found.empty()) check(code->codec, fragments, size, fragments);
-    write_list(found, wrong, count);
-  });
+  return guarded([&] { return check(codec_of(code), fragments, size, fragments, wrong, count); });
 }
 
 int blrc_layout(const blrc_code* code, int zones, const int* capacities, int repair_first,
@@ -334,13 +365,13 @@ int blrc_layout(const blrc_code* code, int zones, const int* capacities, int rep
                                           : even_sizes(of.n(), std::span(capacities, zones)),
                     repair_first != 0 ? Priority::kRepair : Priority::kSurvival);
     if (layout.zones_survived == 0) {
-      throw Refusal{BLRC_ERROR_NO_LAYOUT, "no layout of " + of.shape().name() +
-                                              " survives one of " + std::to_string(zones) +
-                                              " such zones"};
+      return fail(BLRC_ERROR_NO_LAYOUT, "no layout of " + of.shape().name() + " survives one of " +
+                                            std::to_string(zones) + " such zones");
     }
     for (int zone = 0; zone < zones; ++zone) {
       for (int i : layout.zones[zone]) zone_of[i] = zone;
     }
     *survived = layout.zones_survived;
+    return 0;
   });
 }

@@ -1,6 +1,7 @@
 /* libblrc from C: against Jerasure, on seeded random codes and losses, and with bad arguments. */
 
 #include <blrc/blrc.h>
+#include <dlfcn.h>
 #include <jerasure.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -138,7 +139,10 @@ static void rebuild_any_way(struct stripe* s, const blrc_plan* plan, const int* 
   int sources[MAX];
   int reads = 0;
   OK(blrc_plan_sources(plan, sources, &reads));
-  const size_t cut = s->p.block_size * below((int)(s->size / s->p.block_size) + 1);
+  size_t block = 0;
+  OK(blrc_plan_block_size(plan, &block));
+  EXPECT(block == 1 || block == s->p.block_size);
+  const size_t cut = block * below((int)(s->size / block) + 1);
   const uint8_t* in[MAX] = {0};
   uint8_t* out[MAX] = {0};
   for (size_t part = 0, at = 0; part < 2; ++part, at = cut) {
@@ -238,7 +242,9 @@ static void one_loss_reads_its_group_over_any_bytes_unless_that_is_dear(void) {
 
   OK(blrc_plan_create(&plan, s.code, others, NULL, 20, &lost, 1));
   OK(blrc_plan_sources(plan, sources, &count));
-  EXPECT(count == 6);
+  size_t block = 0;
+  OK(blrc_plan_block_size(plan, &block));
+  EXPECT(count == 6 && block == 1);
   for (int i = 0; i < count; ++i) EXPECT(group_of[sources[i]] == group_of[lost]);
   void* shared[] = {&s, plan};
   pthread_t thread;
@@ -273,6 +279,92 @@ static void wrong_fragments_are_named_and_corrected(void) {
 
   for (int i = 16; i < 24; ++i) s.made[i] = NULL;
   EXPECT(blrc_check(s.code, SOURCES(s.made), s.size, wrong, &count) == BLRC_ERROR_UNCHECKED);
+  close_stripe(&s);
+}
+
+/* Whether the fragments decode without each one in turn. */
+static int decodes_without_each(const blrc_code* code, const int* kept, int count) {
+  int others[MAX];
+  memcpy(others, kept, count * sizeof *kept);
+  for (int i = 0; i < count; ++i) {
+    others[i] = kept[(i + 1) % count];
+    if (blrc_code_decodes(code, others, count) != 0) return 0;
+    others[i] = kept[i];
+  }
+  return 1;
+}
+
+static void a_check_misses_exactly_the_unprotected_fragments(void) {
+  int seen[2][2] = {{0}}; /* by whether a loss is survived, and whether the list is empty */
+  for (int round = 0; round < 60; ++round) {
+    struct stripe s;
+    open_stripe(&s, round % 2 ? create(15, 6, 5, 3) : create(10, 10, 0, 0), 256, 0);
+    int kept[MAX];
+    random_order(kept, s.p.n);
+    const int count = s.p.k - 1 + below(s.p.m);
+    int listed[MAX];
+    int length = -1;
+    const int status = blrc_code_survives_a_loss(s.code, kept, count, listed, &length);
+    EXPECT(status == (decodes_without_each(s.code, kept, count) ? 0 : BLRC_ERROR_UNRECOVERABLE));
+    EXPECT(status == blrc_code_survives_a_loss(s.code, kept, count, NULL, NULL));
+    EXPECT(status == 0 || count < s.p.write_quorum);
+    ++seen[status == 0][length == 0];
+
+    uint8_t* present[MAX] = {0};
+    for (int i = 0; i < count; ++i) present[kept[i]] = s.stored[kept[i]];
+    int missed = 0;
+    for (int i = 0; i < s.p.n; ++i) {
+      if (present[i] == NULL) continue;
+      int wrong[MAX];
+      int found = 0;
+      present[i][100] ^= 1;
+      const int verdict = blrc_check(s.code, SOURCES(present), s.size, wrong, &found);
+      present[i][100] ^= 1;
+      if (verdict != 0 && verdict != BLRC_ERROR_UNCHECKED) continue;
+      EXPECT(missed < length && listed[missed] == i);
+      ++missed;
+    }
+    EXPECT(missed == length);
+    close_stripe(&s);
+  }
+  EXPECT(seen[1][1] > 0 && seen[0][0] > 0 && seen[1][0] == 0);
+}
+
+static void a_group_alone_is_protected_but_is_not_the_data(void) {
+  blrc_code* const code = create(4, 4, 0, 0);
+  const int group[] = {0, 1, 4, 5, 5};
+  int listed[8];
+  int length = -1;
+  EXPECT(blrc_code_survives_a_loss(code, group, 5, listed, &length) == BLRC_ERROR_UNRECOVERABLE);
+  EXPECT(length == 0);
+  blrc_code_destroy(code);
+}
+
+static int exceptions;
+
+/* Every throw in the library begins with this call to the C++ runtime. */
+void* __cxa_allocate_exception(size_t size) { /* NOLINT(bugprone-reserved-identifier) */
+  void* (*next)(size_t) = NULL;
+  *(void**)&next = dlsym(RTLD_NEXT, "__cxa_allocate_exception");
+  ++exceptions;
+  return next(size);
+}
+
+static void an_answer_of_no_throws_nothing(void) {
+  struct stripe s;
+  open_stripe(&s, create(10, 10, 0, 0), 64, 0);
+  int list[20] = {1, 2, 3};
+  const int costs[] = {1, 1};
+  int count = 0;
+  blrc_plan* plan = NULL;
+  exceptions = 0;
+  EXPECT(blrc_code_decodes(s.code, list, 3) == BLRC_ERROR_UNRECOVERABLE);
+  EXPECT(blrc_code_survives_a_loss(s.code, list, 3, NULL, NULL) == BLRC_ERROR_UNRECOVERABLE);
+  EXPECT(blrc_plan_create(&plan, s.code, list, costs, 2, list + 2, 1) == BLRC_ERROR_UNRECOVERABLE);
+  s.stored[0][0] ^= 1;
+  EXPECT(blrc_check(s.code, SOURCES(s.stored), s.size, list, &count) == BLRC_ERROR_WRONG);
+  EXPECT(exceptions == 0);
+  EXPECT(blrc_code_decodes(s.code, list, -1) == BLRC_ERROR_RANGE && exceptions == 1);
   close_stripe(&s);
 }
 
@@ -319,6 +411,10 @@ static void bad_arguments_get_their_own_errors_and_write_nothing(void) {
   REFUSED(blrc_code_decodes(s.code, list, 15), RANGE, "14");
   REFUSED(blrc_code_decodes(s.code, list, -1), RANGE, "negative");
   REFUSED(blrc_code_decodes(s.code, list + 4, 9), UNRECOVERABLE, "{4 5");
+  REFUSED(blrc_code_survives_a_loss(s.code, list, 15, list, &count), RANGE, "14");
+  REFUSED(blrc_code_survives_a_loss(s.code, list, 14, NULL, &count), NULL, "unprotected");
+  REFUSED(blrc_code_survives_a_loss(s.code, list, 14, list, NULL), NULL, "unprotected_count");
+  REFUSED(blrc_plan_block_size(NULL, &s.size), NULL, "plan");
   REFUSED(blrc_encode(s.code, NULL, parity, 512), NULL, "data");
   REFUSED(blrc_encode(s.code, in, parity, 320), SIZE, "256");
   REFUSED(blrc_encode_add(s.code, 10, in[0], parity, 512), RANGE, "not a data fragment");
@@ -333,6 +429,7 @@ static void bad_arguments_get_their_own_errors_and_write_nothing(void) {
   EXPECT(code == NULL && plan == NULL && count == -1);
 
   OK(blrc_plan_create(&plan, s.code, list + 2, NULL, 12, list, 2));
+  REFUSED(blrc_plan_block_size(plan, NULL), NULL, "block_size");
   REFUSED(blrc_rebuild(plan, in, s.made, 64), SIZE, "256");
   REFUSED(blrc_rebuild_add(plan, 0, in[0], s.made, 512), RANGE, "not a source");
   s.stored[2] = NULL;
@@ -354,6 +451,9 @@ int main(void) {
   adding_and_updating_give_the_parities_of_an_encode();
   one_loss_reads_its_group_over_any_bytes_unless_that_is_dear();
   wrong_fragments_are_named_and_corrected();
+  a_check_misses_exactly_the_unprotected_fragments();
+  a_group_alone_is_protected_but_is_not_the_data();
+  an_answer_of_no_throws_nothing();
   a_layout_survives_each_zone();
   bad_arguments_get_their_own_errors_and_write_nothing();
   return 0;

@@ -1,7 +1,8 @@
 test('libblrc',
   executable('libblrc_test', 'libblrc_test.c',
-    c_args: '-DBLRC_TABLES="@0@"'.format(meson.project_source_root() / 'src/code'),
-    dependencies: [libblrc_dep, jerasure_dep, threads_dep]),
+    c_args: ['-D_GNU_SOURCE',
+             '-DBLRC_TABLES="@0@"'.format(meson.project_source_root() / 'src/code')],
+    dependencies: [libblrc_dep, jerasure_dep, threads_dep, dependency('dl')]),
   suite: ['unit', 'threads'], timeout: 900)
 
 test('libblrc_example', store, suite: 'unit')
