@@ -94,7 +94,8 @@ step_fuzzers() { suites fuzzers fuzz --suite fuzz; }
 
 step_older_cpus() {
   local pair
-  for pair in Haswell:AVX2 Westmere:SSE4 core2duo:SCALAR,SSE2; do  # SSE2 is newer than Highway 1.0
+  # The second claims AVX, but cannot save its registers. SSE2 is newer than Highway 1.0.
+  for pair in Haswell:AVX2 Haswell,-xsave:SSE4 core2duo:SCALAR,SSE2; do
     BLRC_EXPECTED_TARGET=${pair#*:} \
       suites "${pair%:*}" full --suite portable --wrapper "qemu-x86_64 -cpu ${pair%:*}"
   done

@@ -77,7 +77,7 @@ class Slices {
     uint8_t* copies[kTakesIn ? kMaxFragments : 1];
     alignas(kCacheLine) uint8_t parts[kFoldedRows * kSize];
     for (const auto [i, copied] : program.sources) {
-      buffers[i] = copied && program.rereads_copies ? pass.out[i] : pass.in[i];
+      buffers[i] = pass.in[i];
       if constexpr (kTakesIn) copies[i] = copied ? pass.out[i] : nullptr;
     }
     const bool has_parts = pass.crcs_of == Crcs::kOfOutput && program.sums > 1;
@@ -128,21 +128,18 @@ class Slices {
   }
 
   HWY_INLINE void add_terms(Value& sum, const Term*& term, int power) {
-    for (; term->power == power; ++term) {
+    for (; kTakesIn && term->power == power && term->fetches; ++term) {
       const int i = term->fragment;
-      if (!term->fetches) {
-        sum.add(offset(buffers_[i], at_));
-        continue;
-      }
-      const uint8_t* const from = offset(pass_.in[i], at_);
-      if constexpr (kTakesIn) {
-        take_in(from, sum, copies_[i] == nullptr ? nullptr : offset(copies_[i], at_), pass_.sink,
-                pass_.crcs_of == Crcs::kOfReads ? pass_.crcs + i : nullptr);
-        prefetcher_.step();
-      } else {
-        sum.add(from);
-      }
+      const uint8_t* const from = offset(buffers_[i], at_);
+      take_in(from, sum, copies_[i] == nullptr ? nullptr : offset(copies_[i], at_), pass_.sink,
+              pass_.crcs_of == Crcs::kOfReads ? pass_.crcs + i : nullptr);
       Value::prefetch(from + kAhead);
+      prefetcher_.step();
+    }
+    for (; term->power == power; ++term) {
+      const uint8_t* const from = offset(buffers_[term->fragment], at_);
+      sum.add(from);
+      if (!kTakesIn && term->fetches) Value::prefetch(from + kAhead);
     }
   }
 

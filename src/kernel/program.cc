@@ -59,13 +59,13 @@ void append(Program& program, const Sum& sum) {
 }
 
 // One term of each source fetches it. They are spread over the sums, so that the memory works
-// while the XORs run, unless later terms need the copy.
+// while the XORs run.
 void finish(Program& program, const IndexSet& sources, const IndexSet& copied) {
   program.copies = !(sources & copied).empty();
   std::array<int, kMaxFragments> turn{};
   for (const Term& term : program.terms) ++turn[term.fragment];
   for (int i : sources) {
-    turn[i] = program.rereads_copies ? 0 : static_cast<int>(program.sources.size()) % turn[i];
+    turn[i] = static_cast<int>(program.sources.size()) % turn[i];
     program.sources.push_back({static_cast<uint8_t>(i), copied.contains(i)});
   }
   for (Term& term : program.terms) {
@@ -90,8 +90,6 @@ Program compile(const Plan& plan, Outputs outputs) {
                     [](const Sum& sum) { return std::pair(sum.terms().size(), sum.target); });
 
   Program program;
-  program.rereads_copies =
-      outputs == Outputs::kReadable && plan.is_plain() && !plan.copies().empty();
   std::vector<IndexSet> checks;
   IndexSet sources;
   for (const Sum& sum : sums) sources |= sum.terms();
@@ -100,8 +98,7 @@ Program compile(const Plan& plan, Outputs outputs) {
     if (outputs == Outputs::kReadable) {
       const IndexSet target{sum.target};
       for (const IndexSet& group : plan.groups) {
-        if (group - at_hand == target && group.size() <= sum.terms().size())
-          sum.parts = {group - target};
+        if (group - at_hand == target && !sum.is_plain()) sum.parts = {group - target};
       }
       if (sum.is_plain()) {
         const IndexSet check = sum.parts[0] | target;

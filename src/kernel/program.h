@@ -34,8 +34,6 @@ struct Program {
   std::vector<Source> sources;  // the fragments that the sums read
   int sums = 0;
   bool copies = false;  // any of its sources
-  // Unlike the sources, the copies are aligned. A folded code's are not.
-  bool rereads_copies = false;
 
   bool is_one_sum() const {
     return sums == 1 && terms[0].power == 0 && sources.size() <= tuning::kMostTermsOfOneSum;

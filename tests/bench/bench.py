@@ -25,6 +25,7 @@ ONE_THREAD = "/hot/.*threads:1"
 MATRIX = [*((size, malloc, 5, ".") for size in (4 * KIB, 64 * KIB, MIB)
             for malloc in ("default", "no faults")), (64 * MIB, "default", 3, ONE_THREAD)]
 HEADLINE_ROUNDS = 11
+JOB_ROUNDS = 41
 LARGE_SIZES = [4 * MIB, 8 * MIB, 16 * MIB, 32 * MIB]
 
 
@@ -123,6 +124,11 @@ class Runner:
             sys.exit(f"{named} was not loaded. It needs a link called libisal.so.2 beside it.")
         return found
 
+    def measure_jobs(self, named: Path | None) -> dict[str, Any]:
+        with loading(named) if named else contextlib.nullcontext():
+            lines = subprocess.check_output([self.build / "tests/bench/jobs", str(JOB_ROUNDS), "."])
+        return {"cpu": cpu_name(), "races": [json.loads(line) for line in lines.splitlines()]}
+
     def measure_lrc(self, named: Path, passes: int) -> list[Cell]:
         with loading(named):
             cells = medians([self.matrix(MIB, "no faults", HEADLINE_ROUNDS, ONE_THREAD,
@@ -157,8 +163,9 @@ def main() -> None:
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--publish", action="store_true", help="rewrite docs/performance.md")
     choice.add_argument("--headline", action="store_true", help="only the headline cells")
+    parser.add_argument("--jobs", action="store_true", help="only the jobs of libblrc")
     parser.add_argument("--isal", type=library, metavar="LIBRARY",
-                        help="also measure ec_encode_data of this libisal.so.2")
+                        help="also measure this libisal.so.2, and race the jobs with it")
     parser.add_argument("--liberasurecode", type=library, metavar="LIBRARY",
                         help=f"also measure {LRC} of this liberasurecode.so.1")
     options = parser.parse_args()
@@ -166,6 +173,13 @@ def main() -> None:
     start = time.monotonic()
     options.out.mkdir(parents=True, exist_ok=True)
     runner = Runner(options.build, options.out)
+    if options.jobs:
+        sections = report.sections({"jobs": runner.measure_jobs(options.isal)})
+        (options.out / "jobs.md").write_text(figures.document(sections))
+        if options.publish:
+            figures.publish(sections, {})
+        print(f"{sections['jobs']}Every case is in {options.out}/jobs.md.")
+        return
     results = runner.measure_headline(options.passes)
     if options.isal:
         results["named_isal"] = runner.measure_isal(options.isal)
@@ -173,6 +187,7 @@ def main() -> None:
         results["lrc"] = runner.measure_lrc(options.liberasurecode, -(-options.passes // 3))
     if not options.headline:
         results |= runner.measure_the_rest(options.passes)
+        results["jobs"] = runner.measure_jobs(options.isal)
     (options.out / "results.json").write_text(json.dumps(results, indent=1) + "\n")
     summary = report.summary(results)
     sections = {"summary": figures.summary_table(summary), **report.sections(results)}
@@ -185,7 +200,7 @@ def main() -> None:
         print("large rings, into rings.md", flush=True)
         (options.out / "rings.md").write_bytes(subprocess.check_output(
             [sys.executable, "-B", Path(__file__).with_name("swift_ring.py"), options.build]))
-    for long in ("every cell", "buffers", "buffers, named ISA-L"):
+    for long in ("every cell", "every job", "buffers", "buffers, named ISA-L"):
         sections.pop(long, None)
     print(f"\n{figures.document(sections)}\nThe summary's leads are without CRCs / with them on "
           f"blrc only, and the headline's with\n{' / '.join(report.SETTINGS)}. Times are µs with "

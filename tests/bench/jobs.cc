@@ -8,6 +8,7 @@
 #include <regex>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "coders.h"
 #include "support/bytes.h"
@@ -36,17 +37,13 @@ constexpr double kTurnNanoseconds = 300'000;
 // Stripes in memory that has been written, so that it is neither shared nor faults.
 class Stripes {
  public:
-  Stripes() : memory_(kMemory) {
-    const testing::Bytes noise = testing::random_bytes(kMemory / 256);
-    for (size_t at = 0; at < kMemory; at += noise.size()) {
-      std::ranges::copy(noise, memory_.data() + at);
-    }
-  }
-
   // The same each time if it is to be cached, and otherwise the one that was used longest ago.
   Buffers next(int n, const Setting& setting, bool aligned) {
     const size_t pitch = setting.size + (aligned ? 0 : kStagger);
     const size_t bytes = ((n + kExtraBuffers) * pitch + kPage - 1) / kPage * kPage;
+    if (!setting.cached && !std::exchange(is_written_, true)) {
+      std::fill_n(memory_.data(), kMemory, 1);
+    }
     if (setting.cached || at_ + bytes > kMemory) at_ = 0;
     for (int i = 0; i < n + kExtraBuffers; ++i) {
       buffers_[i] = reinterpret_cast<uint8_t*>(memory_.data()) + at_ + i * pitch;
@@ -56,7 +53,8 @@ class Stripes {
   }
 
  private:
-  Pages memory_;
+  Pages memory_{kMemory};
+  bool is_written_ = false;
   size_t at_ = 0;
   uint8_t* buffers_[64 + kExtraBuffers];
 };

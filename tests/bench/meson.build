@@ -16,6 +16,7 @@ bench_jobs = executable('jobs', 'coders.cc', 'jobs.cc', 'plain_loop.cc', link_wi
 # Not for its times: it fails if any contender's call fails or gives wrong bytes.
 test('bench', bench_matrix, args: ['4096', '1', 'best', 'default', '--benchmark_filter=hot'],
   suite: 'system', timeout: 300)
+test('bench-jobs', bench_jobs, args: ['1', '4096'], suite: 'system', timeout: 300)
 test('bench-report', python_program, suite: 'system', timeout: 300, depends: bench_matrix,
   env: {'BLRC_BUILD': meson.project_build_root()},
   args: pytest + ['--junitxml', reports / 'bench.junit.xml', files('test_report.py')])

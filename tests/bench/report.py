@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import jobs_report
 from figures import Summary, column, lead, number, ratio, size_name, table
 
 Cell = dict[str, Any]
@@ -202,6 +203,7 @@ def sections(results: dict[str, Any]) -> dict[str, str]:
         ("scaling", "scaling", scaling), ("pyeclib", "swift", host), ("ceph plugin", "ceph", host),
         ("suggested", "buffers", suggested), ("suggested, named ISA-L", "named_isal", suggested),
         ("buffers", "buffers", buffers), ("buffers, named ISA-L", "named_isal", buffers),
+        ("jobs", "jobs", jobs_report.summary), ("every job", "jobs", jobs_report.every_race),
         ("every cell", "matrix", every_cell)]
     return {name: make(results[part]) for name, part, make in makers if part in results}
 

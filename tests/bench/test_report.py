@@ -8,6 +8,7 @@ from pathlib import Path
 
 import bench
 import figures
+import jobs_report
 import report
 
 
@@ -47,6 +48,21 @@ def test_the_summary_gives_no_lead_for_a_rivals_crcs():
     assert report.summary({"headline": cells}) == {
         "Repair": {"40+20, d=6": "2.0× / 1.00×"}, "Encode": {"40+20, d=6": "8.0× / 4.0×"},
         "Decode": {"40+20, d=6": "8.0× / 4.0×"}}
+
+
+def test_the_plain_loop_excuses_only_a_job_that_touches_more_bytes():
+    def race(job, where, ours, touches):
+        return {"name": f"15+6 10+4/{job}/aligned/4096/{where}", "isal_file": "libisal",
+                "blrc": {"nanoseconds": ours, "touches": touches},
+                "isal": {"nanoseconds": 4, "touches": 10}, "plain": {"nanoseconds": 4}}
+
+    races = [race(job, where, 2, 10) for job in jobs_report.JOBS for where in ("cache", "memory")]
+    races += [race("update", "cache", 5, 11), race("encode", "cache", 5, 10),
+              race("encode", "memory", 8, 11)]
+    text = jobs_report.summary({"cpu": "x", "races": races})
+    assert "| update | **0.80×** / 2.0× |" in text
+    assert "ahead in 16 of the 19 cases.\nIn 1 more" in text
+    assert "leaves 2. The worst is 0.50×, at 0.50 of the plain loop: encode, 15+6" in text
 
 
 def test_each_figure_is_the_median_of_the_passes():

@@ -1,0 +1,61 @@
+"""Turns the races of jobs.cc into Markdown."""
+
+from typing import Any
+
+from figures import lead, number, ratio, size_name, table
+
+Race = dict[str, Any]
+
+JOBS = {"encode": "encode", "local_repair": "local repair",
+        "broken_group": "repair, a mate lost too", "two_losses": "two losses in a group",
+        "most_losses": "`d - 1` losses", "update": "update", "encode_add": "encode by adding",
+        "rebuild_add": "local repair by adding"}
+# A code that must touch more bytes than its rival cannot win. It should come this near the plain
+# loop.
+NEAR_PLAIN = 0.75
+
+
+def lead_over(race: Race, rival: str) -> float:
+    return float(race[rival]["nanoseconds"] / race["blrc"]["nanoseconds"])
+
+
+def meets_target(race: Race) -> bool:
+    touches_more = race["blrc"]["touches"] > race["isal"]["touches"]
+    return lead_over(race, "isal") >= 1 or touches_more and lead_over(race, "plain") >= NEAR_PLAIN
+
+
+def place(race: Race) -> str:
+    pair, job, alignment, size, where = race["name"].split("/")
+    return f"{JOBS[job]}, {pair.split()[0]}, {size_name(int(size))}, {alignment}, {where}"
+
+
+def summary(found: dict[str, Any]) -> str:
+    races: list[Race] = found["races"]
+    pairs = list(dict.fromkeys(race["name"].split("/")[0] for race in races))
+
+    def least(pair: str, job: str, where: str) -> str:
+        return lead(min(lead_over(race, "isal") for race in races
+                        if race["name"].startswith(f"{pair}/{job}/")
+                        and race["name"].endswith(where)))
+
+    ahead = sum(lead_over(race, "isal") >= 1 for race in races)
+    short = [race for race in races if not meets_target(race)]
+    text = table(["Job", *(pair.replace(" ", " against ") for pair in pairs)], (
+        [title, *(f"{least(pair, job, 'cache')} / {least(pair, job, 'memory')}" for pair in pairs)]
+        for job, title in JOBS.items()))
+    text += (f"\nOn {found['cpu']}, against `{races[0]['isal_file']}`, blrc is ahead in {ahead} of "
+             f"the {len(races)} cases.\nIn {len(races) - ahead - len(short)} more it must touch "
+             f"more bytes, and reaches {NEAR_PLAIN} of the plain loop's speed.\n")
+    if short:
+        worst = min(short, key=lambda race: lead_over(race, "isal"))
+        text += (f"That leaves {len(short)}. The worst is {ratio(lead_over(worst, 'isal'))}, at "
+                 f"{lead_over(worst, 'plain'):.2f} of the plain loop: {place(worst)}.\n")
+    return text
+
+
+def every_race(found: dict[str, Any]) -> str:
+    rivals = ("isal", "plain", "xor_gen")
+    return table(["Case", "blrc, ns a fragment", *rivals, "Meets its target"], (
+        [place(race), number(race["blrc"]["nanoseconds"]),
+         *(lead(lead_over(race, rival)) if rival in race else "" for rival in rivals),
+         "yes" if meets_target(race) else "no"] for race in found["races"]))
