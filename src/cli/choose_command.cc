@@ -6,6 +6,7 @@
 #include "cli/comparison.h"
 #include "code/catalogue.h"
 #include "code/select.h"
+#include "code/served.h"
 
 namespace blrc::cli {
 namespace {
@@ -69,7 +70,7 @@ Json to_json(const Shape& shape, const analysis::Disks& disks) {
 std::string same_numbers(const analysis::ReedSolomon& today) {
   const std::optional<Code> code = find_code({today.k, today.m});
   if (!code) return "";
-  const Shape best = stronger_than(code->shape(), {today.k, today.m}).value_or(code->shape());
+  const Shape best = stronger_code({today.k, today.m}).value_or(code->shape());
   return "Our own " + plus_name(today.k, today.m) + " is no match for it: that survives " +
          (best == code->shape() ? "" : "at most ") + to_string(best.d - 1) + " losses, not " +
          to_string(today.m) + ", and repairs from " + to_string(best.r()) + " reads.\n";

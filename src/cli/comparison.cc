@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "code/select.h"
+#include "code/served.h"
 
 namespace blrc::cli {
 namespace {
@@ -37,16 +37,8 @@ Json to_json(const analysis::Costs& costs) {
           {"write_quorum", costs.write_quorum}};
 }
 
-std::optional<Shape> stronger_than(const Shape& chosen, const Shape& request) {
-  if (request.d != 0) return std::nullopt;
-  for (int d = chosen.m; d > chosen.d; --d) {
-    if (const auto code = find_code({chosen.k, chosen.m, d, request.groups})) return code->shape();
-  }
-  return std::nullopt;
-}
-
 void mention_stronger(const Shape& chosen, const Shape& request) {
-  const std::optional<Shape> stronger = stronger_than(chosen, request);
+  const std::optional<Shape> stronger = stronger_code(request);
   if (!stronger) return;
   const auto merits = [](const Shape& shape) {
     return "survives " + std::to_string(shape.d - 1) + " losses and repairs from " +

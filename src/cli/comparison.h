@@ -27,10 +27,8 @@ struct Comparison {
 
 Json to_json(const analysis::Costs& costs);
 
-// The code of the highest distance that a request without one could have had, if that is higher
-// than the `chosen` one's.
-std::optional<Shape> stronger_than(const Shape& chosen, const Shape& request);
-// Names it on standard error, if there is one.
+// Names the stronger code that a request without a distance could have had, if any, on standard
+// error.
 void mention_stronger(const Shape& chosen, const Shape& request);
 
 // "28+14".
