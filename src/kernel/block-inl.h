@@ -70,12 +70,12 @@ struct Block {
     if constexpr (kV + 1 < kCount) add<kV + 1>(from);
   }
 
-  template <Sink kSink, size_t kV = 0>
+  template <size_t kV = 0>
   HWY_INLINE void add_and_copy(const uint8_t* from, uint8_t* to) {
     const auto vector = hn::LoadU(Tag(), from + kV * kLanes);
     vectors[kV] = hn::Xor(vectors[kV], vector);
-    put<kSink>(vector, to + kV * kLanes);
-    if constexpr (kV + 1 < kCount) add_and_copy<kSink, kV + 1>(from, to);
+    hn::StoreU(vector, Tag(), to + kV * kLanes);
+    if constexpr (kV + 1 < kCount) add_and_copy<kV + 1>(from, to);
   }
 
   template <size_t kV = 0>
@@ -100,18 +100,12 @@ struct Block {
 
   template <Sink kSink = Sink::kStore, size_t kV = 0>
   HWY_INLINE void store(uint8_t* to) const {
-    put<kSink>(vectors[kV], to + kV * kLanes);
-    if constexpr (kV + 1 < kCount) store<kSink, kV + 1>(to);
-  }
-
-  // Only whole lines can be streamed.
-  template <Sink kSink>
-  HWY_INLINE static void put(hn::Vec<Tag> vector, uint8_t* to) {
     if constexpr (kSink == Sink::kStream && kLines > 0) {
-      hn::Stream(vector, Tag(), to);
+      hn::Stream(vectors[kV], Tag(), to + kV * kLanes);
     } else {
-      hn::StoreU(vector, Tag(), to);
+      hn::StoreU(vectors[kV], Tag(), to + kV * kLanes);
     }
+    if constexpr (kV + 1 < kCount) store<kSink, kV + 1>(to);
   }
 
   // Zero if memory holds the same bytes.
@@ -135,15 +129,17 @@ HWY_INLINE Byte* offset(Byte* buffer, size_t at) {
 }
 
 // A loop's first sight of a source's bytes. It adds them to `sum`, which the compiler drops if it
-// is not used, and copies them and advances their CRC, unless that pointer is null.
-template <size_t kSize>
+// is not used, and copies them and advances their CRC, unless that pointer is null. Loads after a
+// store may wait for it, so all come first if the registers can hold them beside the sum.
+template <bool kHasRoom = true, size_t kSize>
 HWY_INLINE void take_in(const uint8_t* from, Block<kSize>& sum, uint8_t* copy, Sink sink,
                         CrcState* crc) {
-  // Before any store, which a later load of the same place in another page would wait for.
   if (crc != nullptr) advance<kSize / kCacheLine>(*crc, from);
   if (copy == nullptr) return sum.add(from);
-  if (sink == Sink::kStream) return sum.template add_and_copy<Sink::kStream>(from, copy);
-  sum.template add_and_copy<Sink::kStore>(from, copy);
+  if (!kHasRoom && sink != Sink::kStream) return sum.add_and_copy(from, copy);
+  const Block<kSize> block(from);
+  sum.add(block);
+  sink == Sink::kStream ? block.template store<Sink::kStream>(copy) : block.store(copy);
 }
 
 }  // namespace blrc::HWY_NAMESPACE

@@ -131,8 +131,9 @@ class Slices {
     for (; kTakesIn && term->power == power && term->fetches; ++term) {
       const int i = term->fragment;
       const uint8_t* const from = offset(buffers_[i], at_);
-      take_in(from, sum, copies_[i] == nullptr ? nullptr : offset(copies_[i], at_), pass_.sink,
-              pass_.crcs_of == Crcs::kOfReads ? pass_.crcs + i : nullptr);
+      take_in<kVector == kCacheLine>(
+          from, sum, copies_[i] == nullptr ? nullptr : offset(copies_[i], at_), pass_.sink,
+          pass_.crcs_of == Crcs::kOfReads ? pass_.crcs + i : nullptr);
       Value::prefetch(from + kAhead);
       prefetcher_.step();
     }
