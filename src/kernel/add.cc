@@ -26,11 +26,9 @@ struct Addend {
 // power kPowers.
 template <int kPower, size_t kSize>
 HWY_INLINE void add_to_each(Block<kSize>& value, const Addend* addend, size_t at) {
-  if (addend->power == kPower) {
-    for (; addend->power == kPower; ++addend) value.add_to(offset(addend->to, at));
-    if (addend->power == kPowers) return;
-  }
+  for (; addend->power == kPower; ++addend) value.add_to(offset(addend->to, at));
   if constexpr (kSize >= kFoldedBlock && kPower + 1 < kPowers) {
+    if (addend->power == kPowers) return;
     value.double_rows();
     add_to_each<kPower + 1>(value, addend, at);
   }

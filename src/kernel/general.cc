@@ -131,7 +131,7 @@ class Slices {
     for (; kTakesIn && term->power == power && term->fetches; ++term) {
       const int i = term->fragment;
       const uint8_t* const from = offset(buffers_[i], at_);
-      take_in<kVector == kCacheLine>(
+      take_in<(kVector == kCacheLine || kSize < kFoldedBlock)>(
           from, sum, copies_[i] == nullptr ? nullptr : offset(copies_[i], at_), pass_.sink,
           pass_.crcs_of == Crcs::kOfReads ? pass_.crcs + i : nullptr);
       Value::prefetch(from + kAhead);
@@ -175,7 +175,13 @@ size_t run_slices(const Program& program, const Pass& pass, size_t at, bool& agr
 // Whole slices, then whole blocks, then whole lines, and then any bytes that are left.
 bool run_general_on_target(const Program& program, const Pass& pass) {
   bool agrees = true;
-  size_t at = run_slices<kSlice>(program, pass, pass.begin, agrees);
+  size_t at = pass.begin;
+  // AVX2's registers hold three lines beside their sum, which saves a tenth in copying them.
+  if constexpr (kVector == 32) {
+    if (program.copies && program.is_plain)
+      at = run_slices<3 * kCacheLine>(program, pass, at, agrees);
+  }
+  at = run_slices<kSlice>(program, pass, at, agrees);
   at = run_slices<kFoldedBlock>(program, pass, at, agrees);
   at = run_slices<kCacheLine>(program, pass, at, agrees);
   if (pass.sink == Sink::kStream) hwy::FlushStream();

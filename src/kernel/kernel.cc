@@ -56,10 +56,6 @@ bool Kernel::agrees(const uint8_t* const* buffers, size_t begin, size_t end) con
   return run({buffers, const_cast<uint8_t* const*>(buffers), begin, end, Sink::kCompare});
 }
 
-void Kernel::add(int read, const uint8_t* bytes, uint8_t* const* out, size_t size) const {
-  update(read, bytes, nullptr, out, size);
-}
-
 void Kernel::update(int read, const uint8_t* before, const uint8_t* after, uint8_t* const* out,
                     size_t size) const {
   check_whole_units(size);

@@ -46,7 +46,9 @@ class Kernel {
 
   // XORs the share of one read into each output that is not null. Outputs that start as zeros are
   // right once every read has been added.
-  void add(int read, const uint8_t* bytes, uint8_t* const* out, size_t size) const;
+  void add(int read, const uint8_t* bytes, uint8_t* const* out, size_t size) const {
+    update(read, bytes, nullptr, out, size);
+  }
   // Brings those outputs up to date after the read changed from `before` to `after`.
   void update(int read, const uint8_t* before, const uint8_t* after, uint8_t* const* out,
               size_t size) const;

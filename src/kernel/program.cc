@@ -56,6 +56,7 @@ void append(Program& program, const Sum& sum) {
   for (int i : sum.terms()) program.terms.push_back(term_of(i, sum.coefficient(i)));
   program.terms.push_back({static_cast<uint8_t>(sum.target), kPowers});
   ++program.sums;
+  program.is_plain &= sum.is_plain();
 }
 
 // One term of each source fetches it. They are spread over the sums, so that the memory works

@@ -33,10 +33,11 @@ struct Program {
   std::vector<Term> terms;
   std::vector<Source> sources;  // the fragments that the sums read
   int sums = 0;
+  bool is_plain = true;
   bool copies = false;  // any of its sources
 
   bool is_one_sum() const {
-    return sums == 1 && terms[0].power == 0 && sources.size() <= tuning::kMostTermsOfOneSum;
+    return sums == 1 && is_plain && sources.size() <= tuning::kMostTermsOfOneSum;
   }
 };
 

@@ -21,11 +21,12 @@ struct Pair {
   std::string name() const;
 };
 
-// Two folded codes and five of the paper's at equal storage, and one pair in which Reed-Solomon
+// Four folded codes and five of the paper's at equal storage, and one pair in which Reed-Solomon
 // stores a quarter less.
-inline constexpr Pair kPairs[] = {{15, 6, 5, 3, 10},  {16, 8, 6, 4, 10},       {10, 10, 6, 5, 5},
-                                  {16, 8, 4, 6, 6},   {28, 14, 6, 7, 10},      {40, 20, 6, 12, 10},
-                                  {45, 15, 6, 6, 15}, {10, 10, 6, 5, 10, true}};
+inline constexpr Pair kPairs[] = {{15, 6, 5, 3, 10},       {16, 8, 6, 4, 10},  {10, 10, 6, 5, 5},
+                                  {16, 8, 4, 6, 6},        {28, 14, 6, 7, 10}, {40, 20, 6, 12, 10},
+                                  {45, 15, 6, 6, 15},      {28, 7, 5, 4, 16},  {18, 9, 7, 4, 12},
+                                  {10, 10, 6, 5, 10, true}};
 
 // A backend with its arguments, as one of the benchmark's columns.
 struct Contender {
