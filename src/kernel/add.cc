@@ -3,7 +3,6 @@
 #include "kernel/kernel.h"
 #include "kernel/loops.h"
 #include "kernel/targets.h"
-#include "kernel/tuning.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/add.cc"
@@ -40,9 +39,7 @@ HWY_INLINE size_t add_slices(const Addend* addends, const uint8_t* bytes, const 
                              size_t at, size_t size) {
   for (; size - at >= kSize; at += kSize) {
     Block<kSize> value(offset(bytes, at));
-    if (other != nullptr) {
-      value.add(offset(other, at));
-    }
+    if (other != nullptr) value.add(offset(other, at));
     add_to_each<0>(value, addends, at);
   }
   return at;

@@ -6,7 +6,6 @@
 
 #include "kernel/loops.h"
 #include "kernel/targets.h"
-#include "kernel/tuning.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/copy.cc"

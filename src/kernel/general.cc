@@ -65,8 +65,7 @@ class TilePrefetcher {
 // A pass in slices of kSize bytes. With kTakesIn, sources are also copied or have their CRCs taken.
 // It keeps what it needs in itself, since byte stores might alias anything else.
 template <size_t kSize, bool kTakesIn>
-class Slices {
- public:
+struct Slices {
   using Value = Block<kSize>;
 
   // Does whole slices from `begin`, and returns where they end. It clears `agrees` if a comparison
@@ -98,13 +97,8 @@ class Slices {
     return slices.at_;
   }
 
- private:
   // A line more, since an unaligned slice reaches into it.
   static constexpr size_t kAhead = std::max(kSize, kFoldedBlock) + kCacheLine;
-
-  HWY_INLINE Slices(const Pass& pass, const uint8_t** buffers, uint8_t* const* copies,
-                    const TilePrefetcher<kSize>& prefetcher, size_t at)
-      : pass_(pass), buffers_(buffers), copies_(copies), prefetcher_(prefetcher), at_(at) {}
 
   // Leaves `term` at the sum's target.
   HWY_INLINE void add_up(Value& sum, const Term*& term) {

@@ -19,13 +19,14 @@ HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 namespace {
 
-enum class Extra { kNothing, kCopies, kCopiesAndCrcs, kCrcOfOutput };
+// What the loop does besides the sum.
+enum Extra { kNothing, kCopies, kCopiesAndCrcs, kCrcOfOutput };
 
 // Returns where whole slices end. A CRC takes longer to advance than a line does to arrive, so a
 // lone one takes two at a time.
 template <size_t kTerms, Extra kExtra>
 HWY_INLINE size_t sum_slices(const Program& program, const Pass& pass) {
-  constexpr size_t kSize = kVector == 1 ? 1 : (kExtra == Extra::kCrcOfOutput ? 2 : 1) * kCacheLine;
+  constexpr size_t kSize = kVector == 1 ? 1 : (kExtra == kCrcOfOutput ? 2 : 1) * kCacheLine;
   const uint8_t* terms[kTerms];
   uint8_t* copies[kTerms];
   CrcState crcs[kTerms];
@@ -33,27 +34,27 @@ HWY_INLINE size_t sum_slices(const Program& program, const Pass& pass) {
     const auto [index, copied] = program.sources[i];
     terms[i] = pass.in[index];
     copies[i] = copied ? pass.out[index] : nullptr;
-    if constexpr (kExtra == Extra::kCopiesAndCrcs) crcs[i] = pass.crcs[index];
+    if constexpr (kExtra == kCopiesAndCrcs) crcs[i] = pass.crcs[index];
   }
   const int target = program.terms[kTerms].fragment;
   uint8_t* const out = pass.out[target];
   CrcState crc{};
-  if constexpr (kExtra == Extra::kCrcOfOutput) crc = pass.crcs[target];
+  if constexpr (kExtra == kCrcOfOutput) crc = pass.crcs[target];
 
   size_t at = pass.begin;
   for (const size_t end = pass.end; end - at >= kSize; at += kSize) {
     Block<kSize> sum;
     BLRC_UNROLL
     for (size_t i = 0; i < kTerms; ++i) {
-      constexpr bool kMayCopy = kExtra == Extra::kCopies || kExtra == Extra::kCopiesAndCrcs;
+      constexpr bool kMayCopy = kExtra == kCopies || kExtra == kCopiesAndCrcs;
       take_in(terms[i] + at, sum, kMayCopy && copies[i] != nullptr ? copies[i] + at : nullptr,
-              Sink::kStore, kExtra == Extra::kCopiesAndCrcs ? crcs + i : nullptr);
+              Sink::kStore, kExtra == kCopiesAndCrcs ? crcs + i : nullptr);
     }
     sum.store(out + at);
-    if constexpr (kExtra == Extra::kCrcOfOutput) advance<kSize / kCacheLine>(crc, out + at);
+    if constexpr (kExtra == kCrcOfOutput) advance<kSize / kCacheLine>(crc, out + at);
   }
-  if constexpr (kExtra == Extra::kCrcOfOutput) pass.crcs[target] = crc;
-  for (size_t i = 0; kExtra == Extra::kCopiesAndCrcs && i < kTerms; ++i) {
+  if constexpr (kExtra == kCrcOfOutput) pass.crcs[target] = crc;
+  for (size_t i = 0; kExtra == kCopiesAndCrcs && i < kTerms; ++i) {
     pass.crcs[program.sources[i].fragment] = crcs[i];
   }
   return at;
@@ -62,13 +63,11 @@ HWY_INLINE size_t sum_slices(const Program& program, const Pass& pass) {
 template <size_t kTerms>
 size_t sum_terms(const Program& program, const Pass& pass) {
   if constexpr (kTakesCrcs) {
-    if (pass.crcs_of == Crcs::kOfOutput)
-      return sum_slices<kTerms, Extra::kCrcOfOutput>(program, pass);
-    if (pass.crcs_of == Crcs::kOfReads)
-      return sum_slices<kTerms, Extra::kCopiesAndCrcs>(program, pass);
+    if (pass.crcs_of == Crcs::kOfOutput) return sum_slices<kTerms, kCrcOfOutput>(program, pass);
+    if (pass.crcs_of == Crcs::kOfReads) return sum_slices<kTerms, kCopiesAndCrcs>(program, pass);
   }
-  return program.copies ? sum_slices<kTerms, Extra::kCopies>(program, pass)
-                        : sum_slices<kTerms, Extra::kNothing>(program, pass);
+  if (program.copies) return sum_slices<kTerms, kCopies>(program, pass);
+  return sum_slices<kTerms, kNothing>(program, pass);
 }
 
 template <size_t... kCounts>

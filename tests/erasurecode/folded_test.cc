@@ -51,6 +51,21 @@ TEST_P(Folded, ARepairBeyondTheGroupRoutesAroundDamage) {
   EXPECT_EQ(backend.reconstruct(pick(stripe, least), 0).status, -EBADCHKSUM);
 }
 
+// The repair checks sums of its sources. The same damage in two may cancel there, but only where it
+// also cancels in the result.
+TEST_P(Folded, ARepairBeyondTheGroupMissesNoDamageThatMatters) {
+  const Stripe stripe = backend.encode(random_bytes(3000));
+  const Stripe sound = pick(stripe, backend.needed({0}, {backend.mates(0)[0]}));
+  for (size_t a = 0; a < sound.size(); ++a) {
+    for (size_t b = 0; b <= a; ++b) {
+      Stripe sources = sound;
+      for (size_t i : {a, b}) sources[i][kPayload + 200] = sound[i][kPayload + 200] ^ 1;
+      const Result result = backend.reconstruct(sources, 0);
+      ASSERT_TRUE(result.status == -EBADCHKSUM || result.bytes == stripe[0]) << a << " " << b;
+    }
+  }
+}
+
 TEST_P(Folded, TheStockFrontEndGivesTheSameBytes) {
   const Backend slow(GetParam(), 177, stock_front_end());
   const Bytes object = random_bytes(100003);
