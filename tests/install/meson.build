@@ -10,3 +10,5 @@ test('installed', find_program('../../scripts/installed.sh'), suite: 'installed'
 
 # Built here only for the compiler's warnings and the linter.
 executable('consumer', 'consumer.cc', dependencies: erasurecode_backend_dep)
+executable('neighbours', 'neighbours.cc',
+  dependencies: [libblrc_dep, gf_complete_dep, highway_dep, isal_dep])

@@ -1,6 +1,7 @@
 """What a user does outside the checkout."""
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -8,6 +9,8 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[2]
 DEMO = SOURCE / "examples/demo.c"
+STORE = SOURCE / "examples/store.c"
+VERSION = os.environ["BLRC_VERSION"]
 # Leaves out the widest kernels, which take most of a build's time. The .deb files have them.
 NARROW = {"CXXFLAGS": "-DHWY_BROKEN_TARGETS=HWY_AVX2+HWY_AVX3+HWY_AVX3_DL"}
 
@@ -33,13 +36,48 @@ def commit_copy(folder):
     return folder
 
 
-def compile_against(prefix, compiler, source, folder, package="blrc-erasurecode"):
-    flags = run("pkg-config", f"--define-variable=prefix={prefix}", "--cflags", "--libs",
-                package, PKG_CONFIG_PATH=only(prefix, "lib*/**/blrc-*.pc").parent)
+def pkg_config(prefix, *arguments):
+    return shlex.split(run("pkg-config", f"--define-variable=prefix={prefix}", *arguments,
+                           PKG_CONFIG_PATH=only(prefix, "lib*/**/blrc.pc").parent))
+
+
+def compile_with(flags, compiler, source, folder):
     program = folder / "program"
     run(*compiler, "-Wall", "-Wextra", "-Werror", shutil.copy(source, folder), "-o", program,
-        *shlex.split(flags))
+        *flags)
     return program
+
+
+def compile_against(prefix, compiler, source, folder, package="blrc-erasurecode"):
+    return compile_with(pkg_config(prefix, "--cflags", "--libs", package), compiler, source, folder)
+
+
+def compile_statically(prefix, compiler, source, folder, *libraries):
+    flags = ["-l:libblrc.a", "-Wl,--as-needed",
+             *pkg_config(prefix, "--static", "--cflags", "--libs", "blrc"), *libraries]
+    program = compile_with(flags, compiler, source, folder)
+    assert not [name for name in needed_by(program) if "blrc" in name]
+    return program
+
+
+def compile_with_cmake(prefix, folder, version="1.1"):
+    shutil.copy(STORE, folder)
+    (folder / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.19)\nproject(store C)\n"
+        f"find_package(blrc {version} REQUIRED NO_CMAKE_SYSTEM_PATH NO_SYSTEM_ENVIRONMENT_PATH)\n"
+        "add_executable(store store.c)\ntarget_link_libraries(store PRIVATE blrc::blrc)\n")
+    run("cmake", "-B", "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=folder)
+    run("cmake", "--build", "build", cwd=folder)
+    return folder / "build/store"
+
+
+def needed_by(binary):
+    """The shared libraries that it links, as "libc"."""
+    return set(re.findall(r"Shared library: \[(.*?)\.so", run("readelf", "-d", binary, LC_ALL="C")))
+
+
+def assert_store_works(program, **variables):
+    assert "from 6 of the 20 others: identical" in run(program, **variables)
 
 
 def assert_demo_works(program, **variables):

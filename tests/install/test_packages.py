@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from outside import DEMO, SOURCE, assert_demo_works, compile_against, only, run
+from outside import (DEMO, SOURCE, STORE, VERSION, assert_demo_works, assert_store_works,
+                     compile_against, compile_statically, compile_with_cmake, needed_by, only, run)
 
 NAMES = ["libblrc1", "libblrc-dev", "libblrc-erasurecode1", "libblrc-erasurecode-dev", "blrc",
          "python3-blrc-swift", "ceph-blrc"]
@@ -14,7 +15,7 @@ OBJECT = random.Random(1).randbytes(3_000_000)
 
 
 def package(name):
-    return only(Path(os.environ["BLRC_PACKAGES"]), f"{name}_{os.environ['BLRC_VERSION']}_*.deb")
+    return only(Path(os.environ["BLRC_PACKAGES"]), f"{name}_{VERSION}_*.deb")
 
 
 @pytest.fixture(scope="module")
@@ -39,9 +40,31 @@ def test_the_library_and_its_header(usr, tmp_path):
 
 def test_a_program_that_links_only_libblrc_encodes_loses_and_repairs(usr, tmp_path):
     library = only(usr, "lib/*/libblrc.so.1")
-    program = compile_against(usr, ["cc"], SOURCE / "examples/store.c", tmp_path, "blrc")
-    assert "from 6 of the 20 others: identical" in run(program, LD_LIBRARY_PATH=library.parent)
-    assert "erasurecode" not in run("readelf", "-d", program, library)
+    assert_store_works(compile_against(usr, ["cc"], STORE, tmp_path, "blrc"),
+                       LD_LIBRARY_PATH=library.parent)
+
+
+def test_libblrc_is_small_and_has_little_beneath_it(usr):
+    library = only(usr, "lib/*/libblrc.so.1")
+    runtime = {"libc", "libm", "libgcc_s", "libstdc++", "ld-linux-x86-64", "ld-linux-aarch64"}
+    assert needed_by(library) - runtime == {"libgf_complete", "libhwy"}
+    assert "isal" not in run("dpkg-deb", "--field", package("libblrc1"), "Depends")
+    text = run("size", library).splitlines()[1].split()[0]
+    assert int(text) <= 3_400_000
+
+
+def test_the_static_library(usr, tmp_path):
+    assert_store_works(compile_statically(usr, ["cc"], STORE, tmp_path))
+
+
+def test_cmake_finds_libblrc(usr, tmp_path):
+    assert_store_works(compile_with_cmake(usr, tmp_path))
+
+
+@pytest.mark.parametrize("command", ["blrc", "blrc-swift-ring", "blrc-ceph-pool"])
+def test_each_command_tells_the_version(usr, command):
+    assert run(usr / "bin" / command, "--version",
+               PYTHONDONTWRITEBYTECODE=1) == f"{command} {VERSION}\n"
 
 
 def test_the_command(usr, tmp_path):
@@ -61,13 +84,14 @@ def test_the_swift_adapter(usr):
     said = run("/usr/bin/python3", "-B", "-c", f"""if True:
         import site
         site.addsitedir("{usr}/lib/python3/dist-packages")
+        import blrc_swift
         from pyeclib.ec_iface import ECDriver
         driver = ECDriver(k=10, m=10, ec_type="binary_lrc")
         fragments = driver.encode(b"object" * 999)
         group = [fragments[i] for i in driver.fragments_needed([0])]
         print(len(group), driver.reconstruct(group, [0]) == fragments[:1],
-              driver.decode(fragments[5:]) == b"object" * 999)""")
-    assert said == "3 True True\n"
+              driver.decode(fragments[5:]) == b"object" * 999, blrc_swift.__version__)""")
+    assert said == f"3 True True {VERSION}\n"
 
 
 def test_the_ceph_plugin(usr, tmp_path):

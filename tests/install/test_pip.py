@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from outside import NARROW, SOURCE, commit_copy, only, run
+from outside import NARROW, SOURCE, VERSION, commit_copy, only, run
 
 # Swift, pyeclib and the build's tools are the system's, so that nothing is downloaded.
 OFFLINE = ["--no-index", "--no-build-isolation", "--disable-pip-version-check", "--no-cache-dir"]
@@ -39,7 +39,7 @@ def wheel(tmp_path):
     run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--no-deps", "-w", tmp_path,
         f"git+{origin.as_uri()}", cwd=tmp_path, **NARROW)
     shutil.rmtree(origin)
-    return only(tmp_path, "*.whl")
+    return only(tmp_path, f"blrc_swift-{VERSION}-*.whl")
 
 
 def test_it_runs_a_cluster_and_uninstalls_without_a_trace(tmp_path, wheel):
