@@ -6,8 +6,16 @@ project('blrc', 'c', 'cpp',
   default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'])
 
 cpp = meson.get_compiler('cpp')
+# The stored bytes have been checked on no other kind of machine.
+if cpp.get_define('__SIZEOF_POINTER__') != '8' or host_machine.endian() != 'little'
+  error('blrc supports only 64-bit little-endian targets, such as x86-64 and aarch64')
+endif
 # GCC 12 reports a false overlap in "text" + std::string (its bug 105329).
 add_project_arguments(cpp.get_supported_arguments('-Wno-restrict'), language: 'cpp')
+# GCC 11 takes the moving of an empty std::optional for a read of what it lacks.
+if cpp.get_id() == 'gcc' and cpp.version().version_compare('<12')
+  add_project_arguments('-Wno-maybe-uninitialized', language: 'cpp')
+endif
 python_program = find_program(get_option('python'), 'python3', native: true)
 
 gf_complete_dep = dependency('gf_complete', fallback: 'system-libraries')

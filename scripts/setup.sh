@@ -114,3 +114,30 @@ configure_aarch64() {
   configure aarch64 --cross-file build/arm64/root.ini --cross-file scripts/aarch64.ini \
     -Dtests=true -Dwerror=true -Dauto_features=disabled
 }
+
+# The compiler and the Python of RHEL 9, from conda-forge, which has no Swift. So that Python reads
+# Debian's modules after its own. pyeclib's compiled one uses nothing that 3.9 lacks.
+make_toolchain() {
+  local root=$PWD/build/toolchain debian=/usr/lib/python3/dist-packages packages
+  read -ra packages < <(packages_for conda-forge)
+  [[ $(cat "$root/packages" 2>/dev/null) == "${packages[*]}" ]] && return 0
+  if ! command -v micromamba >/dev/null; then
+    echo "The stage 'toolchains' needs micromamba, which is not on the PATH." >&2
+    return 1
+  fi
+  rm -rf "$root"
+  micromamba create -y -q -p "$root" --override-channels -c conda-forge "${packages[@]}" &&
+    echo $debian >"$root/lib/python3.9/site-packages/debian.pth" &&
+    ln -s $debian/pyeclib_c.*.so "$root/lib/python3.9/site-packages/pyeclib_c.so" &&
+    echo "${packages[*]}" >"$root/packages"
+}
+
+# The libraries are Debian's, so the compiler leaves its own sysroot for the system's.
+configure_rhel9() {
+  need build cli swift ceph test && make_toolchain || return
+  local bin=$PWD/build/toolchain/bin
+  local system="--sysroot=/ -idirafter /usr/include/x86_64-linux-gnu -B/usr/lib/x86_64-linux-gnu"
+  CC="$bin/x86_64-conda-linux-gnu-gcc $system" CXX="$bin/x86_64-conda-linux-gnu-g++ $system" \
+    LDFLAGS=-Wl,-rpath-link,/usr/lib/x86_64-linux-gnu \
+    configure rhel9 -Dtests=true -Dwerror=true -Dauto_features=enabled -Dpython="$bin/python3.9"
+}

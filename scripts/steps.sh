@@ -105,6 +105,8 @@ step_arm() { BLRC_EXPECTED_TARGET=NEON suites arm aarch64 --suite portable; }
 
 step_power_cut() { in_memory suites power-cut full --suite power-cut; }
 
+step_toolchains() { in_memory suites toolchains rhel9 --suite unit --suite quick; }
+
 step_build_packages() { check package ./run package; }
 
 step_unpacked() { BLRC_PACKAGES=$PWD/build/package suites unpacked full --suite install; }

@@ -8,7 +8,7 @@ set -uo pipefail
 source scripts/setup.sh
 
 # Each stage's steps, as LANE:STEP, and the jobs of scripts/packages that it adds to every test's.
-stages=(quick native lint debian13 sid sanitizers emulated packages installed)
+stages=(quick native lint debian13 sid sanitizers emulated packages installed toolchains)
 declare -A steps_of=(
   [quick]="early:quick"
   [native]="first:build early:native"
@@ -18,6 +18,7 @@ declare -A steps_of=(
   [emulated]="checks:arm early:older_cpus early:power_cut"
   [packages]="builds:build_packages late:unpacked"
   [installed]="builds:build_packages late:installed"
+  [toolchains]="early:toolchains"
   [lint]="first:build checks:lint"
 )
 declare -A jobs_of=([native]=bench [debian13]=system [sid]=system [sanitizers]=sanitize
