@@ -6,6 +6,9 @@
 #include <utility>
 #include <vector>
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wattributes"  // GCC 11 knows no [[maybe_unused]] member
+
 // The containers in the calls that Ceph 20 added. Their names and data members must match Ceph's,
 // which probe.cc tries; the functions are ours. Each points to itself, so none can be copied.
 
@@ -98,3 +101,5 @@ inline constexpr char kOptimizationNames[] =
     "partialread,partialwrite,zeroinout,paritydelta,optimizedsupport";
 
 }  // namespace ceph
+
+#pragma GCC diagnostic pop
