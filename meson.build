@@ -35,9 +35,10 @@ internal = {
   'pic': true,
 }
 # For code whose own speed does not matter, and whose templates are slow to optimise. At this level
-# GCC cannot follow a std::optional well enough to tell whether it is initialised.
+# GCC cannot follow a std::optional well enough to tell whether it is initialised. A distribution's
+# build is "plain", and brings -O2 or -O3 in its own flags.
 lightly_optimised = []
-if get_option('optimization') in ['2', '3']
+if get_option('optimization') in ['2', '3', 'plain']
   lightly_optimised = cpp.get_supported_arguments('-O1', '-Wno-maybe-uninitialized')
 endif
 
