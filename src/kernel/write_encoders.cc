@@ -23,9 +23,8 @@ namespace {
 
 // AVX2 has 16 registers, and a source's rows need the others.
 constexpr int kMostGlobalRows = 12;
-// The k and m that people type are their Reed-Solomon numbers.
-constexpr int kLongestDefault = 16;
-constexpr int kLongestFoldedDefault = 12;
+// The k and m that people type are their Reed-Solomon numbers, up to about 12+4.
+constexpr int kLongestDefault = 12;
 
 // Each encoder costs a third of a second to build, and the general kernel serves any code. So they
 // are for the codes of distance 5 or 6 that `blrc choose` may suggest, and for the short ones that
@@ -36,15 +35,15 @@ std::vector<Shape> shapes_to_write() {
     return (shape.d != 5 && shape.d != 6) || is_extended(shape);
   });
   // Round shapes that the guides name.
-  shapes.insert(shapes.end(), {{40, 20, 6, 12},
+  shapes.insert(shapes.end(), {{16, 8, 4, 6},
+                               {40, 20, 6, 12},
                                {28, 7, 5, 4},
                                {40, 8, 5, 4},
                                {50, 10, 6, 5},
                                {18, 9, 7, 4},
                                {15, 9, 7, 4}});
   for (const auto& [shape, construction, is_default] : codes_up_to(kMaxCatalogueFragments)) {
-    const int longest = rows_of(shape) > 1 ? kLongestFoldedDefault : kLongestDefault;
-    if (!is_default || shape.m > shape.k || shape.k > longest) continue;
+    if (!is_default || shape.m > shape.k || shape.k > kLongestDefault) continue;
     const std::optional<Code> leaner = find_in_catalogue({shape.k, shape.m - 1, 0, 0});
     if (!leaner || leaner->shape().d < shape.d || leaner->shape().r() > shape.r()) {
       shapes.push_back(shape);
