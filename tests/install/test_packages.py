@@ -50,7 +50,9 @@ def test_libblrc_is_small_and_has_little_beneath_it(usr):
     assert needed_by(library) - runtime == {"libgf_complete", "libhwy"}
     assert "isal" not in run("dpkg-deb", "--field", package("libblrc1"), "Depends")
     text = run("size", library).splitlines()[1].split()[0]
-    assert int(text) <= 3_400_000
+    # Later compilers make the same source about a twentieth larger.
+    gcc = int(run("c++", "-dumpversion").split(".")[0])
+    assert int(text) <= (3_400_000 if gcc <= 12 else 3_600_000)
 
 
 def test_the_static_library(usr, tmp_path):
