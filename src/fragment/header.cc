@@ -99,7 +99,7 @@ void check_index_and_sizes(const Header& header, const Shape& shape, int rows,
   // A caller of the op table chooses its own payload size, so any that holds the object will do.
   const uint64_t room = uint64_t{header.payload_size} * shape.k;
   if (header.object_size > room || room > INT_MAX || header.backend_metadata_size != 0 ||
-      (rows > 1 && header.payload_size % (kFoldedRows * kRowBytes) != 0)) {
+      (rows > 1 && header.payload_size % kFoldedBlock != 0)) {
     refuse("the sizes in fragment ", header.index, "'s header contradict each other");
   }
   if (fragment_size < kHeaderSize + header.payload_size) {
