@@ -26,6 +26,16 @@ static void code_a_stripe(void) {
   }
 }
 
+static void code_a_stripe_on(void* stack) {
+  ucontext_t caller;
+  ucontext_t coroutine;
+  getcontext(&coroutine);
+  coroutine.uc_stack = (stack_t){.ss_sp = stack, .ss_size = STACK};
+  coroutine.uc_link = &caller;
+  makecontext(&coroutine, code_a_stripe, 0);
+  failures += swapcontext(&caller, &coroutine) != 0;
+}
+
 int main(void) {
   static const int codes[][4] = {{15, 6, 5, 3},  {50, 10, 6, 5}, {10, 10, 0, 0},
                                  {45, 15, 6, 6}, {44, 20, 8, 2}, {88, 104, 28, 24}};
@@ -46,13 +56,7 @@ int main(void) {
       failures += blrc_plan_create(&plans[i], code, all + lost[i], NULL, p.n - lost[i], all,
                                    wanted[i]) != 0;
     }
-    ucontext_t caller;
-    ucontext_t coroutine;
-    getcontext(&coroutine);
-    coroutine.uc_stack = (stack_t){.ss_sp = guard + GUARD, .ss_size = STACK};
-    coroutine.uc_link = &caller;
-    makecontext(&coroutine, code_a_stripe, 0);
-    failures += swapcontext(&caller, &coroutine) != 0;
+    code_a_stripe_on(guard + GUARD);
     for (int i = 0; i < 3; ++i) blrc_plan_destroy(plans[i]);
     blrc_code_destroy(code);
   }
