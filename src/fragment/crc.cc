@@ -34,6 +34,11 @@ bool crc_matches(uint32_t crc, const uint8_t* bytes, size_t size) {
   return crc == extend_crc(0, bytes, size) || crc == legacy_crc(bytes, size);
 }
 
+uint32_t crc_of_zeros(size_t size) {
+  constexpr uint32_t kOnes = ~uint32_t{0};
+  return crc32_combine(kOnes, kOnes, static_cast<z_off_t>(size));
+}
+
 uint32_t CrcOfSum::operator()(const IndexSet& terms, const uint32_t* crcs) {
   uint32_t crc = 0;
   bool even = true;
@@ -44,8 +49,7 @@ uint32_t CrcOfSum::operator()(const IndexSet& terms, const uint32_t* crcs) {
   if (!even) return crc;
   // Each CRC holds the constant term once, and an even number of them cancel it.
   if (!knows_zeros_) {
-    constexpr uint32_t kOnes = ~uint32_t{0};
-    crc_of_zeros_ = crc32_combine(kOnes, kOnes, static_cast<z_off_t>(size_));
+    crc_of_zeros_ = crc_of_zeros(size_);
     knows_zeros_ = true;
   }
   return crc ^ crc_of_zeros_;

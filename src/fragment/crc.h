@@ -17,6 +17,7 @@ CrcKind crc_kind_to_write();
 uint32_t crc_of(CrcKind kind, const uint8_t* bytes, size_t size);
 // Whether `crc` is that of the bytes, of either kind.
 bool crc_matches(uint32_t crc, const uint8_t* bytes, size_t size);
+uint32_t crc_of_zeros(size_t size);
 
 // CRC-32 is affine, so that of an XOR of equally long buffers follows from theirs.
 class CrcOfSum {

@@ -1,5 +1,5 @@
 fragment_needs = [payload_dep, crc_dep, zlib_dep]
 fragment_lib = static_library('blrc-fragment',
-  'crc.cc', 'decode.cc', 'fragment_codec.cc', 'header.cc', 'stripe.cc', 'suspects.cc',
+  'crc.cc', 'decode.cc', 'digest.cc', 'fragment_codec.cc', 'header.cc', 'stripe.cc', 'suspects.cc',
   dependencies: fragment_needs, kwargs: internal)
 fragment_dep = declare_dependency(link_with: fragment_lib, dependencies: fragment_needs)

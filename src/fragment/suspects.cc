@@ -4,9 +4,11 @@
 #include "fragment/suspects.h"
 
 #include <algorithm>
+#include <functional>
 #include <vector>
 
 #include "code/span.h"
+#include "fragment/crc.h"
 #include "plan/locate.h"
 
 namespace blrc {
@@ -20,24 +22,10 @@ constexpr int64_t kMostSteps = 25'000'000;
 // What a local repair makes of one wrong fragment. Even a few fragments of a stripe may show them.
 constexpr int kCopiedFault = 2;
 
-// The linear part of each column's CRC, as if it lay in the last row of its blocks.
 class ColumnCrcs {
  public:
-  ColumnCrcs(const Code& code, const Stripe& stripe)
-      : code_(code), of_column_(code.n() * code.rows()) {
-    const size_t size = stripe.header().payload_size;
-    std::vector<uint8_t> alone(size);
-    of_zeros_ = extend_crc(0, alone.data(), size);
-    const size_t last_row = code.block_size() - kRowBytes;
-    for (int column : columns_of(stripe.available(), code.rows())) {
-      const uint8_t* const row =
-          stripe.payloads()[column / code.rows()] + column % code.rows() * kRowBytes;
-      for (size_t at = 0; at < size; at += code.block_size()) {
-        std::copy_n(row + at, std::min(kRowBytes, size - at), &alone[at + last_row]);
-      }
-      of_column_[column] = extend_crc(0, alone.data(), size) ^ of_zeros_;
-    }
-  }
+  ColumnCrcs(const Code& code, const uint32_t* of_column, size_t payload_size)
+      : code_(code), of_column_(of_column), of_zeros_(crc_of_zeros(payload_size)) {}
 
   // One for each bit of the CRCs.
   std::vector<IndexSet> syndromes(const Span& span, const IndexSet& spares) const {
@@ -69,28 +57,59 @@ class ColumnCrcs {
   }
 
   const Code& code_;
-  std::vector<uint32_t> of_column_;
+  const uint32_t* of_column_;
   uint32_t of_zeros_;
 };
 
 }  // namespace
 
-std::optional<IndexSet> find_wrong_by_tag(const Code& code, const Stripe& stripe) {
-  const IndexSet& available = stripe.available();
+void take_column_crcs(const Code& code, std::span<const uint8_t> payload, uint32_t* crcs) {
+  const size_t size = payload.size();
+  const size_t last_row = code.block_size() - kRowBytes;
+  const uint32_t of_zeros = crc_of_zeros(size);
+  std::vector<uint8_t> alone(size);
+  for (int row = 0; row < code.rows(); ++row) {
+    for (size_t at = 0; at < size; at += code.block_size()) {
+      std::copy_n(&payload[at + row * kRowBytes], std::min(kRowBytes, size - at),
+                  &alone[at + last_row]);
+    }
+    crcs[row] = extend_crc(0, alone.data(), size) ^ of_zeros;
+  }
+}
+
+std::optional<IndexSet> find_wrong_by_crcs(const Code& code, const IndexSet& available,
+                                           const uint32_t* of_column, size_t payload_size,
+                                           uint32_t tag) {
   const Span span(code, available);
-  const ColumnCrcs crcs(code, stripe);
-  const int missing = code.n() - available.size();
+  if (span.rank() < code.k()) return std::nullopt;
+  const ColumnCrcs crcs(code, of_column, payload_size);
+  const auto has_tag = [&](const Span& rest) { return tag == 0 || crcs.tag_from(rest) == tag; };
+  const std::vector<IndexSet> syndromes = crcs.syndromes(span, available - span.members());
+  if (std::all_of(syndromes.begin(), syndromes.end(), std::mem_fn(&IndexSet::empty)) &&
+      has_tag(span)) {
+    return IndexSet{};
+  }
+
+  const int spare_distance = code.shape().d - 1 - (code.n() - available.size());
+  const int most = tag == 0 ? spare_distance / 2 : std::max(spare_distance, kCopiedFault);
   std::optional<IndexSet> wrong;
   int trials = 0;
   Locator(code, span, available, kMostSteps)
-      .try_explanations(crcs.syndromes(span, available - span.members()),
-                        std::max(code.shape().d - 1 - missing, kCopiedFault),
-                        [&](const IndexSet& suspects) {
-                          const Span rest(code, available - suspects);
-                          if (crcs.tag_from(rest) == stripe.header().stripe_tag) wrong = suspects;
-                          return wrong || ++trials == kMostTrials;
-                        });
+      .try_explanations(syndromes, most, [&](const IndexSet& suspects) {
+        if (has_tag(Span(code, available - suspects))) wrong = suspects;
+        return wrong || ++trials == kMostTrials;
+      });
   return wrong;
+}
+
+std::optional<IndexSet> find_wrong_by_tag(const Code& code, const Stripe& stripe) {
+  const size_t size = stripe.header().payload_size;
+  std::vector<uint32_t> of_column(code.n() * code.rows());
+  for (int i : stripe.available()) {
+    take_column_crcs(code, {stripe.payloads()[i], size}, &of_column[i * code.rows()]);
+  }
+  return find_wrong_by_crcs(code, stripe.available(), of_column.data(), size,
+                            stripe.header().stripe_tag);
 }
 
 }  // namespace blrc
