@@ -15,6 +15,7 @@
 #include "code/error.h"
 #include "code/select.h"
 #include "code/served.h"
+#include "fragment/digest.h"
 #include "fragment/fragment_codec.h"
 #include "layout/audit.h"
 #include "plan/hedge.h"
@@ -227,6 +228,23 @@ bool is_foreign(const FragmentCodec& codec, py::handle object) {
           kHeaderSize + header->payload_size != piece.size());
 }
 
+py::bytes digest(const FragmentCodec& codec, int index, py::handle object) {
+  const Input fragment(object);
+  py::bytes result = new_bytes(digest_size(codec.code()));
+  write_digest(codec.code(), index, {fragment.data(), fragment.size()}, contents(result));
+  return result;
+}
+
+py::object wrong_by_digests(const FragmentCodec& codec, py::handle indexes, py::handle joined,
+                            size_t fragment_size) {
+  const Input digests(joined);
+  const std::optional<IndexSet> wrong =
+      find_wrong_by_digests(codec.code(), to_index_list(codec.code(), indexes),
+                            {digests.data(), digests.size()}, fragment_size);
+  if (!wrong) return py::none();
+  return to_list(*wrong);
+}
+
 py::bytes packed(const Header& header) {
   py::bytes metadata = new_bytes(kMetadataSize);
   write_metadata(header, contents(metadata));
@@ -298,6 +316,10 @@ PYBIND11_MODULE(_native, module) {
       .def("survives_a_loss", survives_a_loss)
       .def("hedge", hedged)
       .def("is_foreign", is_foreign)
+      .def_property_readonly("digest_size",
+                             [](const FragmentCodec& c) { return digest_size(c.code()); })
+      .def("digest", digest)
+      .def("wrong_by_digests", wrong_by_digests)
       .def("damaged_in_stripe", damaged_in_stripe);
 
   define_ring(module);

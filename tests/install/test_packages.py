@@ -96,6 +96,16 @@ def test_the_swift_adapter(usr):
     assert said == f"3 True True {VERSION}\n"
 
 
+def test_swift_finds_the_scrub(usr):
+    said = run("/usr/bin/python3", "-B", "-c", f"""if True:
+        import importlib.metadata, site
+        site.addsitedir("{usr}/lib/python3/dist-packages")
+        from swift.common.utils import load_pkg_resource
+        print(load_pkg_resource("swift.object_audit_watcher", "blrc_swift#scrub").__name__,
+              importlib.metadata.version("blrc_swift"))""")
+    assert said == f"Scrub {VERSION}\n"
+
+
 def test_the_ceph_plugin(usr, tmp_path):
     stored = (SOURCE / "tests/data/ceph-v1/10_10").read_bytes()
     survivors = [0, *range(6, 20)]

@@ -24,7 +24,10 @@ LIFE = """if True:
             before = obj.archives()
             obj.lose([1])
             assert obj.reads_back()
-            print(len(obj.rebuild(partner_of=1)), obj.archives() == before)"""
+            print(len(obj.rebuild(partner_of=1)), obj.archives() == before)
+            obj.make_wrong(1, [2])
+            obj.scrub_and_rebuild()
+            assert obj.quarantined() == [1] and obj.archives() == before"""
 
 
 def make_environment(folder):

@@ -257,7 +257,7 @@ class Cluster:
 
     @contextlib.contextmanager
     def recording_gets(self):
-        """Yields a list that ends up holding the object server's answers to GETs."""
+        """Yields a list that ends up holding the object server's answers to GETs and SCRUBs."""
         log, gets = self.home / "gets.jsonl", []
         log.write_text("")
         yield gets
@@ -295,6 +295,11 @@ class Cluster:
 
     def audit(self):
         self._run("auditor", {})
+
+    def scrub(self, devices, **settings):
+        """One pass of the auditor with our watcher."""
+        self._run("auditor", {"devices": ",".join(devices),
+                              "settings": {"watchers": "blrc_swift#scrub", **settings}})
 
     def mark_idle(self):
         self._idle_sockets = {role: self._sockets(role) for role in self.ports}

@@ -7,7 +7,7 @@ swift_env = {
   'BLRC_BACKEND': erasurecode_backend.full_path(),
 }
 swift_test = {'timeout': 1800, 'depends': [swift_native, erasurecode_backend]}
-driver_tests = ['test_bad_input.py', 'test_c_backend.py', 'test_driver.py']
+driver_tests = ['test_bad_input.py', 'test_c_backend.py', 'test_digest.py', 'test_driver.py']
 driver_pytest = pytest + ['--junitxml', reports / 'swift-driver.junit.xml', files(driver_tests)]
 
 if not get_option('b_sanitize').contains('address')

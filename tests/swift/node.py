@@ -132,7 +132,9 @@ def run_jobs(home, log):
                 os.dup2(own.fileno(), descriptor)
         try:
             build_rings(home, argument) if role == "rings" else run_once(home, role, argument)
-        except BaseException:
+        except BaseException as error:
+            if isinstance(error, SystemExit) and not error.code:  # as the auditor's workers end
+                os._exit(0)
             traceback.print_exc(file=log)
             log.flush()
             os._exit(1)

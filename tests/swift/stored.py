@@ -13,6 +13,7 @@ from oracle import made_wrong
 
 SEGMENT = Policy.segment_size
 METADATA = "user.swift.metadata"
+SUSPECT = "user.blrc.suspect"
 
 
 class Stored:
@@ -112,6 +113,23 @@ class Stored:
 
     def fragment_size(self):
         return 80 + -(-SEGMENT // (self.policy.unit * self.policy.k)) * self.policy.unit
+
+    def leader(self):
+        """The index whose auditor checks the stripe."""
+        return int(self.folder.name, 16) % self.policy.n
+
+    def suspect(self, index):
+        os.setxattr(self.archive(index), SUSPECT, b"")
+
+    def suspects(self):
+        return [index for index, device in enumerate(self.primaries)
+                if any(SUSPECT in os.listxattr(file) for file in self.files(device))]
+
+    def scrub_and_rebuild(self):
+        """Two passes of each daemon. They skip the cluster's other devices, to save time."""
+        for _ in range(2):
+            self.cluster.scrub(self.primaries)
+            self.cluster.reconstruct(devices=",".join(self.primaries))
 
     def quarantined(self):
         return [index for index, device in enumerate(self.primaries)

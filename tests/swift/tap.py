@@ -1,6 +1,6 @@
 """Object-server middleware that records GETs and plays the faults in the cluster's faults.json.
 
-A device's fault is one of:
+A SCRUB counts as a GET. A device's fault is one of:
   {"cut": N}      end a GET's body after N bytes
   {"stall": N}    send N bytes of it, and then nothing
   {"silent": 1}   never answer a GET; with "once", only the first
@@ -54,7 +54,7 @@ class Tap:
             print(json.dumps(entry), file=log)
 
     def __call__(self, environ, start_response):
-        if environ["REQUEST_METHOD"] != "GET":
+        if environ["REQUEST_METHOD"] not in ("GET", "SCRUB"):
             return self.app(environ, start_response)
         device = environ["PATH_INFO"].split("/")[1]
         fault = self.fault(device)
@@ -64,7 +64,7 @@ class Tap:
 
         def start(status, headers, *error):
             sent = {name.lower(): value for name, value in headers}
-            self.record(device=device, status=int(status[:3]),
+            self.record(method=environ["REQUEST_METHOD"], device=device, status=int(status[:3]),
                         size=int(sent.get("content-length", 0)),
                         index=sent.get("x-object-sysmeta-ec-frag-index"))
             return start_response(status, headers, *error)

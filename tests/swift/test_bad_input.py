@@ -114,13 +114,13 @@ def test_wrong_fragments_are_corrected_or_refused(ec, policy, code, random, chec
 
 
 def test_only_numbers_show_which_segment_is_misplaced(ec, driver, fragments, code):
-    from blrc_swift._stripe import Piece, decode_majority
+    from blrc_swift._stripe import Piece, majority
     codec, other = driver.ec_lib_reference.codec, driver.encode(DATA[::-1])
     strangers = [Piece({}, index, other[index]) for index in range(code.k)]
     ours = [Piece({}, index, fragments[index]) for index in range(code.k + 1)]
-    assert decode_majority(codec, strangers + ours) == DATA
+    assert codec.decode(majority(strangers + ours)) == DATA
     with pytest.raises(ec.ECBadFragmentChecksum, match="as many"):
-        decode_majority(codec, strangers + ours[:-1])
+        majority(strangers + ours[:-1])
 
 
 def test_a_wrong_fragment_among_exactly_k_is_refused(ec, driver, fragments):

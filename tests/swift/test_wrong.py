@@ -40,16 +40,7 @@ def read_whole(obj):
 
 
 def mend(obj, before):
-    """The steps in docs/swift.md."""
-    wrong = named(obj.cluster)
-    for _, folder, device in wrong:
-        source, target = (obj.cluster.device(device) / name for name in (folder, "quarantined"))
-        target.mkdir(exist_ok=True)
-        source.rename(target / source.name)
-        (source.parents[1] / "hashes.pkl").unlink(missing_ok=True)
-    for _ in wrong:  # one may be another's partner
-        if obj.archives() != before:
-            obj.rebuild()
+    obj.scrub_and_rebuild()
     assert obj.archives() == before
 
 
@@ -83,11 +74,13 @@ STRANGERS = {
 @with_policies(FOLDED)
 @pytest.mark.parametrize("stranger", STRANGERS)
 def test_an_archive_whose_headers_do_not_belong_fails_no_get_and_is_named(cluster, obj, stranger):
-    STRANGERS[stranger](obj.put())
+    before = obj.put().archives()
+    STRANGERS[stranger](obj)
     for read in (read_whole, lambda obj: check_range(obj, "multiple")):
         assert set(until_noticed(obj, lambda: read(obj))) == {"fragments.wrong"}
     assert named(cluster) == archives(obj, [1])
     cluster.wait_until_idle("proxy")
+    mend(obj, before)
 
 
 @with_policies(SMALL, FOLDED, SHALLOW, *EXTENDED)

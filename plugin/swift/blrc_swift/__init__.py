@@ -24,6 +24,7 @@ _SWIFT_HOOKS = {
     "swift.common.storage_policy": "_policy",
     "swift.obj.diskfile": "_diskfile",
     "swift.obj.reconstructor": "_reconstructor",
+    "swift.obj.server": "_object_server",
     "swift.proxy.controllers.obj": "_proxy",
     "swift.proxy.server": "_proxy",
 }

@@ -11,7 +11,7 @@ from swift.common.utils import ContextPool
 from ._native import Codec
 from ._source import Node
 from ._stream import Stream
-from ._stripe import Piece, WrongArchives, decode_majority
+from ._stripe import Piece, WrongArchives, majority
 
 # (node, a stream of the version, indexes not wanted, offset, size) -> a fragment that has its CRC.
 Fetch = Callable[[Node, Stream, set[int], int, int], Optional[Piece]]
@@ -59,7 +59,7 @@ class Corrector:
                       if "index" in node and node["id"] not in passed_over], stream, offset, held)
         while True:
             try:
-                return decode_majority(self._codec, held)
+                return self._codec.decode(majority(held))
             except ECDriverError:
                 # Handoffs may have more, and any node a second fragment.
                 if not self._gather(everyone, stream, offset, held):

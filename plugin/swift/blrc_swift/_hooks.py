@@ -64,5 +64,6 @@ def _check_that_modules_will_arrive() -> None:
         spec = PathFinder.find_spec(name, folders)
         if spec is None or spec.origin is None:
             raise Incompatible(f"there is no module {name}")
-        if os.path.realpath(spec.origin) == script:
+        # An object server's pipeline imports that module again, under its own name.
+        if os.path.realpath(spec.origin) == script and name != "swift.obj.server":
             raise Incompatible(f"{name} is run as a script; start it with Swift's own command")

@@ -40,6 +40,7 @@ class Codec:
     d: int
     groups: int
     write_quorum: int
+    digest_size: int
 
     def __init__(self, k: int, m: int, d: int, groups: int, crc: bool, /) -> None:
         """A `d` or `groups` of 0 means "choose"."""
@@ -77,6 +78,13 @@ class Codec:
 
     def is_foreign(self, piece: _Bytes, /) -> bool:
         """Whether a sound header begins it, of another backend or code or another size."""
+
+    def digest(self, index: int, fragment: _Bytes, /) -> bytes:
+        """See src/fragment/digest.h. It is all zeros unless these bytes can be that fragment."""
+
+    def wrong_by_digests(self, indexes: Iterable[int], digests: _Bytes, fragment_size: int,
+                         /) -> list[int] | None:
+        """The wrong ones of these fragments, by their joined digests. None if they do not show."""
 
     def damaged_in_stripe(self, packed_headers: Iterable[_Bytes], /) -> list[int]:
         """The indexes with a checksum mismatch. Raises unless all are of one stripe."""

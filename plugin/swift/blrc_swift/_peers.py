@@ -11,9 +11,20 @@ from typing import Any
 from eventlet import Timeout
 from swift.common.utils import Timestamp, safe_json_loads
 
+from . import _suspect
 from ._hung import Doubt, HungNodes
 from ._native import Header, examine
 from ._source import Node
+
+
+def read_exactly(response: Any, size: int, timeout: float) -> bytes:
+    with Timeout(timeout):
+        data: bytes = response.read(size)
+        while len(data) < size and (more := response.read(size - len(data))):
+            data += more
+    if len(data) < size:
+        raise EOFError("the archive ends early")
+    return data
 
 
 @dataclasses.dataclass(eq=False)
@@ -45,6 +56,8 @@ class Peers:
         self._buckets = buckets
         self._errors = errors
         self._uncounted = 0
+        self._shunned: list[Peer] = []
+        self._shuns_suspects = True
 
         metadata = df.get_datafile_metadata()
         self._path = metadata["name"]
@@ -72,6 +85,13 @@ class Peers:
     def add_handoffs(self) -> None:
         self.known += (Peer(node, node["handoff_index"] % self._n) for node in self._handoffs
                        if node["id"] != self._target["id"])
+
+    def admit_suspects(self) -> bool:
+        """Stops passing over archives that the scrub suspects. Returns whether it had met any."""
+        shunned, self._shunned, self._shuns_suspects = self._shunned, [], False
+        for peer in shunned:
+            peer.failed = False
+        return bool(shunned)
 
     def doubt(self, peer: Peer) -> Doubt:
         return Doubt.BROKEN if peer.failed else self._hung.doubt(peer.node)
@@ -128,6 +148,10 @@ class Peers:
         peer.index = index
         if not peer.exclude:
             self._add_neighbours(peer)
+        # Or two mates with one error would hand it back and forth, as each was quarantined in turn.
+        if self._shuns_suspects and _suspect.HEADER in response.headers:
+            self._shunned.append(peer)
+            return False
         return True
 
     def _add_neighbours(self, peer: Peer) -> None:
@@ -143,12 +167,7 @@ class Peers:
         if size == 0:
             return True
         try:
-            with Timeout(self.timeout):
-                fragment = peer.response.read(size)
-                while len(fragment) < size and (more := peer.response.read(size - len(fragment))):
-                    fragment += more
-            if len(fragment) < size:
-                raise EOFError("the archive ends early")
+            fragment = read_exactly(peer.response, size, self.timeout)
             header = examine(fragment)
             if header.checksum_mismatch or header.index != peer.index:
                 self.count("fragments.damaged")

@@ -31,6 +31,8 @@ class Rebuild:
         finally:
             self._keep_only(sources)
         if not sources:
+            if self._peers.admit_suspects():
+                return self.find_sources(offset)
             self._peers.count_reads()
             self._peers.count("refused.rebuild")
         self._used.update(peer.index for peer in sources)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from pyeclib.ec_iface import ECBadFragmentChecksum, ECDriverError
 from swift.common.storage_policy import get_policy_string
 from swift.common.utils import hash_path, quote, storage_directory
 
-from ._native import Codec, Header, examine
+from ._native import Header, examine
 from ._source import Node, name_of
 
 
@@ -27,8 +28,8 @@ def _header_of(piece: Piece) -> Header | None:
     return header if header.index == piece.archive else None
 
 
-def decode_majority(codec: Codec, pieces: list[Piece]) -> bytes:
-    """The segment that most of the headers name. Of an index's copies, the last is used."""
+def majority(pieces: Iterable[Piece]) -> list[bytes]:
+    """The fragments of the segment that most headers name. Of an index's copies, it is the last."""
     stripes: list[tuple[Header, dict[int, bytes]]] = []
     for piece in pieces:
         if (header := _header_of(piece)) is not None:
@@ -40,7 +41,14 @@ def decode_majority(codec: Codec, pieces: list[Piece]) -> bytes:
     # A header does not tell its offset, so only numbers show which segment belongs here.
     if others and len(others[0]) == len(largest):
         raise ECBadFragmentChecksum("as many fragments are of one segment as of another")
-    return codec.decode(largest.values())
+    return list(largest.values())
+
+
+def is_right(piece: Piece, header: Header, right: list[bytes]) -> bool:
+    """Whether a piece is intact, of the stripe of `header`, and has its payload from `right`."""
+    own, size = _header_of(piece), header.payload_size
+    return (own is not None and not own.checksum_mismatch and own.same_object(header)
+            and piece.fragment[-size:] == right[piece.archive][-size:])
 
 
 class WrongArchives:
@@ -56,10 +64,7 @@ class WrongArchives:
     def among(self, pieces: list[Piece], right: list[bytes], offset: int) -> list[Piece]:
         """Reports and returns the pieces that differ from the `right` fragments."""
         header = examine(right[0])
-        size = header.payload_size
-        wrong = [piece for piece in pieces
-                 if not ((own := _header_of(piece)) and own.same_object(header)
-                         and piece.fragment[-size:] == right[piece.archive][-size:])]
+        wrong = [piece for piece in pieces if not is_right(piece, header, right)]
         folder = storage_directory(get_policy_string("objects", self._policy), self._partition,
                                    hash_path(*self._path.split("/", 2)))
         for node, index, _ in wrong:

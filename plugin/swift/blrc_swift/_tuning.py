@@ -10,6 +10,13 @@ REPLICAS_PER_TURN = 4096
 # The pause between turns. Without one, the judging thread would often take the GIL straight back.
 PAUSE_SECONDS = 0.0001
 
+# The scrub asks a hung device again after this long at most, since a pass can take weeks.
+SCRUB_HUNG_SECONDS = 1800
+# It writes its counts to recon this often, and whenever it finds something.
+SCRUB_RECON_SECONDS = 60
+# An object server sends this many digests at a time, so that a long archive does not look hung.
+DIGESTS_PER_WRITE = 16
+
 # blrc-swift-ring waits this long for a builder's folder, as swift-ring-builder-safe does.
 LOCK_SECONDS = 15
 # Partitions in one call of the native code, between which the bar moves and Ctrl-C is heard.
