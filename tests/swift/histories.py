@@ -159,6 +159,10 @@ class History:
         for file in self.some_files():
             file.unlink()
 
+    def lose_many(self):
+        for file in self.some_files(self.code.m * self.code.copies):
+            file.unlink()
+
     def fail(self):
         for server in self.random.sample(self.servers, self.random.randint(1, self.code.m)):
             self.faults[server] = self.random.choice([ConnectionRefusedError, Timeout])
@@ -254,7 +258,7 @@ class History:
         length, body = response.headers["Content-Length"], io.BytesIO(response.body)
 
         def read(size):
-            self.meanwhile(*[self.audit] * 4 * (len(self.auditing) == 1))
+            self.meanwhile(self.lose_many, *[self.audit] * 4 * (len(self.auditing) == 1))
             if server in self.faults:
                 raise self.faults[server]()
             return body.read(size)

@@ -12,7 +12,7 @@ from urllib.parse import quote
 import pytest
 
 from cluster import HERE
-from oracle import HEADER
+from oracle import HEADER, made_wrong
 from policies import (DOUBLED, FOLDED, FOLDED_EDGES, LONGEST, REED_SOLOMON, SHORTEST, SMALL,
                       with_policies)
 from stored import SEGMENT, SUSPECT, Stored, in_each_partition
@@ -194,7 +194,8 @@ def test_only_archives_that_are_right_throughout_count_as_others(obj, code, rand
     if flaw == "wrong":
         obj.make_wrong(max(others), [4])
     elif flaw == "damaged":
-        obj.damage(max(others), 4 * obj.fragment_size() + 21)
+        *rest, last = obj.fragments(max(others))  # the right payload, under another's CRC
+        obj.replace(max(others), b"".join([*rest, made_wrong(last)[:HEADER], last[HEADER:]]))
     else:
         file = obj.archive(max(others))
         file.rename(str(file).replace("#d.data", ".data"))
