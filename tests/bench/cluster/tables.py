@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from figures import Summary, lead, number, size_name, table
+from figures import Summary, lead, number, size_name, summary_table, table
 
 Sample = dict[str, Any]
 Rounds = list[Sample]
@@ -58,6 +58,17 @@ def requests(samples: list[Sample]) -> str:
     return table(["Objects", "Code", *jobs],
                  ([size_name(size), code, *(cells[job] for job in jobs)]
                   for (size, _, code), cells in rows.items()))
+
+
+def scrub(samples: list[Sample]) -> str:
+    """The share of the stored bytes that a pass moves, in bold from 1%, and its requests."""
+    rows: Summary = defaultdict(dict)
+    for sample in samples:
+        share = 100 * sample["moved"] / sample["stored"]
+        moved = f"{number(share)}%" if share < 1 else f"**{number(share)}%**"
+        rows[f"{size_name(sample['size'])} objects"][sample["ours"].removeprefix("blrc ")] = (
+            f"{moved}, {number(sample['requests'] / sample['archives'])}")
+    return summary_table(rows)
 
 
 def summary(host: str, samples: list[Sample]) -> Summary:
