@@ -305,7 +305,7 @@ def test_an_object_server_refuses_what_is_not_a_scrub_of_its_archive(cluster, ob
             return connection.getresponse().status
 
     assert status(f"presence=1-{timestamp}-{etag}") == 200
-    for other in (2, timestamp, etag), (99, timestamp, etag), (1, 1, etag), (1, timestamp, 0):
+    for other in (2, timestamp, etag), (99, timestamp, etag), (1, 1, etag), (1, timestamp, "x"):
         assert status("mark={}-{}-{}".format(*other)) == 404
     assert {status(query) for query in ("", "mark", f"other=1-{timestamp}-{etag}")} == {400}
     assert status(f"mark=1-{timestamp}-{etag}", REED_SOLOMON) == 400

@@ -2,7 +2,8 @@
 
     SCRUB /device/partition/account/container/object?WANT=INDEX-TIMESTAMP-ETAG
 
-is about exactly that durable archive, and gets 404 if the device has none. WANT is one of:
+is about exactly that durable archive, and gets 404 if the device has none. ETAG is the start of the
+object's MD5, which tells apart two PUTs with one timestamp. WANT is one of:
 
     digests    the digest of each fragment
     fragments  the archive
@@ -65,11 +66,10 @@ def _scrub(server: Any, request: Any) -> Any:
     try:
         with server.get_diskfile(*place, policy=policy, frag_index=index).open() as archive:
             path, size = archive._data_file, archive.content_length
-            version = (archive.data_timestamp.internal,
-                       archive.get_metadata().get("X-Object-Sysmeta-Ec-Etag"))
+            md5 = archive.get_metadata().get("X-Object-Sysmeta-Ec-Etag", "")
+            if archive.data_timestamp.internal != timestamp or not md5.startswith(etag):
+                return HTTPNotFound(request=request)
     except DiskFileError:
-        return HTTPNotFound(request=request)
-    if version != (timestamp, etag):
         return HTTPNotFound(request=request)
 
     response = Response(request=request, body=b"")

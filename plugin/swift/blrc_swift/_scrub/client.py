@@ -94,7 +94,7 @@ class Client:
                     node["replication_ip"], node["replication_port"], node["device"],
                     archive.partition, "SCRUB", archive.name,
                     {"X-Backend-Storage-Policy-Index": int(archive.policy)},
-                    f"{want}={index}-{archive.timestamp}-{archive.etag}")
+                    f"{want}={index}-{archive.timestamp}-{archive.etag[:8]}")
             stack.callback(connection.close)
             with Timeout(self._node_timeout):
                 response = connection.getresponse()
