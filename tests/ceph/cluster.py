@@ -1,4 +1,4 @@
-"""A scratch Ceph cluster on 127.0.0.1: one monitor, some OSDs, and a manager on request."""
+"""A scratch Ceph cluster on 127.0.0.1: one monitor, some OSDs, and other daemons on request."""
 
 import contextlib
 import json
@@ -93,37 +93,55 @@ rados_mon_op_timeout = {patience}
 """
 
 
+def stock_folder(option):
+    """Some of Debian's defaults are relative to /, where systemd starts a daemon."""
+    return Path("/", subprocess.check_output(
+        ["ceph-conf", "--conf", "/dev/null", "--no-mon-config", "--show-config-value", option],
+        text=True).strip())
+
+
 def link_plugins(folder, ours):
     """Puts our plugin beside Ceph's own, as after installation. Returns `folder`."""
-    stock = Path(subprocess.check_output(
-        ["ceph-conf", "--conf", "/dev/null", "--no-mon-config", "--show-config-value",
-         "erasure_code_dir"], text=True).strip())
+    stock = stock_folder("erasure_code_dir")
     for library in [ours.resolve(), *stock.glob("libec_*.so")]:
         if not (folder / library.name).exists():  # an installed blrc must not replace ours
             (folder / library.name).symlink_to(library)
     return folder
 
 
-class Cluster:
-    """Keeps everything in `root`, whose path must be short enough for a Unix socket."""
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
-    def __init__(self, root, plugins):
+
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class Cluster:
+    """Keeps everything in `root`, whose path must be short enough for a Unix socket.
+
+    `settings` are further sections of ceph.conf, which override those above.
+    """
+
+    def __init__(self, root, plugins, settings=""):
         self.root = root
         self.conf = root / "ceph.conf"
         self.daemons = {}
         (root / "crash").mkdir()  # or no daemon could leave a dump
         self.osd_count = 0
         self.client = None
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self.conf.write_text(CONFIG.format(
-            fsid=uuid.uuid4(), port=self.port, root=root, plugins=plugins, patience=PATIENCE))
+            fsid=uuid.uuid4(), port=self.port, root=root, plugins=plugins, patience=PATIENCE)
+            + settings)
 
     def start(self):
         self._finish(self._spawn("ceph-mon", "--id", "a", "--mkfs"))
-        self.daemons["mon.a"] = self._spawn("ceph-mon", "--id", "a", "-f")
-        self.wait(self._listening)  # connect() would not notice that the monitor has died
+        self.launch("mon.a")
+        self.wait(lambda: listening(self.port))  # connect() would not notice that it has died
         self.client = rados.Rados(conffile=str(self.conf))
         self.client.connect()
 
@@ -136,21 +154,23 @@ class Cluster:
             (folder / source.name).symlink_to(source)
         if RELEASE == 18:  # as the guide says: Debian 13's manager loads no module otherwise
             (folder / "bcrypt.py").touch()
-        self.daemons["mgr.a"] = self._spawn("ceph-mgr", "--id", "a", "-f")
+        self.launch("mgr.a")
         try:
             self.wait(lambda: self.mon("mgr dump")["available"])
             yield
         finally:
-            self._end("mgr.a")
+            self.end("mgr.a")
 
-    def _end(self, name):
+    def launch(self, name, *arguments):
+        """Starts a daemon such as mds.a. A client is a gateway."""
+        kind, _, identity = name.partition(".")
+        program = "radosgw" if kind == "client" else f"ceph-{kind}"
+        self.daemons[name] = self._spawn(program, "--id", identity, "-f", *arguments)
+
+    def end(self, name):
         daemon = self.daemons.pop(name)
         daemon.kill()
         daemon.wait()
-
-    def _listening(self):
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
     def stop(self):
         for daemon in self.daemons.values():
@@ -195,6 +215,14 @@ class Cluster:
         """Runs a program that takes Ceph's --conf."""
         return subprocess.run([command[0], "--conf", self.conf, *command[1:]], text=True,
                               capture_output=True, timeout=PATIENCE)
+
+    def shell(self, script, **variables):
+        """Runs commands as an operator types them, and returns what they print."""
+        done = subprocess.run(["bash", "-ec", script], cwd=self.root, text=True,
+                              env={**os.environ, "CEPH_CONF": str(self.conf), **variables},
+                              stdin=subprocess.DEVNULL, capture_output=True, timeout=PATIENCE)
+        assert done.returncode == 0, f"{script}\n{done.stdout}{done.stderr}"
+        return done.stdout
 
     @staticmethod
     def _send(send, prefix, arguments):
@@ -258,14 +286,14 @@ class Cluster:
         ids = range(self.osd_count)
         for osd in ids:
             if f"osd.{osd}" not in self.daemons:
-                self.daemons[f"osd.{osd}"] = self._spawn("ceph-osd", "--id", str(osd), "-f")
+                self.launch(f"osd.{osd}")
         self.wait(lambda: all(osd["up"] for osd in self.mon("osd dump")["osds"]))
         self.mon("osd in", ids=[str(osd) for osd in ids])
 
     def kill(self, osds):
         self.assert_no_crash()
         for osd in osds:
-            self._end(f"osd.{osd}")
+            self.end(f"osd.{osd}")
         self.mon("osd down", ids=[str(osd) for osd in osds], definitely_dead=True)
 
     def running_osds(self):

@@ -7,28 +7,10 @@ from pathlib import Path
 import pytest
 
 pytest.register_assert_rewrite("pools")
-from cluster import RELEASE, Cluster, link_plugins  # noqa: E402
+from cluster import RELEASE, Cluster  # noqa: E402
 from pools import MIN_SIZE, RACKS, SETTINGS, create_pool, fill  # noqa: E402
 
-
-@pytest.fixture(scope="session", autouse=True)
-def no_other_cluster():
-    """Keeps the caller's own Ceph settings from every program that a test runs."""
-    for name in [name for name in os.environ if name.startswith("CEPH_")]:
-        del os.environ[name]
-
-
-@pytest.fixture(scope="session", autouse=True)
-def our_command():
-    """blrc-ceph-pool runs blrc, and loads libblrc."""
-    folder = Path(os.environ["BLRC_COMMAND"]).parent
-    os.environ["PATH"] = f"{folder}:{os.environ['PATH']}"
-    os.environ["LD_LIBRARY_PATH"] = str(folder.with_name("libblrc"))
-
-
-@pytest.fixture(scope="session")
-def plugins(tmp_path_factory):
-    return link_plugins(tmp_path_factory.mktemp("plugins"), Path(os.environ["BLRC_CEPH_PLUGIN"]))
+pytest_plugins = ["environment"]
 
 
 class Tool:

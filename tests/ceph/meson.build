@@ -56,17 +56,19 @@ if ceph_release.to_int() >= 20
 endif
 ceph_cluster_tests += ['test_day_to_day.py', 'test_zones.py', 'test_lengths.py']
 
+ceph_test_env = {
+  'BLRC_COMMAND': meson.project_build_root() / 'src/cli/blrc',
+  'BLRC_CEPH_ENCODE_FILE': ceph_encode_file.full_path(),
+  'BLRC_CEPH_PLUGIN': ceph_plugin.full_path(),
+  'BLRC_CEPH_POOL': meson.project_source_root() / 'plugin/ceph/blrc_ceph_pool.py',
+  'BLRC_SOURCE': meson.project_source_root(),
+  'TMPDIR': '/tmp',  # the OSDs' disks would fill a scratch folder in memory
+}
+ceph_pool_parts = [ceph_plugin, libblrc] + (have_cli ? [blrc_command] : [])
+
 foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
                          'ceph-cluster': ceph_cluster_tests}
   test(name, python_program, suite: 'system', timeout: 1800, is_parallel: name != 'ceph-cluster',
-    depends: [ceph_plugin, ceph_encode_file, libblrc] + (have_cli ? [blrc_command] : []),
-    env: {
-      'BLRC_COMMAND': meson.project_build_root() / 'src/cli/blrc',
-      'BLRC_CEPH_ENCODE_FILE': ceph_encode_file.full_path(),
-      'BLRC_CEPH_PLUGIN': ceph_plugin.full_path(),
-      'BLRC_CEPH_POOL': meson.project_source_root() / 'plugin/ceph/blrc_ceph_pool.py',
-      'BLRC_SOURCE': meson.project_source_root(),
-      'TMPDIR': '/tmp',  # the OSDs' disks would fill a scratch folder in memory
-    },
+    depends: ceph_pool_parts + [ceph_encode_file], env: ceph_test_env,
     args: pytest + ['--junitxml', reports / name + '.junit.xml', files(modules)])
 endforeach
