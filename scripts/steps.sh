@@ -107,6 +107,8 @@ step_power_cut() { in_memory suites power-cut full --suite power-cut; }
 
 step_toolchains() { in_memory suites toolchains rhel9 --suite unit --suite quick; }
 
+step_moves() { in_memory suites moves full --suite moves; }
+
 step_build_packages() { check package ./run package; }
 
 step_unpacked() { BLRC_PACKAGES=$PWD/build/package suites unpacked full --suite install; }

@@ -8,7 +8,7 @@ set -uo pipefail
 source scripts/setup.sh
 
 # Each stage's steps, as LANE:STEP, and the jobs of scripts/packages that it adds to every test's.
-stages=(quick native lint debian13 sid sanitizers emulated packages installed toolchains)
+stages=(quick native lint debian13 sid sanitizers emulated packages installed toolchains moves)
 declare -A steps_of=(
   [quick]="early:quick"
   [native]="first:build early:native"
@@ -19,10 +19,11 @@ declare -A steps_of=(
   [packages]="builds:build_packages late:unpacked"
   [installed]="builds:build_packages late:installed"
   [toolchains]="early:toolchains"
+  [moves]="early:moves"
   [lint]="first:build checks:lint"
 )
 declare -A jobs_of=([native]=bench [debian13]=system [sid]=system [sanitizers]=sanitize
-  [emulated]=emulate [packages]="package pip" [installed]=package [lint]=lint)
+  [emulated]=emulate [packages]="package pip" [installed]=package [lint]=lint [moves]=moves)
 
 asked=" ${*:-quick} "
 asked=${asked// all / native sanitizers emulated packages }
