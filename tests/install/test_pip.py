@@ -27,7 +27,8 @@ LIFE = """if True:
             print(len(obj.rebuild(partner_of=1)), obj.archives() == before)
             obj.make_wrong(1, [2])
             obj.scrub_and_rebuild()
-            assert obj.quarantined() == [1] and obj.archives() == before"""
+            assert obj.quarantined() == [1] and obj.archives() == before
+            cluster.wipe()"""
 
 
 def make_environment(folder):
