@@ -35,15 +35,17 @@ constexpr const char* kFooter = R"(Examples:
   blrc recode 15+6 -d 5 photos.blrc
   blrc decode photos.blrc - | tar x
 
-Exit status:
-  0  success
-  1  there is damage left, and nothing is lost
-  2  bad arguments, or no such code
-  3  data is lost, or the directory holds no one archive
-  4  something is in the way; see --force
-  5  the system refused: no such file, a full disk, an input that changed
+A size is written as 4096, 64K, 2.5M or 256kB. K and KiB are 1,024 bytes, and
+kB is 1,000. "blrc help COMMAND" has each command's options.
 
-"blrc help COMMAND" and "man blrc" say more.)";
+Exit status:
+  0  success, which for decode includes routing around damage
+  1  nothing is lost, but there is damage left
+  2  bad arguments, no such code, or no layout of it
+  3  data is lost, or the directory holds no one archive
+  4  something is in the way (see --force), or another process wrote there
+  5  the system refused: no such file, no permission, a full disk. Or the input
+     changed while it was read, or repair had to skip a disk)";
 
 // Newer releases of CLI11 reflow a footer as prose, which loses the layout of its examples.
 class VerbatimFooter : public CLI::Formatter {
@@ -198,7 +200,11 @@ void define_choose(CLI::App& app, Options& options) {
   add_zones(app, options, "Survive the loss of one of Z zones");
   add_disks(app, options.disks);
   app.footer(
-      "Without --max-length, it is 64.\n\nExamples:\n  blrc choose --like 10+5\n"
+      "Unless the limits say otherwise, it prefers codes that survive three losses,\n"
+      "store at most 2x and have at most 64 fragments. A code is worth running if it\n"
+      "saves a third of Reed-Solomon's reads on at most twice the devices. Of those,\n"
+      "it advises the one with the least product of devices and reads.\n\n"
+      "Examples:\n  blrc choose --like 10+5\n"
       "  blrc choose --max-overhead 2 --min-losses 5 --max-length 24");
 }
 
@@ -206,7 +212,10 @@ void define_codes(CLI::App& app, Options& options) {
   add_fragment_counts(app, options.shape);
   add_code(app, options.shape);
   add_limits(app, options.limits);
-  app.footer("Example:\n  blrc codes --max-overhead 2 --min-losses 5 --max-locality 3");
+  app.footer(
+      "\"default\" marks the code that k and m alone select, and \"optimal\" a k that\n"
+      "meets its upper bound. For longer codes, give K+M or --max-length.\n\n"
+      "Example:\n  blrc codes --max-overhead 2 --min-losses 5 --max-locality 3");
 }
 
 void define_show(CLI::App& app, Options& options) {
@@ -242,6 +251,9 @@ void define_layout(CLI::App& app, Options& options) {
     if (options.shape.k == 0) throw CLI::ValidationError("layout needs K+M, or -k and -m");
   });
   app.footer(
+      "It seeks to survive the most zones, then to survive one more loss while a zone\n"
+      "is down, and then the fewest repair reads across zones. The search may miss\n"
+      "the best layout, and a later release may find a better one.\n\n"
       "Examples:\n  blrc layout 10+10 --zones 3\n  blrc layout 10+10 --zones 5 --repair-first");
 }
 
@@ -279,7 +291,9 @@ void define_encode(CLI::App& app, Options& options) {
     if (shape.k == 0) shape = {kDefaultData, kDefaultParity, shape.d, shape.groups};
   });
   app.footer(
-      "Without a code, it is 10+10. Give one DIR for each disk to spread the files.\n\nExamples:\n"
+      "Without a code, it is 10+10. Above 32 fragments, the paper's codes need -d and\n"
+      "-l. A segment's fragments hold at most 8 MiB together. Give one DIR for each\n"
+      "disk to spread the files.\n\nExamples:\n"
       "  blrc encode 7+9 photos.tar photos.blrc\n  tar c photos | blrc encode - photos.blrc\n"
       "  blrc encode photos.tar /disk1/photos /disk2/photos /disk3/photos");
 }
@@ -320,15 +334,15 @@ void define_repair(CLI::App& app, Options& options) {
   app.add_flag("-f,--force", options.force, "Also replace files that may hold other data");
   add_quiet(app, options);
   app.footer(
-      "A missing file is rebuilt from its group alone. In any other case, every file is checked."
-      "\n\nExample:\n  blrc repair photos.blrc");
+      "A missing file is rebuilt from its group alone. In any other case, every file\n"
+      "is checked.\n\nExample:\n  blrc repair photos.blrc");
 }
 
 void define_verify(CLI::App& app, Options& options) {
   add_folders(app, options);
   add_quiet(app, options);
   app.footer(
-      "Exits with 0 if the archive is intact, 1 if it is damaged, and 3 if data is lost."
+      "It exits with 0 if all is intact, 1 for damage, and 3 if data is lost."
       "\n\nExample:\n  blrc verify photos.blrc");
 }
 

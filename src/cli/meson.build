@@ -12,4 +12,13 @@ blrc_command = executable('blrc',
   cpp_args: ['-DBLRC_VERSION="@0@"'.format(meson.project_version()), lightly_optimised],
   dependencies: [analysis_dep, archive_dep, cli11_dep, json_dep],
   override_options: cpp20, install: true)
-install_man('blrc.1')
+
+help_texts = []
+foreach topic : ['help', 'choose', 'codes', 'show', 'layout', 'encode', 'recode', 'decode',
+                 'repair', 'verify']
+  help_texts += custom_target(output: topic + '.txt', capture: true,
+    command: [blrc_command, 'help'] + (topic == 'help' ? [] : [topic]))
+endforeach
+blrc_man_page = custom_target(input: ['man_page.py', help_texts], output: 'blrc.1', capture: true,
+  command: [python_program, '@INPUT@'],
+  install: true, install_dir: get_option('mandir') / 'man1', install_tag: 'man')

@@ -7,7 +7,7 @@ decode_fragments = executable('decode_fragments', 'decode_fragments.c',
 like_smb = shared_module('like_smb', 'like_smb.c', c_args: '-D_GNU_SOURCE')
 
 cli_test = {
-  'depends': [blrc_command, decode_fragments, like_smb],
+  'depends': [blrc_command, blrc_man_page, decode_fragments, like_smb],
   'env': {
     'BLRC_COMMAND': blrc_command.full_path(),
     'BLRC_DECODE_FRAGMENTS': decode_fragments.full_path(),

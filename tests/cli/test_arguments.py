@@ -9,7 +9,6 @@ import pytest
 from harness import SYSTEM, USAGE, report, run
 
 COMMANDS = ["choose", "codes", "show", "layout", "encode", "recode", "decode", "repair", "verify"]
-ROOT = pathlib.Path(__file__).parents[2]
 
 
 def test_version_is_one_line():
@@ -30,11 +29,12 @@ def test_examples_in_help_print_something(command):
         assert run(*shlex.split(example)).stdout
 
 
-@pytest.mark.parametrize("page", ["src/cli/blrc.1", "docs/command.md"])
-def test_manual_has_every_option(page):
-    text = (ROOT / page).read_text().replace("\\-", "-")
-    helps = "".join(run(command, "--help").stdout.decode() for command in COMMANDS)
-    assert set(re.findall(r"--[a-z-]{2,}", helps)) <= set(re.findall(r"--[a-z-]{2,}", text))
+def test_the_man_page_has_the_help_of_every_command():
+    page = pathlib.Path(os.environ["BLRC_COMMAND"]).with_name("blrc.1").read_text()
+    listed = re.split("(?i)subcommands:", run("--help").stdout.decode())[1].split("Examples:")[0]
+    assert re.findall(r"^  (\w+)", listed, re.MULTILINE) == [*COMMANDS, "help"]
+    for command in COMMANDS:
+        assert run(command, "--help").stdout.decode() in re.sub(r"\\&?", "", page)
 
 
 @pytest.mark.parametrize("line, cause", [

@@ -13,6 +13,9 @@ from .create import create
 from .failure import Failure
 from .ok_to_stop import ok_to_stop
 
+STATUSES = ("Exit status: 0 if the answer is ok, 1 if it is not, and 2 for an error. "
+            "It runs ceph, so CEPH_ARGS applies.")
+
 
 def setting(text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
@@ -28,7 +31,7 @@ def positive(text: str) -> int:
 
 
 def main(version: str) -> int:
-    parser = argparse.ArgumentParser(prog="blrc-ceph-pool", description=__doc__)
+    parser = argparse.ArgumentParser(prog="blrc-ceph-pool", description=__doc__, epilog=STATUSES)
     parser.add_argument("--version", action="version", version=f"%(prog)s {version}")
     parser.add_argument("-c", "--conf", help="Ceph's configuration file")
     verbs = parser.add_subparsers(dest="verb", required=True)
@@ -46,6 +49,8 @@ def main(version: str) -> int:
     stopping = verbs.add_parser("ok-to-stop", help="exit with 1 if a pool needs these OSDs now")
     stopping.add_argument("names", nargs="+", metavar="osd-or-bucket",
                           help="such as 7, osd.7 or rack1")
+    for verb in creating, checking, stopping:
+        verb.epilog = STATUSES
     arguments = parser.parse_args()
 
     try:

@@ -18,6 +18,9 @@ from .._tuning import LOCK_SECONDS
 from . import Refusal, verbs
 
 REFUSED, INTERRUPTED = 2, 130
+STATUSES = ("Exit status: 0 safe; 1 some partitions need arranging, or wait for min_part_hours; "
+            "2 an error; 3 an outage loses partitions however they are arranged, or rebalance has "
+            "refused to write the ring.")
 
 
 def _count(text: str) -> int:
@@ -29,8 +32,7 @@ def _count(text: str) -> int:
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="blrc-swift-ring", description="Keep a binary_lrc policy readable through outages.",
-        epilog="Exit status: 0 safe; 1 some partitions need arranging; 2 an error; "
-               "3 an outage loses partitions however they are arranged.")
+        epilog=STATUSES)
     parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     choices = parser.add_subparsers(dest="verb", required=True)
     check = choices.add_parser("check", help="report what each outage makes unreadable")
@@ -47,14 +49,17 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
         verb.add_argument("file", type=Path, help="object-N.builder or object-N.composite")
         verb.add_argument("-n", "--dry-run", action="store_true", help="write nothing")
     for verb in (check, arrange, rebalance):
+        verb.epilog = STATUSES
         default = "1" if verb is check else "2, or 1 with --repair-first"
         verb.add_argument("code", nargs="?", metavar="K+M", help="the code; by default the "
                           "policy's, from the swift.conf beside the file or in /etc/swift")
         verb.add_argument("-k", type=_count, help="data fragments")
         verb.add_argument("-m", type=_count, help="parity fragments")
-        verb.add_argument("-d", "--distance", type=_count, default=0, metavar="D")
-        verb.add_argument("-l", "--groups", type=_count, default=0, metavar="L")
-        verb.add_argument("--swift-conf", type=Path, metavar="FILE")
+        verb.add_argument("-d", "--distance", type=_count, default=0, metavar="D",
+                          help="any D - 1 losses decode")
+        verb.add_argument("-l", "--groups", type=_count, default=0, metavar="L",
+                          help="repair groups")
+        verb.add_argument("--swift-conf", type=Path, metavar="FILE", help="read the policy here")
         verb.add_argument("--survive", type=_count, metavar="N",
                           help=f"any N zones at once, where that can be (default: {default})")
         verb.add_argument("--repair-first", action="store_true",
