@@ -1,4 +1,12 @@
-// Writes src/code/catalogue.tsv to standard output. See docs/constructions.md.
+// Writes src/code/catalogue.tsv to standard output, in some minutes.
+//
+// It keeps one code for each shape. A construction that meets the bound keeps its shape. Otherwise
+// the code with the fewest words of weight d does, since those are the patterns of d losses that do
+// not decode. The column `construction` names the search of searches.h, or the last step of
+// pool.cc, that made it. Last, it chooses the columns that hold data, for the fewest XORs.
+//
+// The file is stored format, and stands even if this program's output changes. A line may be added
+// only if all arguments that select a code still select the same one.
 
 #include <algorithm>
 #include <exception>

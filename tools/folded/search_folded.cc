@@ -1,5 +1,10 @@
-// Writes src/code/folded.tsv, or a line of extended.tsv. docs/constructions.md describes the
-// search.
+// Writes src/code/folded.tsv, or a line of extended.tsv. For each d and number of groups, it:
+//  1. adds points at random to a known set, to find the longest code;
+//  2. moves points, so that fewer patterns of d losses are fatal;
+//  3. chooses the parities, and a factor for each group's points, for the fewest XORs.
+//
+// `search-folded 32 100 1` wrote folded.tsv. Each line of extended.tsv is the longest of a few
+// runs, with efforts from 30 to 800. Both are stored format as they stand.
 
 #include <algorithm>
 #include <iostream>

@@ -1,4 +1,14 @@
-// Finds the codes of 33 to 64 fragments, and writes src/code/wide.tsv. See docs/constructions.md.
+// Finds the codes of 33 to 64 fragments, and writes src/code/wide.tsv. A word is made of pairs of
+// group mates, so a code has distance d if no d / 2 - 1 pairs' global vectors sum to zero.
+//
+// `find` keeps the longest code for each d, number of groups and number of global checks, by
+// orbit_search.h. `arrange` lowers the reads of a second loss in a group, by polish.h, and then
+// chooses the columns that hold data. The file came from several rounds of this, and is stored
+// format as it stands:
+//
+//   search-wide find 600 1 < /dev/null > records         all shapes, in about three minutes
+//   search-wide find 8000 2 60 8 5 < records > better    one shape
+//   search-wide arrange 160 1 < better > wide.tsv
 
 #include <exception>
 #include <iostream>
