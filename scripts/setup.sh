@@ -68,13 +68,16 @@ configure_sanitized() {
 strict='-gline-tables-only -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS'
 
 configure_asan() {
+  # Kernels that this CPU cannot run would be compiled, slowly, for nothing.
+  local unused=-DHWY_BROKEN_TARGETS=HWY_AVX3+HWY_AVX3_DL
+  grep -qw avx512f /proc/cpuinfo && unused=
   need cli swift ceph &&
     configure_sanitized asan address,undefined -Dcli=enabled -Dswift=enabled -Dceph=enabled \
-      -Dcpp_args="$strict"
+      -Dcpp_args="$strict $unused"
 }
 
-# For builds that test no kernel: the wide targets' take minutes to compile.
-narrow='-DHWY_BROKEN_TARGETS=HWY_AVX2+HWY_AVX3+HWY_AVX3_DL'
+# For builds that test no kernel: the vector targets' take minutes to compile.
+narrow='-DHWY_BROKEN_TARGETS=HWY_SSE4+HWY_AVX2+HWY_AVX3+HWY_AVX3_DL'
 
 configure_tsan() {
   need ceph &&

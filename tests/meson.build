@@ -9,6 +9,17 @@ gtest = {'protocol': 'gtest', 'timeout': 900}
 pytest = ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']
 reports = meson.current_build_dir()
 
+# The start of a filter of GoogleTest, to which a test may add the cases that it leaves out.
+all_but = '--gtest_filter=-'
+if get_option('b_sanitize').contains('address')
+  # These count or simulate, which under a sanitizer is slow and shows nothing more.
+  all_but += ':'.join(
+    'CephMinimum.*EveryPairOfSets', 'CephZones.AnyZoneMayBeLost', 'Check.EveryPattern*',
+    'Check.NeverGivesUp*', 'Choose.EachNearestLimit*', 'Durability.OurCodesMatchASimulation*',
+    'FoldedCodes.EachSurvives*', 'Golden.NoLongCode*', 'Layout.WithAZoneForEachFragment*',
+    'Short/PaperCode.EveryPattern*/24_11', 'WideCodes.EveryOneHas*', '')
+endif
+
 subdir('code')
 subdir('plan')
 subdir('layout')

@@ -1,3 +1,3 @@
 test('analysis', executable('analysis_test', 'choose_test.cc', 'durability_test.cc',
     dependencies: [analysis_dep, gtest_dep], override_options: cpp20),
-  suite: 'unit', kwargs: gtest)
+  args: all_but, suite: 'unit', kwargs: gtest)

@@ -19,7 +19,7 @@ ceph_test = executable('ceph_test', 'coding_test.cc', 'peers_test.cc', 'retry_te
   'zones_test.cc',
   cpp_args: '-DBLRC_TEST_DATA="@0@"'.format(meson.project_source_root() / 'tests/data'),
   dependencies: [ceph_host_dep, code_dep, erasurecode_backend_dep, gtest_dep], kwargs: ceph_host)
-test('ceph', ceph_test, args: '--gtest_filter=-CephDistance.*:CephRetries.*:CephThreads.*',
+test('ceph', ceph_test, args: all_but + 'CephDistance.*:CephRetries.*:CephThreads.*',
   suite: 'unit', kwargs: gtest)
 test('ceph-threads', ceph_test, args: '--gtest_filter=CephThreads.*', suite: ['unit', 'threads'],
   kwargs: gtest)

@@ -4,7 +4,7 @@ code_test = executable('code_test',
     cpp_args: '-DBLRC_TEST_DATA="@0@"'.format(meson.project_source_root() / 'tests/data'),
     dependencies: [plan_dep, layout_dep, schedule_dep, gtest_dep, zlib_dep],
     override_options: cpp20)
-test('code', code_test, args: '--gtest_filter=-Exhaustive.*', suite: 'unit', kwargs: gtest)
+test('code', code_test, args: all_but + 'Exhaustive.*', suite: 'unit', kwargs: gtest)
 test('code_exhaustive', code_test, args: '--gtest_filter=Exhaustive.*', suite: ['system', 'long'],
   kwargs: gtest)
 

@@ -12,7 +12,7 @@ test('erasurecode',
     dependencies: [backend_test_dep, gtest_dep, code_dep, jerasure_dep, dependency('dl'),
                    cpp.find_library('rapidcheck', has_headers: 'rapidcheck.h')],
     export_dynamic: true, override_options: cpp20),
-  env: {'RC_PARAMS': 'seed=1 max_success=500'}, suite: 'unit', kwargs: gtest)
+  args: all_but, env: {'RC_PARAMS': 'seed=1 max_success=500'}, suite: 'unit', kwargs: gtest)
 
 test('erasurecode_threads',
   executable('thread_test', 'thread_test.cc',

@@ -11,8 +11,8 @@ SOURCE = Path(__file__).resolve().parents[2]
 DEMO = SOURCE / "examples/demo.c"
 STORE = SOURCE / "examples/store.c"
 VERSION = os.environ["BLRC_VERSION"]
-# Leaves out the widest kernels, which take most of a build's time. The .deb files have them.
-NARROW = {"CXXFLAGS": "-DHWY_BROKEN_TARGETS=HWY_AVX2+HWY_AVX3+HWY_AVX3_DL"}
+# Leaves out the vector kernels, which take most of a build's time. The .deb files have them.
+NARROW = {"CXXFLAGS": "-DHWY_BROKEN_TARGETS=HWY_SSE4+HWY_AVX2+HWY_AVX3+HWY_AVX3_DL"}
 
 
 def run(*command, cwd=None, **variables):

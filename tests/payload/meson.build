@@ -1,4 +1,4 @@
 test('check',
   executable('check_test', 'check_test.cc', dependencies: [payload_dep, gtest_dep],
     override_options: cpp20),
-  suite: 'unit', kwargs: gtest)
+  args: all_but, suite: 'unit', kwargs: gtest)
