@@ -109,7 +109,7 @@ step_toolchains() { in_memory suites toolchains rhel9 --suite unit --suite quick
 
 step_moves() { in_memory suites moves full --suite moves; }
 
-# The code is the same with less debug information, and compiles in little over half the time.
+# The code is the same with less debug information, and takes a quarter less time to compile.
 step_build_packages() { check package env DEB_CXXFLAGS_APPEND=-g1 ./run package; }
 
 step_unpacked() { BLRC_PACKAGES=$PWD/build/package suites unpacked full --suite install; }
