@@ -17,6 +17,7 @@
 #include "code/served.h"
 #include "fragment/digest.h"
 #include "fragment/fragment_codec.h"
+#include "fragment/vote.h"
 #include "layout/audit.h"
 #include "plan/hedge.h"
 #include "plan/planner.h"
@@ -219,6 +220,16 @@ Header examine(py::handle object) {
   return *header;
 }
 
+py::object commonest(py::handle headers) {
+  Vote<Header, decltype([](const Header& a, const Header& b) { return same_object(a, b); })> vote;
+  for (const py::handle item : items_of(headers)) {
+    const auto& header = item.cast<const Header&>();
+    vote.add(header, header.index);
+  }
+  const auto stripe = vote.winner();
+  return stripe ? py::cast(stripe->claim) : py::none();
+}
+
 bool is_foreign(const FragmentCodec& codec, py::handle object) {
   const Input piece(object);
   if (piece.size() < kHeaderSize) return false;
@@ -275,6 +286,7 @@ PYBIND11_MODULE(_native, module) {
   module.attr("BACKEND_ID") = kBackendId;
   module.attr("VERSION") = BLRC_VERSION;
   module.def("examine", examine);
+  module.def("commonest", commonest);
   module.def("some_code_has", some_code_has);
 
   py::class_<Header>(module, "Header", py::module_local())

@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
-#include <map>
 #include <utility>
 #include <vector>
 
 #include "code/error.h"
 #include "fragment/header.h"
 #include "fragment/suspects.h"
+#include "fragment/vote.h"
 
 namespace blrc {
 namespace {
@@ -66,7 +66,7 @@ std::optional<IndexSet> find_wrong_by_digests(const Code& code, std::span<const 
     throw Error(Fault::kInvalidArgument, "expected one digest for each index, and their size");
   }
   IndexSet given;
-  std::map<std::pair<uint32_t, uint32_t>, IndexSet> stripes;
+  Vote<std::pair<uint32_t, uint32_t>> vote;
   std::vector<uint32_t> of_column(code.n() * code.rows());
   for (size_t place = 0; place < indexes.size(); ++place) {
     const int index = indexes[place];
@@ -74,16 +74,16 @@ std::optional<IndexSet> find_wrong_by_digests(const Code& code, std::span<const 
     std::memcpy(words.data(), &digests[place * size], size);
     for (uint32_t& word : words) word = le32toh(word);
     given.insert(index);
-    if (words[kSharedWord] != 0) stripes[{words[kSharedWord], words[kTagWord]}].insert(index);
+    if (words[kSharedWord] != 0) vote.add({words[kSharedWord], words[kTagWord]}, index);
     std::copy_n(&words[kFirstColumnWord], code.rows(), &of_column[index * code.rows()]);
   }
-  for (const auto& [shared, members] : stripes) {
-    if (2 * members.size() <= given.size()) continue;
-    const std::optional<IndexSet> wrong = find_wrong_by_crcs(
-        code, members, of_column.data(), fragment_size - kHeaderSize, shared.second);
-    if (wrong) return given - (members - *wrong);
-  }
-  return std::nullopt;
+  const auto stripe = vote.winner();
+  // A fragment without a digest has no vote, but is blamed too, and most must stay.
+  if (!stripe || 2 * stripe->indexes.size() <= given.size()) return std::nullopt;
+  const std::optional<IndexSet> wrong = find_wrong_by_crcs(
+      code, stripe->indexes, of_column.data(), fragment_size - kHeaderSize, stripe->claim.second);
+  if (!wrong) return std::nullopt;
+  return given - (stripe->indexes - *wrong);
 }
 
 }  // namespace blrc

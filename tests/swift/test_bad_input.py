@@ -119,7 +119,7 @@ def test_only_numbers_show_which_segment_is_misplaced(ec, driver, fragments, cod
     strangers = [Piece({}, index, other[index]) for index in range(code.k)]
     ours = [Piece({}, index, fragments[index]) for index in range(code.k + 1)]
     assert codec.decode(majority(strangers + ours)) == DATA
-    with pytest.raises(ec.ECBadFragmentChecksum, match="as many"):
+    with pytest.raises(ec.ECBadFragmentChecksum, match="no segment has more"):
         majority(strangers + ours[:-1])
 
 

@@ -29,6 +29,10 @@ def examine(fragment: _Bytes, /) -> Header:
     """The checked header of a fragment of any blrc code, and whether its payload has its CRC."""
 
 
+def commonest(headers: Iterable[Header], /) -> Header | None:
+    """One of the stripe that most are of, and None for a tie. See src/fragment/vote.h."""
+
+
 def some_code_has(d: int, groups: int, /) -> bool:
     """Whether these select a code with some k and m. A 0 means "choose"."""
 

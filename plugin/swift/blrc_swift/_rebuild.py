@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from swift.common.utils import ContextPool, GreenAsyncPile
 
 from ._hung import Doubt
-from ._native import Codec
+from ._native import Codec, commonest
 from ._peers import Peer, Peers
 from ._tuning import REBUILD_THREADS
 
@@ -71,7 +71,7 @@ class _Search:
         self._pile = pile
         self._asked: set[Peer] = set()
         self._awaited: dict[Peer, int] = {}  # with the index that we expect of each
-        self._stripes: list[list[Peer]] = []  # more than one if a fragment is another object's
+        self._delivered: list[Peer] = []
 
     def run(self, last_sources: list[Peer]) -> list[Peer]:
         # One timeout after another would outlast the connections that are already open.
@@ -81,7 +81,7 @@ class _Search:
         for peer, delivered in itertools.chain(self._read_on(last_sources), self._pile):
             on_course &= self._awaited.pop(peer) == peer.index and delivered
             if delivered:
-                self._accept(peer)
+                self._delivered.append(peer)
             elif peer in reopenable:  # perhaps only its connection broke
                 reopenable.remove(peer)
                 self._asked.remove(peer)
@@ -152,12 +152,8 @@ class _Search:
     def _read(self, peer: Peer) -> tuple[Peer, bool]:
         return peer, self._peers.read(peer, self._offset)
 
-    def _accept(self, peer: Peer) -> None:
-        for stripe in self._stripes:
-            if not (peer.header and stripe[0].header) or peer.header.same_object(stripe[0].header):
-                stripe.append(peer)
-                return
-        self._stripes.append([peer])
-
     def _held(self) -> dict[int, Peer]:
-        return {peer.index: peer for peer in max(self._stripes, key=len, default=[])}
+        """Leaves out fragments of another object than most. An empty object has no headers."""
+        stripe = commonest([peer.header for peer in self._delivered if peer.header])
+        return {peer.index: peer for peer in self._delivered
+                if not peer.header or (stripe and peer.header.same_object(stripe))}

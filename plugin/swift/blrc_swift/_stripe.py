@@ -9,7 +9,7 @@ from pyeclib.ec_iface import ECBadFragmentChecksum, ECDriverError
 from swift.common.storage_policy import get_policy_string
 from swift.common.utils import hash_path, quote, storage_directory
 
-from ._native import Header, examine
+from ._native import Header, commonest, examine
 from ._source import Node, name_of
 
 
@@ -30,18 +30,13 @@ def _header_of(piece: Piece) -> Header | None:
 
 def majority(pieces: Iterable[Piece]) -> list[bytes]:
     """The fragments of the segment that most headers name. Of an index's copies, it is the last."""
-    stripes: list[tuple[Header, dict[int, bytes]]] = []
-    for piece in pieces:
-        if (header := _header_of(piece)) is not None:
-            if not any(header.same_object(known) for known, _ in stripes):
-                stripes.append((header, {}))
-            stripe = next(stripe for known, stripe in stripes if header.same_object(known))
-            stripe[piece.archive] = piece.fragment
-    largest, *others = sorted((stripe for _, stripe in stripes), key=len, reverse=True) or [{}]
+    headers = [(piece, header) for piece in pieces if (header := _header_of(piece)) is not None]
+    stripe = commonest(header for _, header in headers)
     # A header does not tell its offset, so only numbers show which segment belongs here.
-    if others and len(others[0]) == len(largest):
-        raise ECBadFragmentChecksum("as many fragments are of one segment as of another")
-    return list(largest.values())
+    if stripe is None:
+        raise ECBadFragmentChecksum("no segment has more of the fragments than every other")
+    return list({piece.archive: piece.fragment for piece, header in headers
+                 if header.same_object(stripe)}.values())
 
 
 def is_right(piece: Piece, header: Header, right: list[bytes]) -> bool:
