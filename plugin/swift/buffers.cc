@@ -1,5 +1,7 @@
 #include "buffers.h"
 
+#include <unistd.h>
+
 #include <cstdlib>
 #include <new>
 #include <string>
@@ -24,7 +26,23 @@ py::bytes own(PyObject* bytes) {
   return py::reinterpret_steal<py::bytes>(bytes);
 }
 
+// For a call of Python's that may wait for the GIL. While Python exits, it ends such a thread by
+// unwinding its stack, where our destructors would abort or run without the GIL. So the thread
+// sleeps instead, as it does by itself from Python 3.14 on.
+template <class Call>
+auto or_sleep_at_exit(Call call) {
+  try {
+    return call();
+  } catch (...) {
+    for (;;) pause();
+  }
+}
+
 }  // namespace
+
+WithoutGil::~WithoutGil() {
+  if (thread_ != nullptr) or_sleep_at_exit([&] { PyEval_RestoreThread(thread_); });
+}
 
 Input::Input(py::handle object) {
   if (PyObject_GetBuffer(object.ptr(), &view_, PyBUF_SIMPLE) != 0) {
@@ -33,7 +51,7 @@ Input::Input(py::handle object) {
 }
 
 py::tuple items_of(py::handle iterable) {
-  PyObject* const items = PySequence_Tuple(iterable.ptr());
+  PyObject* const items = or_sleep_at_exit([&] { return PySequence_Tuple(iterable.ptr()); });
   if (items != nullptr) return py::reinterpret_steal<py::tuple>(items);
   if (PyErr_ExceptionMatches(PyExc_TypeError) == 0) throw py::error_already_set();
   refuse("a list", iterable);

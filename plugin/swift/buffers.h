@@ -4,7 +4,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -56,14 +55,16 @@ inline uint8_t* contents(const pybind11::bytes& bytes) {
 // Lets other threads run during work on `bytes` bytes, unless that would cost more than the work.
 class WithoutGil {
  public:
-  explicit WithoutGil(size_t bytes) {
-    if (bytes >= kWorthReleasing) release_.emplace();
-  }
+  explicit WithoutGil(size_t bytes)
+      : thread_(bytes >= kWorthReleasing ? PyEval_SaveThread() : nullptr) {}
+  WithoutGil(const WithoutGil&) = delete;
+  WithoutGil& operator=(const WithoutGil&) = delete;
+  ~WithoutGil();
 
  private:
   static constexpr size_t kWorthReleasing = 16384;
 
-  std::optional<pybind11::gil_scoped_release> release_;
+  PyThreadState* thread_;
 };
 
 // Stops glibc from handing each call's outputs back to the kernel, only to fault them in again.

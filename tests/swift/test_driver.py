@@ -5,6 +5,7 @@ import concurrent.futures
 import copy
 import mmap
 import struct
+import subprocess
 import sys
 import threading
 import zlib
@@ -141,6 +142,28 @@ def test_missing_and_impossible_counts_are_refused_in_pyeclibs_words(ec, counts)
     assert refusal("binary_lrc") == refusal("isa_l_rs_cauchy")
 
 
+@pytest.mark.parametrize("keyword", ["hd", "d", "groups", "checksum_type"])
+def test_a_keyword_that_pyeclib_lacks_is_refused(ec, keyword):
+    with pytest.raises(TypeError, match=f"unexpected keyword argument '{keyword}'"):
+        ec.ECDriver(ec_type="binary_lrc", k=15, m=6, **{keyword: 5})
+
+
+def test_every_keyword_of_pyeclibs_is_taken_and_no_argument_is_ignored(ec):
+    options = dict(ec_type="binary_lrc_d5", k=15, m=6, chksum_type="inline_crc32", validate=True,
+                   local_parity=3, library_import_str="pyeclib.core.ECPyECLibDriver")
+    assert ec.ECDriver(**options).hd == 5
+    with pytest.raises(TypeError, match="keyword"):
+        ec.ECDriver(5, **options)
+    with pytest.raises(ec.ECInvalidParameter, match="ECNullDriver"):
+        ec.ECDriver(**{**options, "library_import_str": "pyeclib.core.ECNullDriver"})
+
+
+def test_a_drivers_type_is_a_key_as_pyeclibs_own_are(ec):
+    names = ["binary_lrc", "binary_lrc_d6", "isa_l_rs_cauchy"]
+    types = {ec.ECDriver(ec_type=name, k=10, m=10).ec_type for name in names * 2}
+    assert sorted(each.name for each in types) == names
+
+
 def test_the_valid_types_are_those_of_all_types_that_are_available(ec):
     assert ec.VALID_EC_TYPES == [*filter(ec.check_backend_available, ec.ALL_EC_TYPES)]
     assert "binary_lrc_d6_l5" in ec.ALL_EC_TYPES
@@ -240,7 +263,7 @@ def test_the_type_pins_the_distance_and_the_groups(ec):
                             ({"ec_type": "binary_lrc", "local_parity": 4}, 4)):
         assert options["ec_type"] in ec.VALID_EC_TYPES
         assert ec.check_backend_available(options["ec_type"])
-        driver = ec.ECDriver(k=10, m="10", from_a_later_pyeclib=True, **options)
+        driver = ec.ECDriver(k=10, m="10", **options)
         assert len({frozenset(group) for group in Oracle(driver).groups}) == groups
         assert driver.k + driver.min_parity_fragments_needed() == 20 - 6 + 2
         assert repr(driver) == f"ECDriver(ec_type={options['ec_type']!r}, k=10, m=10)"
@@ -298,3 +321,31 @@ def test_other_threads_run_during_a_call(driver, job):
     finally:
         sys.setswitchinterval(interval)
         other.join()
+
+
+@pytest.mark.parametrize("call", [
+    "driver.encode(data)", "driver.decode(fragments)", "driver.reconstruct(fragments, [0])",
+    "driver.get_metadata(fragments[0])", "driver.decode(time.sleep(0.001) or f for f in fragments)"])
+def test_python_exits_while_daemon_threads_are_inside_the_driver(installed, call):
+    script = f"""
+import threading, time
+from pyeclib.ec_iface import ECDriver
+driver, data = ECDriver(ec_type="binary_lrc_d5", k=15, m=6), bytes(1 << 20)
+fragments, working = driver.encode(data)[1:], threading.Semaphore(0)
+
+def work():
+    while True:
+        {call}
+        working.release()
+
+class Slow:  # to be collected, so that the threads come back while Python exits
+    def __del__(self, sleep=time.sleep):
+        sleep(0.05)
+
+threading.slow = Slow()
+for _ in range(2):
+    threading.Thread(target=work, daemon=True).start()
+    working.acquire()
+"""
+    done = subprocess.run([sys.executable, "-c", script], env=installed[1], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")

@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 from . import _hooks
 from ._compat import Incompatible, expect, wrap
@@ -14,6 +14,16 @@ from ._compat import Incompatible, expect, wrap
 _EC_TYPE = re.compile(r"binary_lrc(?:_d([1-9][0-9]{0,2}))?(?:_l([1-9][0-9]{0,2}))?")
 _METHODS = ("encode decode reconstruct fragments_needed min_parity_fragments_needed get_metadata "
             "verify_stripe_metadata get_segment_info").split()
+
+_KEYWORDS = {"ec_type", "library_import_str", "k", "m", "chksum_type", "validate", "local_parity"}
+_OWN_LIBRARY = "pyeclib.core.ECPyECLibDriver"
+
+
+class _Type(NamedTuple):
+    """Stands for a member of pyeclib's enumeration of types."""
+
+    name: str
+    value: int
 
 
 def parse_ec_type(ec_type: object) -> tuple[int, int] | None:
@@ -63,6 +73,7 @@ def attach(module: Any) -> None:
         if pins is None:
             original(self, *args, **options)
         else:
+            _check_keywords(args, options)
             _check_counts(module, original, self, options)
             _init_binary_lrc(module, self, *pins, **options)
 
@@ -82,6 +93,17 @@ def _stand_in(**_options: Any) -> object:
     return SimpleNamespace(**dict.fromkeys(_METHODS, _stand_in))
 
 
+def _check_keywords(args: tuple[Any, ...], options: dict[str, Any]) -> None:
+    """As pyeclib 1.8 does. Earlier ones ignore a keyword, which would here select another code."""
+    if args:
+        raise TypeError("ECDriver.__init__() takes only keyword arguments")
+    for name in options:
+        if name not in _KEYWORDS:
+            hint = "; name the distance in ec_type, as in binary_lrc_d5" * (name in ("hd", "d"))
+            raise TypeError(
+                f"ECDriver.__init__() got an unexpected keyword argument {name!r}{hint}")
+
+
 def _check_counts(module: ModuleType, init: Callable[..., None], facade: Any,
                   options: dict[str, Any]) -> None:
     """Lets pyeclib refuse a missing or impossible k or m, in the words of its own release."""
@@ -94,7 +116,8 @@ def _check_counts(module: ModuleType, init: Callable[..., None], facade: Any,
 
 def _init_binary_lrc(module: ModuleType, facade: Any, d: int, groups: int, /, *, ec_type: str,
                      k: Any, m: Any, chksum_type: str = "inline_crc32",
-                     local_parity: int = 0, validate: bool = False, **_unknown: Any) -> None:
+                     local_parity: int = 0, validate: bool = False,
+                     library_import_str: str = _OWN_LIBRARY) -> None:
     """Does the work of ECDriver.__init__, which has no way to hand a driver its type's name."""
     try:
         from ._driver import Driver
@@ -106,6 +129,8 @@ def _init_binary_lrc(module: ModuleType, facade: Any, d: int, groups: int, /, *,
         raise module.ECBackendInitializationError(error) from None
     if chksum_type not in ("none", "inline_crc32"):
         raise module.ECInvalidParameter(f"chksum_type {chksum_type!r} is not none or inline_crc32")
+    if library_import_str != _OWN_LIBRARY:
+        raise module.ECInvalidParameter(f"{ec_type} cannot come from {library_import_str!r}")
     if isinstance(ec_type, ToolType):
         local_parity = 0
     if groups and local_parity not in (0, groups):
@@ -114,7 +139,8 @@ def _init_binary_lrc(module: ModuleType, facade: Any, d: int, groups: int, /, *,
     driver = Driver(k, m, d, groups or local_parity, crc=chksum_type != "none")
     facade.ec_lib_reference = driver
     facade.k, facade.m, facade.hd = driver.k, driver.m, driver.codec.d
-    facade.ec_type = SimpleNamespace(name=ec_type, value=BACKEND_ID)
+    facade.ec_type = _Type(str(ec_type), BACKEND_ID)
     facade.chksum_type = getattr(module.PyECLib_FRAGHDRCHKSUM_Types, chksum_type)
     facade.local_parity = groups or local_parity
     facade.validate = validate
+    facade.library_import_str = library_import_str
