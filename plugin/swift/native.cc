@@ -190,8 +190,8 @@ bool survives_a_loss(const FragmentCodec& codec, py::handle stored, int copies) 
   std::vector<int> held(n);
   for (int index : to_index_list(codec.code(), stored)) ++held[index];
   std::vector<int> lost;
-  for (int row = 0; row < losses.rows(); ++row) {
-    if (row / n >= held[row % n]) lost.push_back(row);
+  for (int replica = 0; replica < losses.replicas(); ++replica) {
+    if (replica / n >= held[replica % n]) lost.push_back(replica);
   }
   return margin_without(losses, std::move(lost)) == Margin::kOneMore;
 }

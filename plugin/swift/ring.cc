@@ -99,8 +99,8 @@ class Ring {
     std::array<int64_t, 4> counts{};
     for (int64_t partition : partitions) {
       load(partition);
-      const Margin margin =
-          margin_without(losses_, rows_where([&](int row) { return down[devices_[row]]; }));
+      const Margin margin = margin_without(
+          losses_, replicas_where([&](int replica) { return down[devices_[replica]]; }));
       ++counts[static_cast<size_t>(margin)];
     }
     return counts;
@@ -131,22 +131,24 @@ class Ring {
 
  private:
   void step_one(int64_t partition, const std::vector<Replica>& before) {
-    const auto had = [&](int row) { return before[row].get(partition); };
-    const std::vector<int> removed = rows_where([&](int row) { return !exists(had(row)); });
+    const auto had = [&](int replica) { return before[replica].get(partition); };
+    const std::vector<int> removed =
+        replicas_where([&](int replica) { return !exists(had(replica)); });
     // Swaps for the sake of writes move data, so they only keep what a partition had.
     const bool keeps_writes = removed.empty() && for_writes_.examine(load(partition, before));
     load(partition);
-    std::vector<int> moving = rows_where([&](int row) { return had(row) != devices_[row]; });
-    std::optional<std::vector<int>> old_rows;
-    if (keeps_writes) old_rows = stepper_.reach(for_writes_, sites_, moving);
-    if (!old_rows) old_rows = stepper_.step(sites_, moving);
-    if (old_rows) {
-      apply(partition, *old_rows);
+    std::vector<int> moving =
+        replicas_where([&](int replica) { return had(replica) != devices_[replica]; });
+    std::optional<std::vector<int>> old_replicas;
+    if (keeps_writes) old_replicas = stepper_.reach(for_writes_, sites_, moving);
+    if (!old_replicas) old_replicas = stepper_.step(sites_, moving);
+    if (old_replicas) {
+      apply(partition, *old_replicas);
       return;
     }
     if (losses_.shortfall(removed) != 0) ++changes_.stranded;
     if (removed.empty() && !moving.empty()) {
-      for (int row : std::exchange(moving, {})) table_[row].set(partition, had(row));
+      for (int replica : std::exchange(moving, {})) table_[replica].set(partition, had(replica));
       changes_.put_off.push_back(partition);
     }
     if (for_safety_.examine(load(partition))) return;
@@ -154,25 +156,25 @@ class Ring {
     ++changes_.beyond_bound;
   }
 
-  void apply(int64_t partition, std::vector<int> old_rows) {
-    for (int row = 0; row < std::ssize(old_rows); ++row) {
-      table_[row].set(partition, devices_[old_rows[row]]);
-      changes_.moved += old_rows[row] != row ? 1 : 0;
+  void apply(int64_t partition, std::vector<int> old_replicas) {
+    for (int replica = 0; replica < std::ssize(old_replicas); ++replica) {
+      table_[replica].set(partition, devices_[old_replicas[replica]]);
+      changes_.moved += old_replicas[replica] != replica ? 1 : 0;
     }
-    for (int row = 0; row < std::ssize(old_rows); ++row) {
-      for (; old_rows[row] != row; ++changes_.swaps) {
-        std::swap(old_rows[row], old_rows[old_rows[row]]);
+    for (int replica = 0; replica < std::ssize(old_replicas); ++replica) {
+      for (; old_replicas[replica] != replica; ++changes_.swaps) {
+        std::swap(old_replicas[replica], old_replicas[old_replicas[replica]]);
       }
     }
   }
 
   template <class Predicate>
-  std::vector<int> rows_where(Predicate holds) const {
-    std::vector<int> rows;
-    for (int row = 0; row < std::ssize(table_); ++row) {
-      if (holds(row)) rows.push_back(row);
+  std::vector<int> replicas_where(Predicate holds) const {
+    std::vector<int> replicas;
+    for (int replica = 0; replica < std::ssize(table_); ++replica) {
+      if (holds(replica)) replicas.push_back(replica);
     }
-    return rows;
+    return replicas;
   }
 
   bool exists(uint32_t device) const {

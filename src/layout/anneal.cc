@@ -35,7 +35,7 @@ std::optional<std::vector<int>> anneal(Placement& placement, int enough, int64_t
   const auto is_enough = [&] {
     if (placement.danger() == 0 && placement.cross_reads() < fewest) {
       fewest = placement.cross_reads();
-      best = placement.rows();
+      best = placement.replicas();
     }
     return best && fewest <= enough;
   };
@@ -44,7 +44,7 @@ std::optional<std::vector<int>> anneal(Placement& placement, int enough, int64_t
   const std::span<const Cooling> coolings =
       enough == kAnyCrossReads ? std::span<const Cooling>(kForSafety) : kForCrossReads;
   std::mt19937 random(1);  // the standard fixes its numbers
-  const auto slots = static_cast<uint32_t>(placement.rows().size());
+  const auto slots = static_cast<uint32_t>(placement.replicas().size());
   const int64_t length = work / kCoolings;
   for (int round = 0; round < kCoolings; ++round) {
     const Cooling& cooling = coolings[round % coolings.size()];
@@ -73,9 +73,9 @@ Placement with_writes_during_outages(Placement placement, std::vector<std::vecto
       outages.push_back({slots, true});
     }
     Placement trial = placement.with_outages(std::move(outages));
-    const std::optional<std::vector<int>> rows = anneal(trial, most_cross_reads, work);
-    if (!rows) return false;
-    trial.assign(*rows);
+    const std::optional<std::vector<int>> replicas = anneal(trial, most_cross_reads, work);
+    if (!replicas) return false;
+    trial.assign(*replicas);
     if (trial.cross_reads() > most_cross_reads) return false;
     placement = std::move(trial);
     return true;

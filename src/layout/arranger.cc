@@ -32,7 +32,7 @@ std::vector<int> domain_of_slots(const Domains& domains) {
 
 // Where the domains end. Servers matter only within a zone that is too large to survive.
 std::vector<int> outline(const SiteOrder& order, const Losses& losses) {
-  std::vector<int> tiers(order.rows().size());
+  std::vector<int> tiers(order.replicas().size());
   order.for_each(&Site::server, [&](int, int, int end) { tiers[end - 1] = 1; });
   order.for_each(&Site::zone, [&](int, int begin, int end) {
     for (int at = begin; at < end && end - begin <= losses.most_survivable(); ++at) tiers[at] = 0;
@@ -44,7 +44,8 @@ std::vector<int> outline(const SiteOrder& order, const Losses& losses) {
 
 }  // namespace
 
-// What all the stripes with one outline share: the outages that they can survive, and rows that do.
+// What all the stripes with one outline share: the outages that they can survive, and replicas that
+// do.
 struct Arranger::Spread {
   Spread(const Losses& losses, const Goal& goal, const SiteOrder& order);
 
@@ -79,7 +80,7 @@ Arranger::Spread::Spread(const Losses& losses, const Goal& goal, const SiteOrder
     placement->assign(model);
     // A ring may have many spreads, and this is only a preference.
     placement = with_writes_during_outages(*placement, zones, most_cross_reads, kWorkPerSpread / 8);
-    model = placement->rows();
+    model = placement->replicas();
   }
   find_alike_zones(losses);
 }
@@ -88,7 +89,7 @@ bool Arranger::Spread::settle(const Losses& losses, bool with_regions, int count
   std::vector<Outage> outages;
   if (count > 1 && !add_unions(losses, zones, count, outages)) return false;
   // Then each domain that can be survived, unless a larger outage has it.
-  std::vector<bool> covered(losses.rows());
+  std::vector<bool> covered(losses.replicas());
   for (const Domains* tier : {&regions, &zones, &servers}) {
     if (tier == &regions ? !with_regions : count != 1) continue;
     for (const std::vector<int>& slots : *tier) {
@@ -98,8 +99,8 @@ bool Arranger::Spread::settle(const Losses& losses, bool with_regions, int count
     }
   }
   placement.emplace(losses, domain_of_slots(zones), std::move(outages));
-  std::optional<std::vector<int>> rows = anneal(*placement, kAnyCrossReads, kWorkPerSpread);
-  if (rows) model = *std::move(rows);
+  std::optional<std::vector<int>> replicas = anneal(*placement, kAnyCrossReads, kWorkPerSpread);
+  if (replicas) model = *std::move(replicas);
   return !model.empty();
 }
 
@@ -123,31 +124,32 @@ Arranger::Arranger(const Code& code, int copies, const Goal& goal)
 
 Arranger::~Arranger() = default;
 
-bool Arranger::examine(std::span<const Site> site_of_row) {
-  order_.sort(site_of_row);
+bool Arranger::examine(std::span<const Site> site_of_replica) {
+  order_.sort(site_of_replica);
   std::unique_ptr<Spread>& spread = spreads_[outline(order_, losses_)];
   if (!spread) spread = std::make_unique<Spread>(losses_, goal_, order_);
   spread_ = spread.get();
   Placement& placement = *spread_->placement;
-  placement.assign(order_.rows());
+  placement.assign(order_.replicas());
   return placement.danger() == 0 && placement.cross_reads() <= spread_->most_cross_reads;
 }
 
 std::vector<int> Arranger::arrange(std::span<const int> moving, int seed) {
   Placement& placement = *spread_->placement;
-  const std::vector<int>& home = order_.rows();
+  const std::vector<int>& home = order_.replicas();
   placement.assign(home);
   std::vector<int> settled = home;
-  for (int row : moving) *std::ranges::find(settled, row) = kNoRow;
+  for (int replica : moving) *std::ranges::find(settled, replica) = kNoReplica;
   const int most = spread_->most_cross_reads;
   if (placement.cross_reads() > most || !descend(placement, settled, seed) ||
       placement.cross_reads() > most) {
     placement.assign(nearest_likeness(spread_->model, spread_->alike, home));
   }
   send_home(placement, settled, most);
-  std::vector<int> old_rows(home.size());
-  for (size_t slot = 0; slot < home.size(); ++slot) old_rows[placement.rows()[slot]] = home[slot];
-  return old_rows;
+  std::vector<int> old_replicas(home.size());
+  for (size_t slot = 0; slot < home.size(); ++slot)
+    old_replicas[placement.replicas()[slot]] = home[slot];
+  return old_replicas;
 }
 
 }  // namespace blrc

@@ -10,9 +10,9 @@
 
 namespace blrc {
 
-// Makes stripes safe whose sites a host has already chosen, by swapping rows between those sites.
-// Safe is to survive the outage of any region, any `zones` zones and any server, as far as some
-// arrangement of those sites does. The results are the same on every machine.
+// Makes stripes safe whose sites a host has already chosen, by swapping replicas between those
+// sites. Safe is to survive the outage of any region, any `zones` zones and any server, as far as
+// some arrangement of those sites does. The results are the same on every machine.
 class Arranger {
  public:
   struct Goal {
@@ -26,11 +26,11 @@ class Arranger {
   Arranger(const Arranger&) = delete;
   Arranger& operator=(const Arranger&) = delete;
 
-  // Takes up a stripe, given a site for each row. Returns whether it meets the goal as it is.
-  bool examine(std::span<const Site> site_of_row);
-  // Arranges that stripe with few swaps. For each row, returns the old row whose site it takes.
-  // It would rather swap the rows of `moving`, which move anyway. Another seed may find other
-  // swaps.
+  // Takes up a stripe, given a site for each replica. Returns whether it meets the goal as it is.
+  bool examine(std::span<const Site> site_of_replica);
+  // Arranges that stripe with few swaps. For each replica, returns the old replica whose site it
+  // takes. It would rather swap the replicas of `moving`, which move anyway. Another seed may find
+  // other swaps.
   std::vector<int> arrange(std::span<const int> moving = {}, int seed = 1);
 
  private:

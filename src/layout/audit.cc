@@ -12,27 +12,27 @@ Margin margin_without(const Losses& losses, std::vector<int> lost) {
   if (losses.shortfall(lost) != 0) return Margin::kUndecodable;
   if (losses.shortfall_with_one_more(lost) == 0) return Margin::kOneMore;
   // That takes a fragment with all its copies, where one more loss takes only one.
-  for (int row = 0; row < losses.rows(); ++row) {
-    if (std::ranges::count(lost, row) != 0) continue;
-    lost.push_back(row);
+  for (int replica = 0; replica < losses.replicas(); ++replica) {
+    if (std::ranges::count(lost, replica) != 0) continue;
+    lost.push_back(replica);
     if (losses.shortfall(lost) != 0) return Margin::kNone;
     lost.pop_back();
   }
   return Margin::kOneMore;
 }
 
-void Audit::add_outages(std::span<const Site> site_of_row) {
+void Audit::add_outages(std::span<const Site> site_of_replica) {
   const auto count = [&](int Site::*tier, std::map<int, int64_t>& fatal) {
-    for (const Site& site : site_of_row) {
+    for (const Site& site : site_of_replica) {
       if (site.*tier >= std::ssize(tallies_)) tallies_.resize(site.*tier + 1);
       ++tallies_[site.*tier];
     }
-    for (const Site& site : site_of_row) {
+    for (const Site& site : site_of_replica) {
       const int tally = std::exchange(tallies_[site.*tier], 0);
       if (tally <= losses_.always_survivable()) continue;
       scratch_.clear();
-      for (int row = 0; row < std::ssize(site_of_row); ++row) {
-        if (site_of_row[row].*tier == site.*tier) scratch_.push_back(row);
+      for (int replica = 0; replica < std::ssize(site_of_replica); ++replica) {
+        if (site_of_replica[replica].*tier == site.*tier) scratch_.push_back(replica);
       }
       if (tally > losses_.most_survivable() || losses_.shortfall(scratch_) != 0) {
         ++fatal[site.*tier];
@@ -44,18 +44,19 @@ void Audit::add_outages(std::span<const Site> site_of_row) {
   count(&Site::server, counts_.servers);
 }
 
-void Audit::add(std::span<const Site> site_of_row) {
-  add_outages(site_of_row);
-  order_.sort(site_of_row);
-  const std::span<const int> rows = order_.rows();
+void Audit::add(std::span<const Site> site_of_replica) {
+  add_outages(site_of_replica);
+  order_.sort(site_of_replica);
+  const std::span<const int> replicas = order_.replicas();
   add_zone_pairs();
   order_.for_each(&Site::zone, [&](int zone, int begin, int end) {
-    if (margin_without(losses_, {rows.begin() + begin, rows.begin() + end}) != Margin::kOneMore) {
+    if (margin_without(losses_, {replicas.begin() + begin, replicas.begin() + end}) !=
+        Margin::kOneMore) {
       ++counts_.zones_without_margin[zone];
     }
   });
 
-  const int reads = reads_within(0, std::ssize(rows));
+  const int reads = reads_within(0, std::ssize(replicas));
   const auto reads_across = [&](int Site::*tier) {
     int across = reads;
     order_.for_each(tier, [&](int, int begin, int end) { across -= reads_within(begin, end); });
@@ -67,7 +68,7 @@ void Audit::add(std::span<const Site> site_of_row) {
 }
 
 void Audit::add_zone_pairs() {
-  const auto rows = order_.rows().begin();
+  const auto replicas = order_.replicas().begin();
   int largest = 0;
   order_.for_each(&Site::zone,
                   [&](int, int begin, int end) { largest = std::max(largest, end - begin); });
@@ -79,8 +80,8 @@ void Audit::add_zone_pairs() {
         ++counts_.zone_pairs[{one, other}];
         return;
       }
-      scratch_.assign(rows + begin, rows + end);
-      scratch_.insert(scratch_.end(), rows + other_begin, rows + other_end);
+      scratch_.assign(replicas + begin, replicas + end);
+      scratch_.insert(scratch_.end(), replicas + other_begin, replicas + other_end);
       if (losses_.shortfall(scratch_) != 0) ++counts_.zone_pairs[{one, other}];
     });
   });
@@ -90,7 +91,7 @@ int Audit::reads_within(int begin, int end) {
   scratch_.assign(losses_.groups(), 0);
   int reads = 0;
   for (int place = begin; place < end; ++place) {
-    reads += 2 * scratch_[losses_.group_of(order_.rows()[place])]++;
+    reads += 2 * scratch_[losses_.group_of(order_.replicas()[place])]++;
   }
   return reads;
 }

@@ -15,7 +15,7 @@ namespace {
 constexpr int64_t kWorkPerGoal = 100'000'000;
 constexpr int64_t kMostSetsToJudge = 2'000'000;
 
-// Zones as runs of slots, and the best rows so far for them.
+// Zones as runs of slots, and the best replicas so far for them.
 class Search {
  public:
   Search(const Code& code, std::span<const int> sizes) : losses_(code), shape_(code.shape()) {
@@ -32,7 +32,7 @@ class Search {
       numbers_.push_back(zone);
     }
     for (const IndexSet& group : code.groups()) {
-      for (int i : group) rows_.push_back(i);
+      for (int i : group) replicas_.push_back(i);
     }
     zone_count_ = sizes.size();
   }
@@ -47,20 +47,21 @@ class Search {
   void allow_writes(int most_cross_reads) {
     const Placement placement =
         with_writes_during_outages(place(outages_), domains_, most_cross_reads, kWorkPerGoal);
-    rows_ = placement.rows();
+    replicas_ = placement.replicas();
     outages_ = placement.outages();
   }
 
   int lower_cross_reads() {
     Placement placement = place(outages_);
-    placement.assign(rows_ = anneal(placement, least_cross_reads(), kWorkPerGoal).value_or(rows_));
+    placement.assign(replicas_ =
+                         anneal(placement, least_cross_reads(), kWorkPerGoal).value_or(replicas_));
     return placement.cross_reads();
   }
 
   std::vector<IndexSet> zones() const {
     std::vector<IndexSet> zones(zone_count_);
-    for (size_t slot = 0; slot < rows_.size(); ++slot) {
-      zones[numbers_[zone_of_[slot]]].insert(rows_[slot]);
+    for (size_t slot = 0; slot < replicas_.size(); ++slot) {
+      zones[numbers_[zone_of_[slot]]].insert(replicas_[slot]);
     }
     return zones;
   }
@@ -68,17 +69,18 @@ class Search {
  private:
   Placement place(std::vector<Outage> outages) const {
     Placement placement(losses_, zone_of_, std::move(outages));
-    placement.assign(rows_);
+    placement.assign(replicas_);
     return placement;
   }
 
   bool reach(std::vector<Outage> outages, int most_cross_reads) {
     Placement placement = place(std::move(outages));
-    const std::optional<std::vector<int>> rows = anneal(placement, most_cross_reads, kWorkPerGoal);
-    if (!rows) return false;
-    placement.assign(*rows);
+    const std::optional<std::vector<int>> replicas =
+        anneal(placement, most_cross_reads, kWorkPerGoal);
+    if (!replicas) return false;
+    placement.assign(*replicas);
     if (placement.cross_reads() > most_cross_reads) return false;
-    rows_ = *rows;
+    replicas_ = *replicas;
     outages_ = placement.outages();
     return true;
   }
@@ -96,7 +98,7 @@ class Search {
   std::vector<std::vector<int>> domains_;  // the slots of each zone that has any
   std::vector<int> numbers_;               // and the caller's number for it
   std::vector<int> zone_of_;
-  std::vector<int> rows_;
+  std::vector<int> replicas_;
   std::vector<Outage> outages_;
 };
 

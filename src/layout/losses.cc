@@ -12,7 +12,8 @@ Losses::Losses(const Code& code, int copies)
     throw Error(Fault::kInvalidArgument, "a stripe has from 1 to 255 copies");
   }
   for (int copy = 0; copy < copies; ++copy) {
-    for (int i : code.all()) group_of_row_.push_back(copy * shape_.groups + code.group_number(i));
+    for (int i : code.all())
+      group_of_replica_.push_back(copy * shape_.groups + code.group_number(i));
   }
 }
 
@@ -21,8 +22,8 @@ int Losses::judge(std::span<const int> lost, bool one_more) const {
   if (copies_ > 1) {
     uint8_t copies_lost[kMaxFragments] = {};
     size_t count = 0;
-    for (int row : lost) {
-      if (++copies_lost[row % shape_.n()] == copies_) gone[count++] = row % shape_.n();
+    for (int replica : lost) {
+      if (++copies_lost[replica % shape_.n()] == copies_) gone[count++] = replica % shape_.n();
     }
     lost = {gone, count};
   }

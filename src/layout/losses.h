@@ -8,24 +8,25 @@
 
 namespace blrc {
 
-// Judges sets of lost rows by rank, quickly enough for a search. A stripe is stored `copies` times,
-// and row i, as in a Swift ring, holds fragment i % n; a fragment is lost with its last copy. Not
+// Judges sets of lost replicas by rank, quickly enough for a search. A stripe is stored `copies`
+// times, and replica i holds fragment i % n; a fragment is lost with its last copy. Not
 // thread-safe.
 class Losses {
  public:
   // Throws Error(kInvalidArgument) unless 1 <= copies <= 255.
   explicit Losses(const Code& code, int copies = 1);
 
-  int rows() const { return static_cast<int>(group_of_row_.size()); }
+  int replicas() const { return static_cast<int>(group_of_replica_.size()); }
   // Each copy has repair groups of its own.
   int groups() const { return shape_.groups * copies_; }
-  int group_of(int row) const { return group_of_row_[row]; }
+  int group_of(int replica) const { return group_of_replica_[replica]; }
 
-  // Any set of this many rows may be lost; no set of more than most_survivable() may.
+  // Any set of this many replicas may be lost; no set of more than most_survivable() may.
   int always_survivable() const { return shape_.d * copies_ - 1; }
-  int most_survivable() const { return rows() - shape_.k; }
+  int most_survivable() const { return replicas() - shape_.k; }
 
-  // By how much the rank of the others falls short of k; 0 if they decode. The rows are distinct.
+  // By how much the rank of the others falls short of k; 0 if they decode. The replicas are
+  // distinct.
   int shortfall(std::span<const int> lost) const { return judge(lost, false); }
   // The same, plus the number of further fragments without which they would not decode.
   int shortfall_with_one_more(std::span<const int> lost) const { return judge(lost, true); }
@@ -35,7 +36,7 @@ class Losses {
 
   Shape shape_;
   int copies_;
-  std::vector<int> group_of_row_;
+  std::vector<int> group_of_replica_;
   mutable Erasures erasures_;  // only scratch space
 };
 

@@ -63,18 +63,19 @@ Placement::Placement(const Losses& losses, std::vector<int> zone_of_slot,
 
 Placement Placement::with_outages(std::vector<Outage> outages) const {
   Placement other(*losses_, zone_of_, std::move(outages));
-  other.assign(rows_);
+  other.assign(replicas_);
   return other;
 }
 
-void Placement::assign(std::span<const int> row_in_slot) {
-  rows_.assign(row_in_slot.begin(), row_in_slot.end());
+void Placement::assign(std::span<const int> replica_in_slot) {
+  replicas_.assign(replica_in_slot.begin(), replica_in_slot.end());
   counts_.assign(losses_->groups() * zones_, 0);
   std::vector<int> placed(losses_->groups());
   cross_reads_ = 0;
-  for (int slot = 0; slot < std::ssize(rows_); ++slot) {
+  for (int slot = 0; slot < std::ssize(replicas_); ++slot) {
     // It reads each mate elsewhere, and each of those reads it.
-    cross_reads_ += 2 * (placed[losses_->group_of(rows_[slot])]++ - count(rows_[slot], slot)++);
+    cross_reads_ +=
+        2 * (placed[losses_->group_of(replicas_[slot])]++ - count(replicas_[slot], slot)++);
   }
   danger_ = 0;
   for (size_t i = 0; i < outages_.size(); ++i) danger_ += dangers_[i] = measure(outages_[i]);
@@ -85,11 +86,12 @@ bool Placement::adds_danger(int outage, int slot) {
 }
 
 int Placement::cross_reads_change(int a, int b) const {
-  if (zone_of_[a] == zone_of_[b] || losses_->group_of(rows_[a]) == losses_->group_of(rows_[b])) {
+  if (zone_of_[a] == zone_of_[b] ||
+      losses_->group_of(replicas_[a]) == losses_->group_of(replicas_[b])) {
     return 0;
   }
   const auto mates_left = [&](int from, int to) {
-    return count(rows_[from], from) - 1 - count(rows_[from], to);
+    return count(replicas_[from], from) - 1 - count(replicas_[from], to);
   };
   return 2 * (mates_left(a, b) + mates_left(b, a));
 }
@@ -103,11 +105,11 @@ bool Placement::swap_within(int a, int b, int limit) {
   former_.clear();
   int danger = danger_;
   for (int i : touched_) danger -= dangers_[i];
-  std::swap(rows_[a], rows_[b]);
+  std::swap(replicas_[a], replicas_[b]);
   for (auto i = touched_.begin(); i != touched_.end() && danger <= limit; ++i) {
     danger += former_.emplace_back(measure(outages_[*i]));
   }
-  std::swap(rows_[a], rows_[b]);
+  std::swap(replicas_[a], replicas_[b]);
   if (danger > limit) return false;
   exchange(a, b);
   return true;
@@ -118,9 +120,9 @@ void Placement::undo() { exchange(last_swap_.first, last_swap_.second); }
 void Placement::exchange(int a, int b) {
   last_swap_ = {a, b};
   cross_reads_ += cross_reads_change(a, b);
-  --count(rows_[a], a), --count(rows_[b], b);
-  std::swap(rows_[a], rows_[b]);
-  ++count(rows_[a], a), ++count(rows_[b], b);
+  --count(replicas_[a], a), --count(replicas_[b], b);
+  std::swap(replicas_[a], replicas_[b]);
+  ++count(replicas_[a], a), ++count(replicas_[b], b);
   for (size_t i = 0; i < touched_.size(); ++i) {
     danger_ += former_[i] - dangers_[touched_[i]];
     std::swap(former_[i], dangers_[touched_[i]]);
@@ -130,10 +132,10 @@ void Placement::exchange(int a, int b) {
 int Placement::measure(const Outage& outage, int except) {
   size_t count = 0;
   for (int slot : outage.slots) {
-    if (slot != except) lost_[count++] = rows_[slot];
+    if (slot != except) lost_[count++] = replicas_[slot];
   }
   const std::span<const int> lost(lost_.data(), count);
-  work_ += 4 + count + (outage.and_one_more ? rows_.size() : 0);
+  work_ += 4 + count + (outage.and_one_more ? replicas_.size() : 0);
   return outage.and_one_more ? losses_->shortfall_with_one_more(lost) : losses_->shortfall(lost);
 }
 

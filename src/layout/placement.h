@@ -9,7 +9,7 @@
 
 namespace blrc {
 
-// Slots that fail together. A slot is a place for one row.
+// Slots that fail together. A slot is a place for one replica.
 struct Outage {
   std::vector<int> slots;
   bool and_one_more = false;  // any further fragment must be survivable with it
@@ -21,18 +21,18 @@ struct Outage {
 bool add_unions(const Losses& losses, std::span<const std::vector<int>> domains, int count,
                 std::vector<Outage>& outages);
 
-// Rows in slots, and what they cost, kept up to date as they are swapped.
+// Replicas in slots, and what they cost, kept up to date as they are swapped.
 class Placement {
  public:
-  // `losses` must outlive it. Row i starts in slot i.
+  // `losses` must outlive it. Replica i starts in slot i.
   Placement(const Losses& losses, std::vector<int> zone_of_slot, std::vector<Outage> outages);
 
-  // The same rows, judged by other outages.
+  // The same replicas, judged by other outages.
   Placement with_outages(std::vector<Outage> outages) const;
 
   const Losses& losses() const { return *losses_; }
-  void assign(std::span<const int> row_in_slot);
-  const std::vector<int>& rows() const { return rows_; }
+  void assign(std::span<const int> replica_in_slot);
+  const std::vector<int>& replicas() const { return replicas_; }
   int zone_of(int slot) const { return zone_of_[slot]; }
   const std::vector<Outage>& outages() const { return outages_; }
   bool outages_are_disjoint() const { return disjoint_; }
@@ -42,11 +42,11 @@ class Placement {
   int danger_of(int outage) const { return dangers_[outage]; }
   // Whether the outage would be less dangerous without this one of its slots.
   bool adds_danger(int outage, int slot);
-  // The reads that leave their zone, over one repair of every row.
+  // The reads that leave their zone, over one repair of every replica.
   int cross_reads() const { return cross_reads_; }
 
   int cross_reads_change(int a, int b) const;
-  // Swaps the rows of two slots, unless danger() would then be above `limit`.
+  // Swaps the replicas of two slots, unless danger() would then be above `limit`.
   bool swap_within(int a, int b, int limit);
   // Takes back the last swap.
   void undo();
@@ -57,11 +57,11 @@ class Placement {
  private:
   int measure(const Outage& outage, int except = -1);
   void exchange(int a, int b);
-  int& count(int row, int slot) {
-    return counts_[losses_->group_of(row) * zones_ + zone_of_[slot]];
+  int& count(int replica, int slot) {
+    return counts_[losses_->group_of(replica) * zones_ + zone_of_[slot]];
   }
-  int count(int row, int slot) const {
-    return counts_[losses_->group_of(row) * zones_ + zone_of_[slot]];
+  int count(int replica, int slot) const {
+    return counts_[losses_->group_of(replica) * zones_ + zone_of_[slot]];
   }
 
   const Losses* losses_;
@@ -71,8 +71,8 @@ class Placement {
   std::vector<std::vector<int>> outages_of_;  // by slot, ascending
   bool disjoint_ = true;
 
-  std::vector<int> rows_;
-  std::vector<int> counts_;  // of each group's rows in each zone
+  std::vector<int> replicas_;
+  std::vector<int> counts_;  // of each group's replicas in each zone
   std::vector<int> dangers_;
   int danger_ = 0;
   int cross_reads_ = 0;

@@ -10,9 +10,9 @@ namespace {
 
 constexpr int64_t kWorkPerStripe = 50'000;
 
-std::vector<int> slots_of_rows(std::span<const int> rows) {
-  std::vector<int> slots(rows.size());
-  for (int slot = 0; slot < std::ssize(rows); ++slot) slots[rows[slot]] = slot;
+std::vector<int> slots_of_replicas(std::span<const int> replicas) {
+  std::vector<int> slots(replicas.size());
+  for (int slot = 0; slot < std::ssize(replicas); ++slot) slots[replicas[slot]] = slot;
   return slots;
 }
 
@@ -30,7 +30,7 @@ Candidates find_candidates(Placement& placement, std::minstd_rand& random) {
   }
   std::swap(dangerous[0], dangerous[random() % dangerous.size()]);
   Candidates found;
-  std::vector<bool> taken(placement.rows().size());
+  std::vector<bool> taken(placement.replicas().size());
   for (int outage : dangerous) {
     const bool first = outage == dangerous[0];
     for (int slot : placement.outages()[outage].slots) {
@@ -47,13 +47,13 @@ Candidates find_candidates(Placement& placement, std::minstd_rand& random) {
 }
 
 // Makes the best swap that leaves the danger no higher, if there is one. Of equals, it prefers one
-// that takes fewer rows from `home`.
+// that takes fewer replicas from `home`.
 void take_best_swap(Placement& placement, std::span<const int> home, std::minstd_rand& random,
                     int64_t stop_at) {
   const Candidates candidates = find_candidates(placement, random);
   const int before = placement.danger();
   const int good_enough = placement.outages_are_disjoint() ? std::max(before - 2, 0) : 0;
-  const auto at_home = [&](int slot) { return placement.rows()[slot] == home[slot] ? 1 : 0; };
+  const auto at_home = [&](int slot) { return placement.replicas()[slot] == home[slot] ? 1 : 0; };
   std::pair lowest(before, INT_MAX);
   std::pair best(-1, -1);
   uint32_t ties = 0;
@@ -86,12 +86,12 @@ bool descend(Placement& placement, std::span<const int> home, int seed) {
 
 std::vector<int> nearest_likeness(std::span<const int> model, std::span<const AlikeRuns> alike,
                                   std::span<const int> present) {
-  std::vector<int> rows(model.begin(), model.end());
-  const std::vector<int> slot_now = slots_of_rows(present);
+  std::vector<int> replicas(model.begin(), model.end());
+  const std::vector<int> slot_now = slots_of_replicas(present);
   for (const auto& [length, starts] : alike) {
     const auto in_place = [&, length = length](int from, int to) {
-      return std::count_if(&rows[from], &rows[from] + length, [&](int row) {
-        return slot_now[row] >= to && slot_now[row] < to + length;
+      return std::count_if(&replicas[from], &replicas[from] + length, [&](int replica) {
+        return slot_now[replica] >= to && slot_now[replica] < to + length;
       });
     };
     for (bool better = true; std::exchange(better, false);) {
@@ -99,27 +99,27 @@ std::vector<int> nearest_likeness(std::span<const int> model, std::span<const Al
         for (int b : starts) {
           if (a >= b || in_place(a, b) + in_place(b, a) <= in_place(a, a) + in_place(b, b))
             continue;
-          std::swap_ranges(&rows[a], &rows[a] + length, &rows[b]);
+          std::swap_ranges(&replicas[a], &replicas[a] + length, &replicas[b]);
           better = true;
         }
       }
     }
   }
-  return rows;
+  return replicas;
 }
 
 void send_home(Placement& placement, std::span<const int> home, int most_cross_reads) {
-  std::vector<int> slot_now = slots_of_rows(placement.rows());
+  std::vector<int> slot_now = slots_of_replicas(placement.replicas());
   for (bool moved = true; std::exchange(moved, false);) {
     for (int slot = 0; slot < std::ssize(home); ++slot) {
-      if (home[slot] == kNoRow) continue;
+      if (home[slot] == kNoReplica) continue;
       const int from = slot_now[home[slot]];
       if (from == slot ||
           placement.cross_reads_change(slot, from) > most_cross_reads - placement.cross_reads() ||
           !placement.swap_within(slot, from, 0)) {
         continue;
       }
-      std::swap(slot_now[placement.rows()[slot]], slot_now[placement.rows()[from]]);
+      std::swap(slot_now[placement.replicas()[slot]], slot_now[placement.replicas()[from]]);
       moved = true;
     }
   }

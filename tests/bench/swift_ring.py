@@ -41,8 +41,8 @@ def make_builder(path, replicas, zones):
     generator, count = random.Random(1), len(builder.devs)
     orders = [generator.sample(range(replicas), replicas) for _ in range(4093)]
     builder._replica2part2dev = [
-        array.array("H", ((part + orders[part % len(orders)][row]) % count
-                          for part in range(builder.parts))) for row in range(replicas)]
+        array.array("H", ((part + orders[part % len(orders)][replica]) % count
+                          for part in range(builder.parts))) for replica in range(replicas)]
     builder.save(path)
 
 

@@ -26,11 +26,11 @@ Sites sites_in(const std::vector<int>& sizes, const std::vector<int>& regions = 
   return sites;
 }
 
-std::vector<std::vector<int>> rows_by(const Sites& sites, int Site::*tier) {
+std::vector<std::vector<int>> replicas_by(const Sites& sites, int Site::*tier) {
   std::vector<std::vector<int>> domains;
-  for (int row = 0; row < std::ssize(sites); ++row) {
-    domains.resize(std::max<size_t>(domains.size(), sites[row].*tier + 1));
-    domains[sites[row].*tier].push_back(row);
+  for (int replica = 0; replica < std::ssize(sites); ++replica) {
+    domains.resize(std::max<size_t>(domains.size(), sites[replica].*tier + 1));
+    domains[sites[replica].*tier].push_back(replica);
   }
   return domains;
 }
@@ -44,10 +44,11 @@ class Arranging : public ::testing::Test {
       std::shuffle(sites.begin(), sites.end(), random_);
       Sites after = sites;
       if (!arranger.examine(sites)) {
-        std::vector<int> old_rows = arranger.arrange();
-        for (size_t row = 0; row < sites.size(); ++row) after[row] = sites[old_rows[row]];
-        std::sort(old_rows.begin(), old_rows.end());
-        ASSERT_EQ(std::adjacent_find(old_rows.begin(), old_rows.end()), old_rows.end());
+        std::vector<int> old_replicas = arranger.arrange();
+        for (size_t replica = 0; replica < sites.size(); ++replica)
+          after[replica] = sites[old_replicas[replica]];
+        std::sort(old_replicas.begin(), old_replicas.end());
+        ASSERT_EQ(std::adjacent_find(old_replicas.begin(), old_replicas.end()), old_replicas.end());
         ASSERT_TRUE(arranger.examine(after));
       }
       check(sites, after);
@@ -56,8 +57,8 @@ class Arranging : public ::testing::Test {
 
   static int moved(const Sites& before, const Sites& after) {
     int count = 0;
-    for (size_t row = 0; row < before.size(); ++row) {
-      count += before[row].server != after[row].server;
+    for (size_t replica = 0; replica < before.size(); ++replica) {
+      count += before[replica].server != after[replica].server;
     }
     return count;
   }
@@ -80,8 +81,8 @@ TEST_F(Arranging, ReachesTheZonesThatSomeLayoutSurvives) {
     const Code code = select_code(known.shape);
     Arranger arranger(code, 1, {.zones = 2});
     for_shuffles(arranger, sites_in(known.sizes), 15, [&](const Sites& before, const Sites& after) {
-      EXPECT_TRUE(survives_any(code, rows_by(after, &Site::zone), known.survived));
-      if (survives_any(code, rows_by(before, &Site::zone), known.survived)) {
+      EXPECT_TRUE(survives_any(code, replicas_by(after, &Site::zone), known.survived));
+      if (survives_any(code, replicas_by(before, &Site::zone), known.survived)) {
         EXPECT_EQ(moved(before, after), 0);
       }
     });
@@ -97,7 +98,7 @@ TEST_F(Arranging, TakesOneSwapWheneverOneWillDo) {
     single_swaps += count == 2;
     for (int pair = 0; pair < 24 * 24 && count > 2; ++pair) {
       std::swap(before[pair / 24], before[pair % 24]);
-      ASSERT_FALSE(survives_any(code, rows_by(before, &Site::zone), 1));
+      ASSERT_FALSE(survives_any(code, replicas_by(before, &Site::zone), 1));
       std::swap(before[pair / 24], before[pair % 24]);
     }
   });
@@ -108,8 +109,8 @@ TEST_F(Arranging, SavesTheOtherZonesAndTheServersOfOneThatIsCrowded) {
   const Code code = select_code({16, 8});
   Arranger arranger(code, 1, {});
   for_shuffles(arranger, sites_in({16, 8}), 20, [&](const Sites&, const Sites& after) {
-    EXPECT_TRUE(survives_any(code, rows_by(after, &Site::server), 1));
-    EXPECT_EQ(rank_without(code, rows_by(after, &Site::zone)[1]), code.k());
+    EXPECT_TRUE(survives_any(code, replicas_by(after, &Site::server), 1));
+    EXPECT_EQ(rank_without(code, replicas_by(after, &Site::zone)[1]), code.k());
   });
 }
 
@@ -119,7 +120,7 @@ TEST_F(Arranging, SurvivesARegionWithAndWithoutCopies) {
     Arranger arranger(code, copies, {});
     const Sites sites = sites_in(std::vector(4, code.n() * copies / 4), {0, 1, 0, 1});
     for_shuffles(arranger, sites, 30, [&, copies = copies](const Sites&, const Sites& after) {
-      EXPECT_TRUE(survives_any(code, rows_by(after, &Site::region), 1, copies));
+      EXPECT_TRUE(survives_any(code, replicas_by(after, &Site::region), 1, copies));
     });
   }
 }
@@ -141,16 +142,16 @@ TEST(Stepper, MakesSafeAndLeavesRowsThatDecode) {
   for (int round = 0; round < 40; ++round) {
     std::shuffle(sites.begin(), sites.end(), random);
     const std::vector<int> moving = {round % 24};
-    const std::optional<std::vector<int>> old_rows = stepper.step(sites, moving);
-    if (!old_rows) continue;
+    const std::optional<std::vector<int>> old_replicas = stepper.step(sites, moving);
+    if (!old_replicas) continue;
     Sites after;
     std::vector<int> away = moving;
-    for (int row = 0; row < 24; ++row) {
-      after.push_back(sites[(*old_rows)[row]]);
-      if ((*old_rows)[row] != row) away.push_back(row);
+    for (int replica = 0; replica < 24; ++replica) {
+      after.push_back(sites[(*old_replicas)[replica]]);
+      if ((*old_replicas)[replica] != replica) away.push_back(replica);
     }
     swapped += away.size() > 1;
-    EXPECT_TRUE(survives_any(code, rows_by(after, &Site::zone), 1));
+    EXPECT_TRUE(survives_any(code, replicas_by(after, &Site::zone), 1));
     EXPECT_EQ(rank_without(code, away), code.k());
   }
   EXPECT_GT(swapped, 20);
@@ -171,24 +172,24 @@ TEST(Audit, CountsWhatEachOutageLosesAndTheReadsAcrossZones) {
       for (const auto& [tier, counts] : {std::pair(&Site::region, &expected.regions),
                                          {&Site::zone, &expected.zones},
                                          {&Site::server, &expected.servers}}) {
-        const auto domains = rows_by(sites, tier);
+        const auto domains = replicas_by(sites, tier);
         for (int i = 0; i < std::ssize(domains); ++i) {
           if (!survives_any(code, {domains[i]}, 1, copies)) ++(*counts)[i];
         }
       }
-      const auto zones = rows_by(sites, &Site::zone);
+      const auto zones = replicas_by(sites, &Site::zone);
       for (int pair = 0; pair < 16; ++pair) {
         const int a = pair / 4, b = pair % 4;
         if (a < b && !survives_any(code, {zones[a], zones[b]}, 2, copies)) {
           ++expected.zone_pairs[{a, b}];
         }
       }
-      for (int row = 0; row < std::ssize(sites); ++row) {
-        for (int mate : code.group_of(row % 24) - IndexSet{row % 24}) {
-          const Site& other = sites[row - row % 24 + mate];
+      for (int replica = 0; replica < std::ssize(sites); ++replica) {
+        for (int mate : code.group_of(replica % 24) - IndexSet{replica % 24}) {
+          const Site& other = sites[replica - replica % 24 + mate];
           ++expected.reads;
-          expected.reads_across_zones += other.zone != sites[row].zone;
-          expected.reads_across_regions += other.region != sites[row].region;
+          expected.reads_across_zones += other.zone != sites[replica].zone;
+          expected.reads_across_regions += other.region != sites[replica].region;
         }
       }
     }

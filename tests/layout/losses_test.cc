@@ -16,8 +16,8 @@ namespace {
 const Shape kShapes[] = {{2, 4},        {9, 10, 6, 4},   {16, 8},          {15, 6, 5, 3},
                          {24, 8, 6, 4}, {40, 20, 6, 12}, {88, 104, 28, 24}};
 
-std::vector<int> random_rows(int rows, int count, std::mt19937& random) {
-  std::vector<int> all(rows);
+std::vector<int> random_replicas(int replicas, int count, std::mt19937& random) {
+  std::vector<int> all(replicas);
   std::iota(all.begin(), all.end(), 0);
   std::shuffle(all.begin(), all.end(), random);
   all.resize(count);
@@ -32,7 +32,7 @@ TEST(Losses, TheShortfallIsThatOfTheGeneratorsRank) {
       const Losses losses(code, copies);
       for (int round = 0; round < 60; ++round) {
         const std::vector<int> lost =
-            random_rows(losses.rows(), random() % (losses.rows() + 1), random);
+            random_replicas(losses.replicas(), random() % (losses.replicas() + 1), random);
         ASSERT_EQ(losses.shortfall(lost), code.k() - rank_without(code, lost, copies))
             << code.shape().name();
       }
@@ -45,7 +45,7 @@ TEST(Losses, OneMoreCountsTheFragmentsWithoutWhichTheRestWouldNotDecode) {
   for (const Shape& shape : kShapes) {
     const Code code = select_code(shape);
     for (int round = 0; round < (code.n() > 64 ? 2 : 30); ++round) {
-      const std::vector<int> lost = random_rows(code.n(), code.m() - random() % 3, random);
+      const std::vector<int> lost = random_replicas(code.n(), code.m() - random() % 3, random);
       const int rank = rank_without(code, lost);
       int expected = code.k() - rank;
       for (int i : code.all()) {

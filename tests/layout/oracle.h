@@ -11,10 +11,10 @@ namespace blrc::testing {
 
 using Vector = std::bitset<kMaxFragments>;
 
-// The rank of the rows that are not lost, where row i holds fragment i % n.
+// The rank of the replicas that are not lost, where replica i holds fragment i % n.
 inline int rank_without(const Code& code, const std::vector<int>& lost, int copies = 1) {
   std::vector<bool> gone(code.n() * copies);
-  for (int row : lost) gone[row] = true;
+  for (int replica : lost) gone[replica] = true;
   std::vector<Vector> by_pivot(code.k() * code.rows());
   int rank = 0;
   const int columns = code.n() * code.rows();
@@ -30,7 +30,7 @@ inline int rank_without(const Code& code, const std::vector<int>& lost, int copi
   return rank / code.rows();
 }
 
-// Whether the rows of any `count` of `domains` may be lost.
+// Whether the replicas of any `count` of `domains` may be lost.
 inline bool survives_any(const Code& code, const std::vector<std::vector<int>>& domains, int count,
                          int copies = 1) {
   const std::function<bool(size_t, int, const std::vector<int>&)> extend =

@@ -135,9 +135,9 @@ class History:
         self.newest = Version(Timestamp(self.clock).internal, hashlib.md5(data).hexdigest(),
                               len(data), list(zip(*stripes)))
         self.versions[self.newest.etag] = self.newest
-        for row, server in enumerate(servers):
+        for replica, server in enumerate(servers):
             if server is not None:
-                self.write(self.folder(server), self.newest, row % self.code.n,
+                self.write(self.folder(server), self.newest, replica % self.code.n,
                            durable=self.random.random() < durable)
 
     def overwrite(self):
@@ -193,10 +193,10 @@ class History:
 
     def rebuild(self):
         """Fills the gaps with sound archives, and may replace a suspect."""
-        for row, server in enumerate(self.rings[-1]):
-            name = f"{self.newest.timestamp}#{row % self.code.n}#d.data"
+        for replica, server in enumerate(self.rings[-1]):
+            name = f"{self.newest.timestamp}#{replica % self.code.n}#d.data"
             if server in self.auditing or not (self.folder(server) / name).exists():
-                self.write(self.folder(server), self.newest, row % self.code.n)
+                self.write(self.folder(server), self.newest, replica % self.code.n)
 
     def corrupt(self):
         for file in self.some_files():
@@ -213,9 +213,9 @@ class History:
         """As a local repair does."""
         for file in self.some_files(int(self.oracle is not None)):
             version, index = self.identify(file)
-            for row in index, self.random.choice(self.oracle.mates(index)):
-                first, *rest = version.archives[row]
-                self.write(self.folder(self.rings[-1][row]), version, row,
+            for replica in index, self.random.choice(self.oracle.mates(index)):
+                first, *rest = version.archives[replica]
+                self.write(self.folder(self.rings[-1][replica]), version, replica,
                            [made_wrong(first), *rest])
 
     def accuse(self):
@@ -240,7 +240,7 @@ class History:
     def get_nodes(self, *_):
         """An auditor's ring may be the last but one."""
         ring = self.random.choice(self.rings[-2:] + self.rings[-1:] * 2)
-        return PARTITION, [{**server.node, "index": row} for row, server in enumerate(ring)]
+        return PARTITION, [{**server.node, "index": replica} for replica, server in enumerate(ring)]
 
     def meanwhile(self, *further):
         if self.random.random() < 0.5 / len(self.servers):

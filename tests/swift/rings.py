@@ -55,12 +55,12 @@ class Ring:
     def partitions(self):
         """Each one's devices, from the file that servers read."""
         ring = RingData.load(str(self.ring_path))
-        return [[ring.devs[number] for number in row] for row in zip(*ring._replica2part2dev_id)]
+        return [[ring.devs[number] for number in ids] for ids in zip(*ring._replica2part2dev_id)]
 
     def losses(self, tier, count=1):
         """The outages of `count` members of a tier that lose each partition."""
         return [[out for out in itertools.combinations({d[tier] for d in devices}, count)
-                 if self.code.rank({row % self.code.n for row, device in enumerate(devices)
+                 if self.code.rank({replica % self.code.n for replica, device in enumerate(devices)
                                     if device[tier] not in out}) < self.code.k]
                 for devices in self.partitions()]
 

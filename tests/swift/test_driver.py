@@ -325,7 +325,8 @@ def test_other_threads_run_during_a_call(driver, job):
 
 @pytest.mark.parametrize("call", [
     "driver.encode(data)", "driver.decode(fragments)", "driver.reconstruct(fragments, [0])",
-    "driver.get_metadata(fragments[0])", "driver.decode(time.sleep(0.001) or f for f in fragments)"])
+    "driver.get_metadata(fragments[0])",
+    "driver.decode(time.sleep(0.001) or f for f in fragments)"])
 def test_python_exits_while_daemon_threads_are_inside_the_driver(installed, call):
     script = f"""
 import threading, time

@@ -20,11 +20,11 @@ def test_a_put_succeeds_exactly_when_the_fragments_survive_one_more_loss(
         samples = (random.sample(range(len(obj.primaries)),
                                  random.randint(code.k + 1, code.n - code.d + 1))
                    for _ in range(100_000))
-        rows = next(rows for rows in samples
-                    if code.survives_one_more(row % code.n for row in rows) == safe)
+        replicas = next(replicas for replicas in samples
+                        if code.survives_one_more(replica % code.n for replica in replicas) == safe)
         cluster.wipe()
-        with obj.only(rows), cluster.counting() as counts:
-            assert obj.try_put(100) == (201 if safe else 503), rows
+        with obj.only(replicas), cluster.counting() as counts:
+            assert obj.try_put(100) == (201 if safe else 503), replicas
         assert counts == ({} if safe else {"refused.put": 1})
         assert obj.reads_back() if safe else obj.get().status == 404
 
@@ -79,12 +79,12 @@ def test_too_few_handoffs_take_the_fragments_that_help(cluster, obj, code, rando
 @with_policies(DOUBLED)
 def test_with_duplication_two_copies_of_a_bare_basis_will_do(obj, code, random):
     basis = code.basis(random)
-    rows = basis + [index + code.n for index in basis]
-    with obj.only(rows[1:]):
+    replicas = basis + [index + code.n for index in basis]
+    with obj.only(replicas[1:]):
         assert obj.try_put() == 503
-    with obj.only(rows):
+    with obj.only(replicas):
         obj.put()
-    with obj.without(rows[:1]):
+    with obj.without(replicas[:1]):
         assert obj.reads_back()
 
 

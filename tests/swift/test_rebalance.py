@@ -49,8 +49,8 @@ def settle(ring, rebalance, builders=None, tiers=("zone", "ip"), options=()):
         assert not any(lost for tier in tiers for lost in ring.losses(tier)), said
         for old, new in zip(before, addresses(ring)):
             assert len(set(old) - set(new)) <= 1
-            assert ring.code.rank(row for row in range(len(old)) if old[row] == new[row]) == (
-                ring.code.k), said
+            staying = [replica for replica in range(len(old)) if old[replica] == new[replica]]
+            assert ring.code.rank(staying) == ring.code.k, said
         for path in builders or [ring.path]:
             builder = RingBuilder.load(path)
             usage, _ = builder.validate(stats=True)
@@ -91,7 +91,7 @@ def without_margin(ring):
     """For each partition, the sizes of the zones without which a PUT would need a handoff."""
     return [{zone: size for zone, size in collections.Counter(d["zone"] for d in devices).items()
              if not ring.code.survives_one_more(
-                 row for row, device in enumerate(devices) if device["zone"] != zone)}
+                 replica for replica, device in enumerate(devices) if device["zone"] != zone)}
             for devices in ring.partitions()]
 
 
@@ -254,7 +254,7 @@ def test_a_composite_ring_is_made_safe_and_stays_so(composite, rebalance, ring_t
 
 
 @pytest.mark.parametrize("is_composite", [False, True], ids=["plain", "composite"])
-def test_devices_with_new_addresses_keep_their_rows_and_the_ring_gets_them(
+def test_devices_with_new_addresses_keep_their_replicas_and_the_ring_gets_them(
         request, make, rebalance, is_composite):
     if is_composite:
         ring, (_, builder, _) = request.getfixturevalue("composite")
@@ -273,7 +273,7 @@ def test_devices_with_new_addresses_keep_their_rows_and_the_ring_gets_them(
                                   f"--change-{key.replace('_', '-')}", str(value)) == 0
         status, said = rebalance(ring)
         assert status == 0 and "move 0 replicas" in said, said
-        pairs = [pair for rows in zip(before, ring.partitions()) for pair in zip(*rows)]
+        pairs = [pair for replicas in zip(before, ring.partitions()) for pair in zip(*replicas)]
         assert all(old["id"] == new["id"] for old, new in pairs)
         assert {new[key] for old, new in pairs if old.get(key) != new.get(key)} == {value}
 

@@ -38,7 +38,7 @@ def test_check_reports_each_outage_of_a_builder_and_of_its_ring(make, ring_tool)
                                    for outages in ring.losses(tier) for (member,) in outages)
     assert {"r1", "r2", "r1z1", "r1z0-127.0.0.1"} <= expected.keys()
     across = sum(devices[mate]["zone"] != device["zone"] for devices in ring.partitions()
-                 for row, device in enumerate(devices) for mate in ring.code.mates(row))
+                 for replica, device in enumerate(devices) for mate in ring.code.mates(replica))
     before = ring.files()
     for path in (ring.path, ring.ring_path):
         done = ring_tool("check", path)
@@ -60,14 +60,14 @@ def test_down_says_what_is_left_without_those_devices(make, ring_tool):
             (["d0", "z1", "d24"], lambda d: d["zone"] == 1 or d["id"] in (0, 24)),
             (["r1z1", "127.0.2.1", "127.0.3.1/d2"], lambda d: d["zone"] == 1
              or d["ip"] == "127.0.2.1" or (d["ip"], d["device"]) == ("127.0.3.1", "d2"))]:
-        left = [[row for row, device in enumerate(devices) if not is_down(device)]
+        left = [[replica for replica, device in enumerate(devices) if not is_down(device)]
                 for devices in ring.partitions()]
-        readable = [rows for rows in left if ring.code.rank(rows) == ring.code.k]
+        readable = [replicas for replicas in left if ring.code.rank(replicas) == ring.code.k]
         done = ring_tool("check", ring.ring_path, "--json", *(f"--down={v}" for v in values))
         answer = json.loads(done.stdout)["down"]
         assert answer["unreadable"] == len(left) - len(readable)
         assert answer["without_margin"] == sum(
-            not ring.code.survives_one_more(rows) for rows in readable)
+            not ring.code.survives_one_more(replicas) for replicas in readable)
         statuses.append(done.returncode)
     assert statuses == [0, 1, 3]
     for value, cause in (("r1z7", "matches no device"), ("zone one", "is no search value")):
@@ -201,7 +201,7 @@ def test_device_ids_above_65534_are_handled_where_swift_has_them(ring, ring_tool
     builder = RingBuilder.load(ring.path)
     builder.add_dev({"id": 70000, "region": 1, "zone": 0, "ip": "127.0.0.9", "port": 6200,
                      "device": "d0", "weight": 0})
-    table = builder._replica2part2dev = [array("I", row) for row in builder._replica2part2dev]
+    table = builder._replica2part2dev = [array("I", ids) for ids in builder._replica2part2dev]
     builder.devs[table[0][0]]["parts"] -= 1
     builder.devs[70000].update(parts=1, zone=builder.devs[table[0][0]]["zone"])
     table[0][0] = 70000

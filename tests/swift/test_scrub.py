@@ -252,7 +252,7 @@ def written_to_handoffs(obj):
 
 def rebalanced(obj):
     """One swap is done, one is half done, and one device has left the primaries."""
-    moves = [(obj.archive(index), obj.primaries[row]) for index, row in ((1, 2), (2, 1), (3, 4))]
+    moves = [(obj.archive(index), obj.primaries[to]) for index, to in ((1, 2), (2, 1), (3, 4))]
     for file, device in moves:
         file.rename(obj.cluster.device(device) / obj.folder / file.name)
     obj.move(5, obj.handoffs[0])

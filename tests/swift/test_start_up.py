@@ -148,9 +148,9 @@ def test_a_service_says_what_its_policy_gives_up_and_warns_of_a_large_ring_later
 from swift.common.ring import RingData
 devices = [dict(id=i, region=1, zone=i if i % 4 else 0, ip=f"127.0.0.{{i}}", port=1, device="d")
            for i in range(32)]
-table = [array.array("H", [row]) * (1 << 16) for row in range(16)]
-for row in range(10):
-    table[row][-1] = row * 4 % 32  # only the last partition is crowded
+table = [array.array("H", [replica]) * (1 << 16) for replica in range(16)]
+for replica in range(10):
+    table[replica][-1] = replica * 4 % 32  # only the last partition is crowded
 RingData(table, devices, 16).save({str(tmp_path / "object.ring.gz")!r})
 policy = swift.common.storage_policy.POLICIES[0]
 policy.load_ring({str(tmp_path)!r})

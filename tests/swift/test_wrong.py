@@ -21,8 +21,9 @@ def named(cluster):
     return {(int(index), folder, device) for index, folder, device in lines}
 
 
-def archives(obj, rows):
-    return {(row % obj.policy.n, str(obj.folder), obj.primaries[row]) for row in rows}
+def archives(obj, replicas):
+    return {(replica % obj.policy.n, str(obj.folder), obj.primaries[replica])
+            for replica in replicas}
 
 
 def until_noticed(obj, read):

@@ -24,8 +24,8 @@ from .sites import Devices, Table
 def differences(table: Table, other: Table) -> collections.Counter[int]:
     """By partition, the number of replicas that are on another device."""
     return collections.Counter(itertools.chain.from_iterable(
-        itertools.compress(itertools.count(), map(operator.ne, *rows))
-        for rows in zip(table, other)))
+        itertools.compress(itertools.count(), map(operator.ne, *replicas))
+        for replicas in zip(table, other)))
 
 
 def _addresses(devices: Devices) -> list[object]:
@@ -90,11 +90,11 @@ class Builder:
         if not partitions:
             return
         for builder, before in zip(self.members.values(), self._before):
-            for row, old_row in zip(builder._replica2part2dev, before or ()):
+            for replica, old_replica in zip(builder._replica2part2dev, before or ()):
                 for partition in partitions:
-                    builder.devs[row[partition]]["parts"] -= 1
-                    builder.devs[old_row[partition]]["parts"] += 1
-                    row[partition] = old_row[partition]
+                    builder.devs[replica[partition]]["parts"] -= 1
+                    builder.devs[old_replica[partition]]["parts"] += 1
+                    replica[partition] = old_replica[partition]
             builder._build_dispersion_graph()
 
     def ring_is_current(self) -> bool:
@@ -118,8 +118,8 @@ class Builder:
 
 
 class Composite(Builder):
-    """Swift gives each component a fixed run of rows, which is seldom safe, and a component cannot
-    hold another's devices. So only the ring records which row each device has."""
+    """Swift gives each component a fixed run of replicas, which is seldom safe, and a component
+    cannot hold another's devices. So only the ring records which replica each device has."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -137,7 +137,7 @@ class Composite(Builder):
         return self._former
 
     def _compose(self) -> None:
-        """Leaves each fragment on its device, and gives the new devices the rows that are free."""
+        """Leaves each fragment on its device, and gives the new devices the free replicas."""
         try:
             ring = compose_rings(list(self.members.values()))
         except ValueError as error:
@@ -146,12 +146,12 @@ class Composite(Builder):
         if [*map(len, table)] != [*map(len, self.table)]:
             raise Refusal(f"{self.ring_path} was not composed from {self.path}")
         new_ids = self._new_ids(gone=len(ring.devs))
-        self._former = [array("I", map(new_ids.__getitem__, row)) for row in self.table]
+        self._former = [array("I", map(new_ids.__getitem__, replica)) for replica in self.table]
         for partition, (old, new) in enumerate(zip(zip(*self._former), zip(*table))):
             kept = set(old).intersection(new)
             arrivals = (device for device in new if device not in kept)
-            for row, device in zip(table, old):
-                row[partition] = device if device in kept else next(arrivals)
+            for replica, device in zip(table, old):
+                replica[partition] = device if device in kept else next(arrivals)
         self._ring, self.devices, self.table = ring, ring.devs, table
 
     def _new_ids(self, gone: int) -> list[int]:
@@ -171,16 +171,17 @@ class Composite(Builder):
         ids leave a choice, and the right one makes the component's table agree with the ring's."""
         sample = [sorted(ids) for ids in itertools.islice(zip(*self.table), PARTITIONS_PER_STEP)]
         yield 0
-        first_row = len(self._before[0])
-        for rows in self._before[1:]:
+        first_replica = len(self._before[0])
+        for replicas in self._before[1:]:
             agreement = {
-                base: sum(base + device in ids for row in rows for device, ids in zip(row, sample))
-                for base in range(max(ids[first_row - 1] for ids in sample) + 1,
-                                  min(ids[first_row] for ids in sample) + 1)}
+                base: sum(base + device in ids for replica in replicas
+                          for device, ids in zip(replica, sample))
+                for base in range(max(ids[first_replica - 1] for ids in sample) + 1,
+                                  min(ids[first_replica] for ids in sample) + 1)}
             if not agreement:
                 raise Refusal(f"{self.ring_path} was not composed from {self.path}")
             yield max(agreement, key=agreement.__getitem__)
-            first_row += len(rows)
+            first_replica += len(replicas)
 
     def _other_files(self) -> dict[Path, files.Writer]:
         composite = self._composite

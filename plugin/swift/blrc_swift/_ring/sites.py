@@ -15,11 +15,11 @@ Table = list[Any]  # an array of device ids for each replica
 def _in_use(devices: Devices, table: Table, pause: Callable[[], None]) -> set[int]:
     unused = {number for number, device in enumerate(devices) if device}
     everything = set(unused)
-    for row in table:
-        for start in range(0, len(row), REPLICAS_PER_TURN):
+    for replica in table:
+        for start in range(0, len(replica), REPLICAS_PER_TURN):
             if not unused:
                 return everything
-            unused.difference_update(row[start:start + REPLICAS_PER_TURN])
+            unused.difference_update(replica[start:start + REPLICAS_PER_TURN])
             pause()
     return everything - unused
 
