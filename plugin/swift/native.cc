@@ -193,7 +193,7 @@ bool survives_a_loss(const FragmentCodec& codec, py::handle stored, int copies) 
   for (int replica = 0; replica < losses.replicas(); ++replica) {
     if (replica / n >= held[replica % n]) lost.push_back(replica);
   }
-  return margin_without(losses, std::move(lost)) == Margin::kOneMore;
+  return margin_without(losses, lost) == Margin::kOneMore;
 }
 
 py::list hedged(const FragmentCodec& codec, py::handle asked, py::handle candidates, int losses) {

@@ -6,19 +6,11 @@
 
 namespace blrc {
 
-Margin margin_without(const Losses& losses, std::vector<int> lost) {
+Margin margin_without(const Losses& losses, std::span<const int> lost) {
   if (std::ssize(lost) < losses.always_survivable()) return Margin::kOneMore;
   if (std::ssize(lost) > losses.most_survivable()) return Margin::kTooFew;
   if (losses.shortfall(lost) != 0) return Margin::kUndecodable;
-  if (losses.shortfall_with_one_more(lost) == 0) return Margin::kOneMore;
-  // That takes a fragment with all its copies, where one more loss takes only one.
-  for (int replica = 0; replica < losses.replicas(); ++replica) {
-    if (std::ranges::count(lost, replica) != 0) continue;
-    lost.push_back(replica);
-    if (losses.shortfall(lost) != 0) return Margin::kNone;
-    lost.pop_back();
-  }
-  return Margin::kOneMore;
+  return losses.shortfall_with_one_more(lost) == 0 ? Margin::kOneMore : Margin::kNone;
 }
 
 void Audit::add_outages(std::span<const Site> site_of_replica) {
@@ -50,8 +42,7 @@ void Audit::add(std::span<const Site> site_of_replica) {
   const std::span<const int> replicas = order_.replicas();
   add_zone_pairs();
   order_.for_each(&Site::zone, [&](int zone, int begin, int end) {
-    if (margin_without(losses_, {replicas.begin() + begin, replicas.begin() + end}) !=
-        Margin::kOneMore) {
+    if (margin_without(losses_, replicas.subspan(begin, end - begin)) != Margin::kOneMore) {
       ++counts_.zones_without_margin[zone];
     }
   });

@@ -18,7 +18,7 @@ enum class Margin {
   kNone,         // it decodes, but not without each replica
   kOneMore,      // it decodes without any one of them
 };
-Margin margin_without(const Losses& losses, std::vector<int> lost);
+Margin margin_without(const Losses& losses, std::span<const int> lost);
 
 // Counts the stripes that each outage would make unreadable, over all those of a cluster.
 class Audit {

@@ -17,7 +17,7 @@ Losses::Losses(const Code& code, int copies)
   }
 }
 
-int Losses::judge(std::span<const int> lost, bool one_more) const {
+int Losses::shortfall(std::span<const int> lost) const {
   int gone[kMaxFragments];
   if (copies_ > 1) {
     uint8_t copies_lost[kMaxFragments] = {};
@@ -30,10 +30,27 @@ int Losses::judge(std::span<const int> lost, bool one_more) const {
   erasures_.clear();
   int shortfall = 0;
   for (int fragment : lost) shortfall += erasures_.push(fragment) ? 0 : 1;
-  if (!one_more) return shortfall;
-  int fatal = 0;
-  for (int i = 0; i < shape_.n(); ++i) fatal += shortfall != 0 || erasures_.is_fatal(i) ? 1 : 0;
-  return shortfall + fatal - static_cast<int>(lost.size());  // which were counted too
+  return shortfall;
+}
+
+int Losses::shortfall_with_one_more(std::span<const int> lost) const {
+  const int now = shortfall(lost);
+  return now == 0 ? find_unprotected(lost).size() : now + replicas() - std::ssize(lost);
+}
+
+IndexSet Losses::unprotected(std::span<const int> lost) const {
+  shortfall(lost);
+  return find_unprotected(lost);
+}
+
+IndexSet Losses::find_unprotected(std::span<const int> lost) const {
+  uint8_t copies_lost[kMaxFragments] = {};
+  for (int replica : lost) ++copies_lost[replica % shape_.n()];
+  IndexSet found;
+  for (int i = 0; i < shape_.n(); ++i) {
+    if (copies_lost[i] == copies_ - 1 && erasures_.is_fatal(i)) found.insert(i);
+  }
+  return found;
 }
 
 }  // namespace blrc

@@ -25,14 +25,17 @@ class Losses {
   int always_survivable() const { return shape_.d * copies_ - 1; }
   int most_survivable() const { return replicas() - shape_.k; }
 
-  // By how much the rank of the others falls short of k; 0 if they decode. The replicas are
-  // distinct.
-  int shortfall(std::span<const int> lost) const { return judge(lost, false); }
-  // The same, plus the number of further fragments without which they would not decode.
-  int shortfall_with_one_more(std::span<const int> lost) const { return judge(lost, true); }
+  // By how much the rank of the others falls short of k; 0 if they decode. `lost` has no repeats.
+  int shortfall(std::span<const int> lost) const;
+  // The same, plus the number of further replicas without which they would not decode. So it is 0
+  // if they survive one more loss.
+  int shortfall_with_one_more(std::span<const int> lost) const;
+  // The fragments that have one copy left, and that the others do not determine.
+  IndexSet unprotected(std::span<const int> lost) const;
 
  private:
-  int judge(std::span<const int> lost, bool one_more) const;
+  // Follows shortfall(lost).
+  IndexSet find_unprotected(std::span<const int> lost) const;
 
   Shape shape_;
   int copies_;

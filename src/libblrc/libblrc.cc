@@ -17,6 +17,7 @@
 #include "code/error.h"
 #include "code/select.h"
 #include "layout/layout.h"
+#include "layout/losses.h"
 #include "payload/check.h"
 #include "payload/payload_codec.h"
 #include "plan/planner.h"
@@ -236,7 +237,9 @@ int blrc_code_survives_a_loss(const blrc_code* code, const int* indexes, int cou
       given(unprotected, "unprotected");
       given(unprotected_count, "unprotected_count");
     }
-    const IndexSet found = unprotected_among(of, fragments);
+    std::vector<int> lost;
+    for (int index : of.all() - fragments) lost.push_back(index);
+    const IndexSet found = Losses(of).unprotected(lost);
     int status = 0;
     if (!of.decodes(fragments)) {
       status = undetermined(fragments, "the data");

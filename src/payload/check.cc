@@ -217,13 +217,4 @@ Diagnosis check_stripe(const PayloadCodec& codec, const IndexSet& available,
   return {Verdict::kLocated, inquiry.wrong()};
 }
 
-IndexSet unprotected_among(const Code& code, const IndexSet& available) {
-  const Span span(code, available);
-  IndexSet checked;
-  for (int column : columns_of(available - span.members(), code.rows())) {
-    checked |= span.terms_of(column);
-  }
-  return span.members() - fragments_of(checked, code.rows());
-}
-
 }  // namespace blrc

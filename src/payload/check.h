@@ -29,7 +29,4 @@ struct Diagnosis {
 Diagnosis check_stripe(const PayloadCodec& codec, const IndexSet& available,
                        const uint8_t* const* payloads, size_t size, uint8_t* const* mend = nullptr);
 
-// Those of `available` that the others do not determine. No parity check covers them.
-IndexSet unprotected_among(const Code& code, const IndexSet& available);
-
 }  // namespace blrc

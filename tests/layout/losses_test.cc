@@ -40,20 +40,29 @@ TEST(Losses, TheShortfallIsThatOfTheGeneratorsRank) {
   }
 }
 
-TEST(Losses, OneMoreCountsTheFragmentsWithoutWhichTheRestWouldNotDecode) {
+TEST(Losses, OneMoreFindsTheReplicasThatTheRankRestsOn) {
   std::mt19937 random(2);
   for (const Shape& shape : kShapes) {
     const Code code = select_code(shape);
-    for (int round = 0; round < (code.n() > 64 ? 2 : 30); ++round) {
-      const std::vector<int> lost = random_replicas(code.n(), code.m() - random() % 3, random);
-      const int rank = rank_without(code, lost);
+    for (int round = 0; round < (code.n() > 64 ? 1 : 30); ++round) {
+      const int copies = 1 + round % 2;
+      const Losses losses(code, copies);
+      const int left = code.k() + random() % (copies == 1 ? 3 : code.n());
+      const std::vector<int> lost =
+          random_replicas(losses.replicas(), losses.replicas() - left, random);
+      const int rank = rank_without(code, lost, copies);
       int expected = code.k() - rank;
-      for (int i : code.all()) {
+      IndexSet unprotected;
+      for (int replica = 0; replica < losses.replicas(); ++replica) {
+        if (std::ranges::count(lost, replica) != 0) continue;
         std::vector<int> more = lost;
-        more.push_back(i);
-        if (std::ranges::count(more, i) == 1) expected += rank_without(code, more) < code.k();
+        more.push_back(replica);
+        const int without = rank_without(code, more, copies);
+        expected += without < code.k();
+        if (without < rank) unprotected.insert(replica % code.n());
       }
-      ASSERT_EQ(Losses(code).shortfall_with_one_more(lost), expected) << code.shape().name();
+      ASSERT_EQ(losses.shortfall_with_one_more(lost), expected) << code.shape().name();
+      ASSERT_EQ(losses.unprotected(lost), unprotected) << code.shape().name();
     }
   }
 }
