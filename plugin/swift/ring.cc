@@ -80,7 +80,7 @@ class Ring {
         audit_(codec.code(), copies_),
         for_goal_(codec.code(), copies_, {zones, repair_first}),
         for_safety_(codec.code(), copies_, {}),
-        for_writes_(codec.code(), copies_, {zones, repair_first, !repair_first}),
+        for_writes_(codec.code(), copies_, Arranger::Goal{zones, repair_first}.with_writes()),
         stepper_(codec.code(), copies_, {zones, repair_first}) {}
 
   const Audit::Counts& counts() const { return audit_.counts(); }
@@ -132,28 +132,19 @@ class Ring {
  private:
   void step_one(int64_t partition, const std::vector<Replica>& before) {
     const auto had = [&](int replica) { return before[replica].get(partition); };
-    const std::vector<int> removed =
-        replicas_where([&](int replica) { return !exists(had(replica)); });
-    // Swaps for the sake of writes move data, so they only keep what a partition had.
-    const bool keeps_writes = removed.empty() && for_writes_.examine(load(partition, before));
-    load(partition);
-    std::vector<int> moving =
-        replicas_where([&](int replica) { return had(replica) != devices_[replica]; });
-    std::optional<std::vector<int>> old_replicas;
-    if (keeps_writes) old_replicas = stepper_.reach(for_writes_, sites_, moving);
-    if (!old_replicas) old_replicas = stepper_.step(sites_, moving);
-    if (old_replicas) {
-      apply(partition, *old_replicas);
-      return;
-    }
-    if (losses_.shortfall(removed) != 0) ++changes_.stranded;
-    if (removed.empty() && !moving.empty()) {
-      for (int replica : std::exchange(moving, {})) table_[replica].set(partition, had(replica));
+    Stepper::Move move;
+    move.removed = replicas_where([&](int replica) { return !exists(had(replica)); });
+    if (move.removed.empty()) move.before = load(partition, before);
+    move.after = load(partition);
+    move.moving = replicas_where([&](int replica) { return had(replica) != devices_[replica]; });
+    const Stepper::Step step = stepper_.step(move);
+    if (step.put_off) {
+      load(partition, before);
       changes_.put_off.push_back(partition);
     }
-    if (for_safety_.examine(load(partition))) return;
-    apply(partition, for_safety_.arrange(moving));
-    ++changes_.beyond_bound;
+    apply(partition, step.old_replicas);
+    changes_.beyond_bound += step.beyond_bound ? 1 : 0;
+    changes_.stranded += step.stranded ? 1 : 0;
   }
 
   void apply(int64_t partition, std::vector<int> old_replicas) {

@@ -19,6 +19,9 @@ class Arranger {
     int zones = 1;
     bool fewest_cross_reads = false;  // among safe arrangements
     bool writes = false;              // then, one more loss during as many zones' outages as can be
+
+    // Writes would cost cross reads.
+    Goal with_writes() const { return {zones, fewest_cross_reads, !fewest_cross_reads}; }
   };
 
   Arranger(const Code& code, int copies, const Goal& goal);

@@ -18,39 +18,50 @@ std::vector<int> no_swaps(size_t replicas) {
 
 }  // namespace
 
-std::optional<std::vector<int>> Stepper::step(std::span<const Site> site_of_replica,
-                                              std::span<const int> moving) {
-  std::vector<int> old_replicas = no_swaps(site_of_replica.size());
-  if (!within_bound(old_replicas, moving)) return std::nullopt;
-  if (search(for_goal_, site_of_replica, moving, 1, old_replicas)) return old_replicas;
+Stepper::Stepper(const Code& code, int copies, const Arranger::Goal& goal)
+    : losses_(code, copies),
+      for_writes_(code, copies, goal.with_writes()),
+      for_goal_(code, copies, goal),
+      for_safety_(code, copies, {}) {}
 
-  old_replicas = part_of(old_replicas, moving);
+Stepper::Step Stepper::step(const Move& move) {
+  if (std::optional<std::vector<int>> swaps = approach(move)) return {*std::move(swaps)};
+  Step step{.old_replicas = no_swaps(move.after.size()),
+            .put_off = move.removed.empty() && !move.moving.empty(),
+            .stranded = losses_.shortfall(move.removed) != 0};
+  step.beyond_bound = !for_safety_.examine(step.put_off ? move.before : move.after);
+  if (step.beyond_bound) {
+    step.old_replicas = step.put_off ? for_safety_.arrange() : for_safety_.arrange(move.moving);
+  }
+  return step;
+}
+
+// Nothing if it finds no safe swaps within the bound.
+std::optional<std::vector<int>> Stepper::approach(const Move& move) {
+  std::vector<int> old_replicas = no_swaps(move.after.size());
+  if (!within_bound(old_replicas, move.moving)) return std::nullopt;
+  // Swaps for the sake of writes move data, so they only keep what a stripe had.
+  const bool keeps_writes = move.removed.empty() && for_writes_.examine(move.before);
+  if (keeps_writes && search(for_writes_, move, 1, old_replicas)) return old_replicas;
+  if (search(for_goal_, move, 1, old_replicas)) return old_replicas;
+
+  old_replicas = part_of(old_replicas, move.moving);
   std::vector<Site> sites;
   sites.reserve(old_replicas.size());
-  for (int replica : old_replicas) sites.push_back(site_of_replica[replica]);
-  if (for_safety_.examine(sites) ||
-      search(for_safety_, site_of_replica, moving, 1 + kSearches, old_replicas)) {
+  for (int replica : old_replicas) sites.push_back(move.after[replica]);
+  if (for_safety_.examine(sites) || search(for_safety_, move, 1 + kSearches, old_replicas)) {
     return old_replicas;
   }
   return std::nullopt;
 }
 
-std::optional<std::vector<int>> Stepper::reach(Arranger& arranger,
-                                               std::span<const Site> site_of_replica,
-                                               std::span<const int> moving) const {
-  std::vector<int> old_replicas;
-  if (!search(arranger, site_of_replica, moving, 1, old_replicas)) return std::nullopt;
-  return old_replicas;
-}
-
-bool Stepper::search(Arranger& arranger, std::span<const Site> site_of_replica,
-                     std::span<const int> moving, int first_seed,
+bool Stepper::search(Arranger& arranger, const Move& move, int first_seed,
                      std::vector<int>& old_replicas) const {
-  old_replicas = no_swaps(site_of_replica.size());
-  if (arranger.examine(site_of_replica)) return within_bound(old_replicas, moving);
+  old_replicas = no_swaps(move.after.size());
+  if (arranger.examine(move.after)) return true;
   for (int seed = first_seed; seed < first_seed + kSearches; ++seed) {
-    old_replicas = arranger.arrange(moving, seed);
-    if (within_bound(old_replicas, moving)) return true;
+    old_replicas = arranger.arrange(move.moving, seed);
+    if (within_bound(old_replicas, move.moving)) return true;
   }
   return false;
 }

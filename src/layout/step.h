@@ -12,26 +12,37 @@ namespace blrc {
 // they are must decode by themselves.
 class Stepper {
  public:
-  Stepper(const Code& code, int copies, const Arranger::Goal& goal)
-      : losses_(code, copies), for_goal_(code, copies, goal), for_safety_(code, copies, {}) {}
+  // What the host has done to a stripe.
+  struct Move {
+    std::vector<Site> before;  // of each replica; empty if any is removed
+    std::vector<Site> after;
+    std::vector<int> moving;   // the replicas that have another device
+    std::vector<int> removed;  // those of them whose device is gone
+  };
 
-  // The host has given the replicas of `moving` new sites already. Returns, as Arranger::arrange
-  // does, swaps that reach the goal, or else that come nearer to it and survive any one outage.
-  // Returns nothing if it finds none within the bound.
-  std::optional<std::vector<int>> step(std::span<const Site> site_of_replica,
-                                       std::span<const int> moving);
-  // The same, but for all of another arranger's goal or nothing.
-  std::optional<std::vector<int>> reach(Arranger& arranger, std::span<const Site> site_of_replica,
-                                        std::span<const int> moving) const;
+  struct Step {
+    // As Arranger::arrange returns them. Of the sites before, if the move is put off.
+    std::vector<int> old_replicas;
+    bool put_off = false;       // the host must take its move back
+    bool beyond_bound = false;  // only so is the stripe safe
+    bool stranded = false;      // it does not decode without the removed replicas
+  };
+
+  Stepper(const Code& code, int copies, const Arranger::Goal& goal);
+
+  // Swaps that reach the goal, or else that come nearer to it and survive any one outage.
+  Step step(const Move& move);
 
  private:
+  std::optional<std::vector<int>> approach(const Move& move);
   // Leaves its last attempt in `old_replicas`, and returns whether that is within the bound.
-  bool search(Arranger& arranger, std::span<const Site> site_of_replica,
-              std::span<const int> moving, int first_seed, std::vector<int>& old_replicas) const;
+  bool search(Arranger& arranger, const Move& move, int first_seed,
+              std::vector<int>& old_replicas) const;
   bool within_bound(std::span<const int> old_replicas, std::span<const int> moving) const;
   std::vector<int> part_of(std::span<const int> old_replicas, std::span<const int> moving) const;
 
   Losses losses_;
+  Arranger for_writes_;
   Arranger for_goal_;
   Arranger for_safety_;
 };

@@ -142,20 +142,36 @@ TEST(Stepper, MakesSafeAndLeavesRowsThatDecode) {
   for (int round = 0; round < 40; ++round) {
     std::shuffle(sites.begin(), sites.end(), random);
     const std::vector<int> moving = {round % 24};
-    const std::optional<std::vector<int>> old_replicas = stepper.step(sites, moving);
-    if (!old_replicas) continue;
+    const Stepper::Step step = stepper.step({{}, sites, moving, moving});
+    if (step.beyond_bound) continue;
     Sites after;
     std::vector<int> away = moving;
     for (int replica = 0; replica < 24; ++replica) {
-      after.push_back(sites[(*old_replicas)[replica]]);
-      if ((*old_replicas)[replica] != replica) away.push_back(replica);
+      after.push_back(sites[step.old_replicas[replica]]);
+      if (step.old_replicas[replica] != replica) away.push_back(replica);
     }
     swapped += away.size() > 1;
     EXPECT_TRUE(survives_any(code, replicas_by(after, &Site::zone), 1));
     EXPECT_EQ(rank_without(code, away), code.k());
   }
   EXPECT_GT(swapped, 20);
-  EXPECT_FALSE(stepper.step(sites, std::vector{0, 1, 2, 3, 4, 5, 6, 7, 8}));
+}
+
+TEST(Stepper, PutsOffAMoveOfTooManyUnlessADeviceIsGone) {
+  const Code code = select_code({16, 8});
+  Stepper stepper(code, 1, {});
+  const Sites sites = sites_in({8, 8, 8});
+  const std::vector nine = {0, 1, 2, 3, 4, 5, 6, 7, 8};
+  const auto outcome = [&](const Sites& before, const std::vector<int>& removed) {
+    const Stepper::Step step = stepper.step({before, sites, nine, removed});
+    Sites after;
+    for (int replica : step.old_replicas) after.push_back(sites[replica]);
+    EXPECT_TRUE(survives_any(code, replicas_by(after, &Site::zone), 1));
+    return std::pair(step.put_off, step.stranded);
+  };
+  EXPECT_EQ(outcome(sites, {}), std::pair(true, false));
+  EXPECT_EQ(outcome({}, {0}), std::pair(false, false));
+  EXPECT_EQ(outcome({}, nine), std::pair(false, true));
 }
 
 TEST(Audit, CountsWhatEachOutageLosesAndTheReadsAcrossZones) {
