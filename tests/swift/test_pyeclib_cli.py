@@ -17,12 +17,10 @@ from pyeclib import cli, ec_iface
 
 def bench_command(args):
     for name in cli.expand_ec_types(args.ec_type):
-        extra = {"local_parity": 2} if "lrc" in name else {}  # pyeclib 1.7.0's own types refuse it
-        driver = ec_iface.ECDriver(ec_type=name, k=args.n_data, m=args.n_parity, **extra)
+        driver = ec_iface.ECDriver(ec_type=name, k=args.n_data, m=args.n_parity)
         fragments = driver.encode(b"data" * 999)
         data, parities = fragments[args.unavailable:args.n_data], fragments[args.n_data:]
-        count = len(parities) if name.startswith("flat_xor") else args.unavailable
-        for some in itertools.combinations(parities, count):
+        for some in itertools.combinations(parities, args.unavailable):
             assert driver.decode([*data, *some]) == b"data" * 999
         print(name, "reads", len(driver.fragments_needed([0])))
 """
@@ -46,12 +44,8 @@ bench.bench_command(types.SimpleNamespace(
     return run
 
 
-def test_bench_decodes_the_code_that_swift_would_use(bench):
-    assert bench(["binary_lrc", "binary_lrc_d6_l4"], 2) == [
-        "binary_lrc reads 3", "binary_lrc_d6_l4 reads 4"]
-
-
-def test_bench_goes_on_past_a_code_that_may_not_decode(bench):
-    assert bench(["binary_lrc", "liberasurecode_rs_vand"], 9) == [
-        "binary_lrc is sure to decode with only 5 unavailable frags",
-        "liberasurecode_rs_vand reads 10"]
+def test_bench_leaves_out_our_types_and_goes_on_with_the_others(bench):
+    note = "binary_lrc is left out, since bench decodes from any k fragments"
+    assert bench(["binary_lrc", "binary_lrc_d6_l4"], 2) == [note]
+    assert bench(["binary_lrc", "liberasurecode_rs_vand"], 2) == [
+        note, "liberasurecode_rs_vand reads 10"]

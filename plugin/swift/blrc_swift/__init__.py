@@ -16,8 +16,7 @@ if TYPE_CHECKING:
 # Each module that is adapted, and the module of this package whose attach() does it.
 _PYECLIB_HOOKS = {
     "pyeclib.ec_iface": "_pyeclib",
-    "pyeclib.cli": "_pyeclib_cli",
-    "pyeclib.cli.bench": "_pyeclib_cli",
+    "pyeclib.cli.bench": "_pyeclib",
 }
 _SWIFT_HOOKS = {
     "swift.common.middleware.recon": "_recon",

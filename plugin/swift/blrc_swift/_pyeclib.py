@@ -32,13 +32,6 @@ def parse_ec_type(ec_type: object) -> tuple[int, int] | None:
     return (int(match[1] or 0), int(match[2] or 0)) if match else None
 
 
-class ToolType(str):
-    """One of our types, as pyeclib's command names it. See _pyeclib_cli."""
-
-    def startswith(self, prefix: Any, *bounds: Any) -> bool:
-        return prefix == "flat_xor" or super().startswith(prefix, *bounds)
-
-
 def _is_available(ec_type: object) -> bool:
     """Whether the type is ours, and names a code for some k and m."""
     pins = parse_ec_type(ec_type)
@@ -65,6 +58,8 @@ class _AllTypes(list[str]):
 
 
 def attach(module: Any) -> None:
+    if hasattr(module, "bench_command"):
+        wrap(module, "bench_command", _bench_command)
     if not (hasattr(module, "ECDriver") and hasattr(module, "VALID_EC_TYPES")):
         return  # Swift then refuses the type, which nothing has registered
 
@@ -82,6 +77,17 @@ def attach(module: Any) -> None:
         wrap(module, "check_backend_available", _check_backend_available)
     module.VALID_EC_TYPES = _ValidTypes([*module.VALID_EC_TYPES, "binary_lrc"])
     module.ALL_EC_TYPES = _AllTypes([*getattr(module, "ALL_EC_TYPES", ()), "binary_lrc"])
+
+
+def _bench_command(original: Callable[[Any], None], args: Any) -> None:
+    """pyeclib-backend's bench would end at our first set without the rank, for every type."""
+    from pyeclib.cli import expand_ec_types
+    names = expand_ec_types(args.ec_type)
+    args.ec_type = [name for name in names if not parse_ec_type(name)]
+    if args.ec_type != names:
+        print("binary_lrc is left out, since bench decodes from any k fragments")
+    if args.ec_type:
+        original(args)
 
 
 def _check_backend_available(original: Callable[[str], bool], backend_name: str) -> bool:
@@ -131,15 +137,13 @@ def _init_binary_lrc(module: ModuleType, facade: Any, d: int, groups: int, /, *,
         raise module.ECInvalidParameter(f"chksum_type {chksum_type!r} is not none or inline_crc32")
     if library_import_str != _OWN_LIBRARY:
         raise module.ECInvalidParameter(f"{ec_type} cannot come from {library_import_str!r}")
-    if isinstance(ec_type, ToolType):
-        local_parity = 0
     if groups and local_parity not in (0, groups):
         raise module.ECInvalidParameter(f"local_parity = {local_parity!r} contradicts {ec_type}")
 
     driver = Driver(k, m, d, groups or local_parity, crc=chksum_type != "none")
     facade.ec_lib_reference = driver
     facade.k, facade.m, facade.hd = driver.k, driver.m, driver.codec.d
-    facade.ec_type = _Type(str(ec_type), BACKEND_ID)
+    facade.ec_type = _Type(ec_type, BACKEND_ID)
     facade.chksum_type = getattr(module.PyECLib_FRAGHDRCHKSUM_Types, chksum_type)
     facade.local_parity = groups or local_parity
     facade.validate = validate
