@@ -20,12 +20,13 @@ CODES = [(15, 6, 5, 3, 4), (16, 8, 6, 4, 3), (16, 8, 4, 6, 3), (40, 20, 6, 12, 3
 # A service's judgement, with no pause: the CPU seconds that it takes, after the ring has loaded.
 SERVICE = """
 import sys, time, pyeclib.ec_iface
-from blrc_swift import _monitor, _native
+from blrc_swift import _native
+from blrc_swift._ring import monitor
 from swift.common.ring import RingData
 ring = RingData.load(sys.argv[1])
 codec = _native.Codec(*map(int, sys.argv[2:]), False)
 start = time.process_time()
-_monitor.judge(codec, ring.devs, ring._replica2part2dev_id, lambda: None)
+monitor.judge(codec, ring.devs, ring._replica2part2dev_id, lambda: None)
 print(time.process_time() - start)
 """
 

@@ -1,5 +1,6 @@
 """What the .pth file costs, and what happens where the adapter is missing or does not fit."""
 
+import ast
 import importlib.util
 import os
 import re
@@ -67,6 +68,15 @@ def test_other_programs_load_one_small_file_and_nothing_else(installed):
 def test_that_file_is_installed_compiled(installed):
     trace = python(installed[1], "-v", "-c", "pass").stderr
     assert re.search(r"code object from .*blrc_swift/__pycache__/__init__", trace)
+
+
+def test_only_one_folder_touches_private_names_of_other_objects(installed):
+    package = installed[0] / "blrc_swift"
+    folders = {file.parent.name for file in package.rglob("*.py")
+               for node in ast.walk(ast.parse(file.read_text()))
+               if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
+               and ast.unparse(node.value) != "self"}
+    assert folders == {"_host"}
 
 
 def test_the_native_module_exports_only_its_entry_point(installed):
@@ -144,7 +154,8 @@ def test_a_reconstructor_that_is_run_as_a_script_is_refused(start):
 
 
 def test_a_service_says_what_its_policy_gives_up_and_warns_of_a_large_ring_later(start, tmp_path):
-    script = f"""{LOAD_SWIFT}, array, threading, types, blrc_swift._monitor as monitor
+    script = f"""{LOAD_SWIFT}, array, threading, types, blrc_swift._ring.monitor as monitor
+from blrc_swift._host.ring import watch
 from swift.common.ring import RingData
 devices = [dict(id=i, region=1, zone=i if i % 4 else 0, ip=f"127.0.0.{{i}}", port=1, device="d")
            for i in range(32)]
@@ -156,7 +167,7 @@ policy = swift.common.storage_policy.POLICIES[0]
 policy.load_ring({str(tmp_path)!r})
 started, warned = threading.Event(), threading.Event()
 monitor.START_UP_WAIT_SECONDS = 0
-monitor.watch(policy, types.SimpleNamespace(
+watch(policy, types.SimpleNamespace(
     info=lambda text, *values: print(text % values),
     warning=lambda text, *values: [started.wait(), print(text % values), warned.set()]))
 started.set()

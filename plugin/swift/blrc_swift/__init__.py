@@ -13,19 +13,19 @@ if TYPE_CHECKING:
     from types import ModuleType
     from typing import Any
 
-# Each module that is adapted, and the module of this package whose attach() does it.
+# Each module that is adapted, and the module of _host whose attach() does it.
 _PYECLIB_HOOKS = {
-    "pyeclib.ec_iface": "_pyeclib",
-    "pyeclib.cli.bench": "_pyeclib",
+    "pyeclib.ec_iface": "pyeclib",
+    "pyeclib.cli.bench": "pyeclib",
 }
 _SWIFT_HOOKS = {
-    "swift.common.middleware.recon": "_recon",
-    "swift.common.storage_policy": "_policy",
-    "swift.obj.diskfile": "_diskfile",
-    "swift.obj.reconstructor": "_reconstructor",
-    "swift.obj.server": "_object_server",
-    "swift.proxy.controllers.obj": "_proxy",
-    "swift.proxy.server": "_proxy",
+    "swift.common.middleware.recon": "recon",
+    "swift.common.storage_policy": "policy",
+    "swift.obj.diskfile": "diskfile",
+    "swift.obj.reconstructor": "reconstructor",
+    "swift.obj.server": "object_server",
+    "swift.proxy.controllers.obj": "proxy",
+    "swift.proxy.server": "proxy",
 }
 
 
@@ -49,8 +49,8 @@ class _Loader:
     def exec_module(self, module: "ModuleType") -> None:
         module.__loader__ = self._spec.loader = self._loader
         self._loader.exec_module(module)
-        from . import _hooks
-        _hooks.module_loaded(module)
+        from . import _host
+        _host.module_loaded(module)
 
 
 class _Finder:

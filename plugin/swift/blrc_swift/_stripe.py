@@ -10,7 +10,7 @@ from swift.common.storage_policy import get_policy_string
 from swift.common.utils import hash_path, quote, storage_directory
 
 from ._native import Header, commonest, examine
-from ._source import Node, name_of
+from ._nodes import Node, name_of
 
 
 class Piece(NamedTuple):

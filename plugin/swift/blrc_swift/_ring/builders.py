@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from swift.common.exceptions import RingBuilderError
-from swift.common.ring import RingBuilder
 from swift.common.ring.composite_builder import compose_rings
 
-from . import Refusal, files
+from .._host.private import BuilderState, table_of
 from .._tuning import PARTITIONS_PER_STEP
+from . import Refusal, files
 from .sites import Devices, Table
 
 
@@ -50,24 +50,25 @@ class Builder:
 
     def _adopt(self, members: dict[Path, Any]) -> None:
         self.members = members
+        self._states = [*map(BuilderState, members.values())]
         self._first = next(iter(members.values()))
         self.min_part_hours: int = self._first.min_part_hours
         self.resizing = any(builder.next_part_power is not None for builder in members.values())
         self.devices_changed = any(builder.devs_changed for builder in members.values())
-        for builder in members.values():
-            RingBuilder._update_last_part_moves(builder)  # which a component's own would skip
+        for state in self._states:
+            state.start_clock()
 
     def _compose(self) -> None:
         self.devices: Devices = copy.deepcopy(self._first.devs)
-        self.table: Table = copy.deepcopy(self._first._replica2part2dev or [])
+        self.table: Table = copy.deepcopy(self._states[0].table)
 
     def may_move(self, partition: int) -> bool:
         """False within min_part_hours of its last move."""
-        return bool(self._first._can_part_move(partition))
+        return self._states[0].may_move(partition)
 
     def mark_moved(self, partition: int) -> None:
-        for builder in self.members.values():
-            builder._set_part_moved(partition)
+        for state in self._states:
+            state.mark_moved(partition)
 
     def balance(self) -> float:
         return float(max(builder.get_balance() for builder in self.members.values()))
@@ -75,7 +76,7 @@ class Builder:
     def rebalance(self, seed: int | None) -> Table:
         """Runs Swift's. Returns the table as it was, in the device ids that now hold."""
         former = self.table
-        self._before = [copy.deepcopy(each._replica2part2dev) for each in self.members.values()]
+        self._before = [copy.deepcopy(state.table) for state in self._states]
         for path, builder in self.members.items():
             try:
                 builder.rebalance(seed=seed)
@@ -89,13 +90,13 @@ class Builder:
         """Takes back Swift's moves in partitions that have lost no device."""
         if not partitions:
             return
-        for builder, before in zip(self.members.values(), self._before):
-            for replica, old_replica in zip(builder._replica2part2dev, before or ()):
+        for builder, state, before in zip(self.members.values(), self._states, self._before):
+            for replica, old_replica in zip(state.table, before):
                 for partition in partitions:
                     builder.devs[replica[partition]]["parts"] -= 1
                     builder.devs[old_replica[partition]]["parts"] += 1
                     replica[partition] = old_replica[partition]
-            builder._build_dispersion_graph()
+            state.measure_dispersion()
 
     def ring_is_current(self) -> bool:
         """False after a device has got a new address, or a run was killed between its files."""
@@ -103,7 +104,7 @@ class Builder:
             ring = files.load_ring(self.ring_path)
         except Refusal:
             return False
-        return (ring._replica2part2dev_id == self.table
+        return (table_of(ring) == self.table
                 and _addresses(ring.devs) == _addresses(self.devices))
 
     def save(self) -> list[Path]:
@@ -113,7 +114,7 @@ class Builder:
                            **self._other_files()})
 
     def _other_files(self) -> dict[Path, files.Writer]:
-        self._first._replica2part2dev = self.table
+        self._states[0].table = self.table
         return {self.ring_path: files.ring_writer(self._first.get_ring(), self.ring_path)}
 
 
@@ -129,7 +130,7 @@ class Composite(Builder):
         if not self.ring_path.exists():
             raise Refusal(f"{path} needs the cluster's present ring beside it, as {self.ring_path}")
         ring = files.load_ring(self.ring_path)
-        self.devices, self.table = ring.devs, ring._replica2part2dev_id
+        self.devices, self.table = ring.devs, table_of(ring)
         self._ring = ring
 
     def rebalance(self, seed: int | None) -> Table:
@@ -142,7 +143,7 @@ class Composite(Builder):
             ring = compose_rings(list(self.members.values()))
         except ValueError as error:
             raise Refusal(f"Swift cannot compose {self.path}: {error}") from None
-        table = ring._replica2part2dev_id
+        table = table_of(ring)
         if [*map(len, table)] != [*map(len, self.table)]:
             raise Refusal(f"{self.ring_path} was not composed from {self.path}")
         new_ids = self._new_ids(gone=len(ring.devs))

@@ -15,6 +15,7 @@ from typing import Any
 from swift.common.ring import RingBuilder, RingData
 from swift.common.ring.composite_builder import CompositeRingBuilder
 
+from .._host.private import table_of
 from . import Refusal
 
 Writer = Callable[[str], object]
@@ -94,7 +95,7 @@ def save(writers: dict[Path, Writer]) -> list[Path]:
 
 def _format_for(ring: Any, path: Path) -> dict[str, int]:
     """Newer Swifts have a second format, which wide ids need and the operator may have chosen."""
-    if ring._replica2part2dev_id[0].itemsize > 2:
+    if table_of(ring)[0].itemsize > 2:
         return {"format_version": 2}
     try:
         version = getattr(RingData.load(str(path), metadata_only=True), "format_version", None)

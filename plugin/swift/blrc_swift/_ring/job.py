@@ -7,8 +7,8 @@ import dataclasses
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from .._host.pyeclib import parse_ec_type
 from .._native import Codec, Ring
-from .._pyeclib import parse_ec_type
 from . import Refusal, policy
 from .progress import in_steps
 from .sites import TIERS, Devices, Sites, Table

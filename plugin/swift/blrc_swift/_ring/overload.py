@@ -7,13 +7,14 @@ from typing import Any
 
 from swift.common.exceptions import RingBuilderError
 
+from .._host.private import BuilderState
+
 _ROUNDING = 1e-10  # as Swift's own plan allows
 
 
 def _least_overload(builder: Any, most: int) -> float:
     """Swift moves each tier's share in proportion, from its weight's to the best dispersed."""
-    weighted = builder._build_weighted_replicas_by_tier()
-    wanted = builder._build_wanted_replicas_by_tier()
+    weighted, wanted = BuilderState(builder).replicas_by_tier()
     way = max(((share - most) / (share - wanted[tier]) for tier, share in weighted.items()
                if wanted[tier] - _ROUNDING <= most < share - _ROUNDING), default=0)
     return float(min(way, 1) * builder.get_required_overload(weighted, wanted))

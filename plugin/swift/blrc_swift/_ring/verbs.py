@@ -8,6 +8,7 @@ import json
 import shlex
 from collections.abc import Collection
 
+from .._host.private import table_of
 from . import Refusal, builders, down, files, overload, report
 from .builders import Builder, differences
 from .job import Job, find_code
@@ -19,7 +20,7 @@ def check(options: argparse.Namespace) -> int:
     builder = None if files.is_ring(options.file) else builders.load(options.file)
     if builder is None:
         ring = files.load_ring(options.file)
-        job = Job(options, find_code(options), ring.devs, ring._replica2part2dev_id)
+        job = Job(options, find_code(options), ring.devs, table_of(ring))
     else:
         job = Job(options, find_code(options), builder.devices, builder.table)
     if not options.json:

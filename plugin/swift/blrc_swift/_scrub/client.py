@@ -13,10 +13,8 @@ from typing import Any
 from eventlet import GreenPool, Timeout
 from swift.common.bufferedhttp import http_connect
 
-from .._hung import Doubt, HungNodes
 from .._native import Codec
-from .._peers import read_exactly
-from .._source import Node, name_of
+from .._nodes import Doubt, HungNodes, Node, name_of, read_exactly
 from .._tuning import SCRUB_HUNG_SECONDS
 
 
@@ -66,7 +64,7 @@ class Client:
 
     @contextlib.contextmanager
     def ask(self, want: str, archive: Archive, nodes: list[Node]) -> Iterator[list[Answer]]:
-        """The answers of those that have their archive. _object_server.py lists the wants."""
+        """The answers of those that have their archive. verb.py lists the wants."""
         if time.monotonic() > self._hung_since + SCRUB_HUNG_SECONDS:
             self._hung, self._hung_since = HungNodes(), time.monotonic()
         with contextlib.ExitStack() as stack:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .._source import Node
+from .._nodes import Node
 from .client import Archive, Client
 
 

@@ -10,9 +10,9 @@ from typing import Any
 from swift.common.utils import quote, renamer
 from swift.obj.diskfile import extract_policy, get_data_dir, invalidate_hash
 
-from .. import _suspect
 from .._driver import codec_of
-from .._source import Node, name_of
+from .._nodes import Node, name_of
+from . import mark
 from .client import Archive, Client
 from .survey import stripes_led_by, survey
 from .tally import Tally
@@ -40,7 +40,7 @@ class Scrub:
             return
         for nodes in stripes_led_by(archive):
             self._lead(archive, nodes)
-        if _suspect.is_marked(data_file_path):
+        if mark.is_marked(data_file_path):
             with contextlib.suppress(FileNotFoundError):  # it was overwritten, or has moved
                 self._try(archive)
 
@@ -73,7 +73,7 @@ class Scrub:
             if wrong:
                 self._quarantine(archive)
             else:
-                _suspect.unmark(str(archive.path))
+                mark.unmark(str(archive.path))
 
     def _quarantine(self, archive: Archive) -> None:
         """Moves the one file. Swift would move its folder, with any other index or version."""

@@ -8,10 +8,10 @@ from typing import Any, Optional
 from pyeclib.ec_iface import ECDriverError, ECOutOfMemory
 from swift.common.utils import ContextPool
 
-from ._native import Codec
-from ._source import Node
-from ._stream import Stream
-from ._stripe import Piece, WrongArchives, majority
+from .._native import Codec
+from .._nodes import Node
+from .._stripe import Piece, WrongArchives, majority
+from .stream import Stream
 
 # (node, a stream of the version, indexes not wanted, offset, size) -> a fragment that has its CRC.
 Fetch = Callable[[Node, Stream, set[int], int, int], Optional[Piece]]

@@ -6,15 +6,10 @@ from typing import Any
 
 from swift.common.http import HTTP_PARTIAL_CONTENT, is_success
 
-from ._compat import response_of
-
-Node = dict[str, Any]
+from .._host.private import response_of
+from .._nodes import Node
 
 _NOT_THE_CLIENT = "swift.non_client_disconnect"
-
-
-def name_of(node: Node) -> str:
-    return "{ip}:{port}/{device}".format(**node)
 
 
 class Source:

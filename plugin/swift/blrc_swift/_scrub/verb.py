@@ -1,4 +1,4 @@
-"""Has the object server answer the scrub, and tell a reconstructor which archives are suspects.
+"""An object server's answers to the scrub.
 
     SCRUB /device/partition/account/container/object?WANT=INDEX-TIMESTAMP-ETAG
 
@@ -14,49 +14,25 @@ Nodes of different releases exchange these requests, so their meanings must stay
 would not do: it takes only 50, and its headers alone are over 1% of a small archive.
 """
 
-from __future__ import annotations
-
-import os
 import re
-from collections.abc import Callable, Iterator
-from types import ModuleType
+from collections.abc import Iterator
 from typing import Any
 
 from eventlet import sleep
 from swift.common.exceptions import DiskFileError
 from swift.common.request_helpers import get_name_and_placement
 from swift.common.swob import HTTPBadRequest, HTTPNotFound, Response
-from swift.common.utils import drop_buffer_cache, public
+from swift.common.utils import drop_buffer_cache
 
-from . import _suspect
-from ._compat import expect, wrap
-from ._driver import codec_of
-from ._tuning import DIGESTS_PER_WRITE
+from .._driver import codec_of
+from .._host.private import file_of
+from .._tuning import DIGESTS_PER_WRITE
+from . import mark
 
 _QUERY = re.compile(r"(digests|fragments|presence|mark)=([0-9]{1,3})-([^-]+)-(.+)")
 
 
-def attach(module: ModuleType) -> None:
-    expect(module, "ObjectController.__call__", uses="allowed_methods")
-    expect(module, "ObjectController.GET", uses="get_diskfile X-Backend-Data-Timestamp")
-    module.ObjectController.SCRUB = public(_scrub)
-    wrap(module.ObjectController, "GET", _get)
-
-
-def _get(original: Callable[..., Any], server: Any, request: Any) -> Any:
-    response = original(server, request)
-    if "X-Backend-Replication" in request.headers and response.is_success:
-        *place, policy = get_name_and_placement(request, 5, 5, True)
-        if codec_of(policy) is not None:
-            name = "{}#{}#d.data".format(response.headers["X-Backend-Data-Timestamp"],
-                                         response.headers["X-Object-Sysmeta-Ec-Frag-Index"])
-            folder = server.get_diskfile(*place, policy=policy)._datadir
-            if _suspect.is_marked(os.path.join(folder, name)):
-                response.headers[_suspect.HEADER] = "True"
-    return response
-
-
-def _scrub(server: Any, request: Any) -> Any:
+def answer(server: Any, request: Any) -> Any:
     request.headers["X-Backend-Replication"] = "True"  # so that it is logged only for debugging
     *place, policy = get_name_and_placement(request, 5, 5, True)
     codec, query = codec_of(policy), _QUERY.fullmatch(request.query_string or "")
@@ -65,7 +41,7 @@ def _scrub(server: Any, request: Any) -> Any:
     want, index, timestamp, etag = query.groups()
     try:
         with server.get_diskfile(*place, policy=policy, frag_index=index).open() as archive:
-            path, size = archive._data_file, archive.content_length
+            path, size = file_of(archive), archive.content_length
             md5 = archive.get_metadata().get("X-Object-Sysmeta-Ec-Etag", "")
             if archive.data_timestamp.internal != timestamp or not md5.startswith(etag):
                 return HTTPNotFound(request=request)
@@ -75,7 +51,7 @@ def _scrub(server: Any, request: Any) -> Any:
     response = Response(request=request, body=b"")
     del response.headers["Content-Type"]
     if want == "mark":
-        _suspect.mark(path)
+        mark.mark(path)
     elif want == "fragments":
         response.app_iter = _fragments(path, policy.fragment_size)
         response.content_length = size

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
-from . import _hooks
-from ._compat import Incompatible, expect, wrap
+
+from . import require
+from .compat import Incompatible, expect, wrap
 
 _EC_TYPE = re.compile(r"binary_lrc(?:_d([1-9][0-9]{0,2}))?(?:_l([1-9][0-9]{0,2}))?")
 _METHODS = ("encode decode reconstruct fragments_needed min_parity_fragments_needed get_metadata "
@@ -38,7 +39,7 @@ def _is_available(ec_type: object) -> bool:
     if pins is None:
         return False
     try:
-        from ._native import some_code_has
+        from .._native import some_code_has
     except ImportError as error:
         warnings.warn(f"binary_lrc is not available: {error}", RuntimeWarning)
         return False
@@ -126,11 +127,11 @@ def _init_binary_lrc(module: ModuleType, facade: Any, d: int, groups: int, /, *,
                      library_import_str: str = _OWN_LIBRARY) -> None:
     """Does the work of ECDriver.__init__, which has no way to hand a driver its type's name."""
     try:
-        from ._driver import Driver
-        from ._native import BACKEND_ID
+        from .._driver import Driver
+        from .._native import BACKEND_ID
         for method in _METHODS:
             expect(module, f"ECDriver.{method}", uses=f"ec_lib_reference {method}")
-        _hooks.require()
+        require()
     except (ImportError, Incompatible) as error:
         raise module.ECBackendInitializationError(error) from None
     if chksum_type not in ("none", "inline_crc32"):

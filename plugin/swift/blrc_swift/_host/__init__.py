@@ -1,4 +1,7 @@
-"""Decides when Swift is adapted: once a binary_lrc driver exists, and never otherwise."""
+"""All that touches a private name of Swift's: the hooks, and private.py for the other folders.
+
+This file decides when Swift is adapted: once a binary_lrc driver exists, and never otherwise.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +12,8 @@ import threading
 from importlib.machinery import PathFinder
 from types import ModuleType
 
-from . import _PYECLIB_HOOKS, _SWIFT_HOOKS
-from ._compat import Incompatible
+from .. import _PYECLIB_HOOKS, _SWIFT_HOOKS
+from .compat import Incompatible
 
 _lock = threading.RLock()
 _needed = False

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 from swift.common.utils import ContextPool, GreenAsyncPile
 
-from ._hung import Doubt
-from ._native import Codec, commonest
-from ._peers import Peer, Peers
-from ._tuning import REBUILD_THREADS
+from .._native import Codec, commonest
+from .._nodes import Doubt
+from .._tuning import REBUILD_THREADS
+from .peers import Peer, Peers
 
 
 class Rebuild:

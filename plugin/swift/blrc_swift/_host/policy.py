@@ -2,7 +2,8 @@
 
 from types import ModuleType
 
-from ._compat import expect, expect_eventlet
+
+from .compat import expect, expect_eventlet
 
 
 def attach(module: ModuleType) -> None:

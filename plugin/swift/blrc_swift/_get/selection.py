@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ._native import Codec
+from .._native import Codec
 
 
 class Selection:

@@ -1,8 +1,25 @@
-"""The nodes that one pass of the reconstructor has waited for in vain."""
+"""A ring's nodes: their names, reading from them, and which of them hang."""
 
 from enum import IntEnum
+from typing import Any
 
-from ._source import Node
+from eventlet import Timeout
+
+Node = dict[str, Any]
+
+
+def name_of(node: Node) -> str:
+    return "{ip}:{port}/{device}".format(**node)
+
+
+def read_exactly(response: Any, size: int, timeout: float) -> bytes:
+    with Timeout(timeout):
+        data: bytes = response.read(size)
+        while len(data) < size and (more := response.read(size - len(data))):
+            data += more
+    if len(data) < size:
+        raise EOFError("the archive ends early")
+    return data
 
 
 class Doubt(IntEnum):
@@ -21,6 +38,8 @@ def _device(node: Node) -> tuple[str, int, str]:
 
 
 class HungNodes:
+    """Those that one pass of a daemon has waited for in vain."""
+
     def __init__(self) -> None:
         self._silent: set[tuple[object, ...]] = set()  # devices, and their servers
         self._stalled: set[tuple[object, ...]] = set()

@@ -11,20 +11,10 @@ from typing import Any
 from eventlet import Timeout
 from swift.common.utils import Timestamp, safe_json_loads
 
-from . import _suspect
-from ._hung import Doubt, HungNodes
-from ._native import Header, examine
-from ._source import Node
-
-
-def read_exactly(response: Any, size: int, timeout: float) -> bytes:
-    with Timeout(timeout):
-        data: bytes = response.read(size)
-        while len(data) < size and (more := response.read(size - len(data))):
-            data += more
-    if len(data) < size:
-        raise EOFError("the archive ends early")
-    return data
+from .._host.private import FragmentRequests
+from .._native import Header, examine
+from .._nodes import Doubt, HungNodes, Node, read_exactly
+from .._scrub import mark
 
 
 @dataclasses.dataclass(eq=False)
@@ -47,14 +37,13 @@ class Peer:
 
 class Peers:
     def __init__(self, daemon: Any, hung: HungNodes, job: dict[str, Any], target: Node, df: Any,
-                 buckets: Any, errors: Any) -> None:
+                 requests: FragmentRequests) -> None:
         self._daemon = daemon
+        self._requests = requests
         self._hung = hung
         self._policy = job["policy"]
         self._partition = job["partition"]
         self._target = target
-        self._buckets = buckets
-        self._errors = errors
         self._uncounted = 0
         self._shunned: list[Peer] = []
         self._shuns_suspects = True
@@ -62,10 +51,6 @@ class Peers:
         metadata = df.get_datafile_metadata()
         self._path = metadata["name"]
         self._timestamp = Timestamp(metadata["X-Timestamp"])
-        # The result is stored under the local archive's metadata, so only that version will do.
-        # A whole group may well hold an older one.
-        self._bucket = buckets[self._timestamp]
-        self._bucket.etag = metadata.get("X-Object-Sysmeta-Ec-Etag")
 
         self.lost: int = target["backend_index"]
         self.timeout: float = daemon.node_timeout
@@ -127,8 +112,7 @@ class Peers:
         }
         if offset:
             headers["Range"] = f"bytes={offset}-"
-        response = peer.response = self._daemon._get_response(
-            peer.node, self._policy, self._partition, self._path, headers)
+        response = peer.response = self._requests.get(peer.node, headers)
         if response is None:
             self._hung.was_silent(peer.node)
         else:
@@ -138,9 +122,7 @@ class Peers:
                         response.getheader("Content-Range", "").startswith(f"bytes {offset}-")):
                     return False
                 response.status = HTTPStatus.OK  # Swift's checks take no other
-        if self._bucket is not self._daemon._handle_fragment_response(
-                self._target, self._policy, self._partition, self.lost, self._path, self._buckets,
-                self._errors, response):
+        if not self._requests.accept(response):
             return False
         index = int(response.headers["X-Object-Sysmeta-Ec-Frag-Index"])
         if index not in range(self._n) or index in peer.exclude:
@@ -149,7 +131,7 @@ class Peers:
         if not peer.exclude:
             self._add_neighbours(peer)
         # Or two mates with one error would hand it back and forth, as each was quarantined in turn.
-        if self._shuns_suspects and _suspect.HEADER in response.headers:
+        if self._shuns_suspects and mark.HEADER in response.headers:
             self._shunned.append(peer)
             return False
         return True

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from ._compat import expect, wrap
-from ._monitor import RECON_KEY
-from ._native import VERSION
-from ._scrub import tally
+from .._native import VERSION
+from .._ring.monitor import RECON_KEY
+from .._scrub import tally
+from .compat import expect, wrap
 
 
 def attach(module: ModuleType) -> None:

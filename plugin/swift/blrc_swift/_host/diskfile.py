@@ -10,8 +10,8 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from ._compat import expect, wrap
-from ._driver import codec_of, is_damaged
+from .._driver import codec_of, is_damaged
+from .compat import expect, wrap
 
 
 def attach(module: ModuleType) -> None:

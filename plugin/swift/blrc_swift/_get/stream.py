@@ -9,9 +9,10 @@ from typing import Any, Optional, NamedTuple
 from eventlet.event import Event
 from swift.common.exceptions import ChunkReadError, ChunkReadTimeout
 
-from ._driver import is_damaged
-from ._source import Node, Source
-from ._stripe import Piece
+from .._driver import is_damaged
+from .._nodes import Node
+from .._stripe import Piece
+from .source import Source
 
 Part = dict[str, Any]
 # (stream, its source, what went wrong, the byte ranges that are left) -> another source, if any.

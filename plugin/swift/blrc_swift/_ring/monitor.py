@@ -8,14 +8,11 @@ from collections.abc import Callable
 from typing import Any
 
 from eventlet import patcher
-from swift.common.ring import ring as swift_ring
 from swift.common.utils import dump_recon_cache
 
-from ._compat import expect
-from ._driver import codec_of
-from ._native import Codec, Ring
-from ._ring.sites import Devices, Sites, Table
-from ._tuning import PAUSE_SECONDS, REPLICAS_PER_TURN, START_UP_WAIT_SECONDS
+from .._native import Codec, Ring
+from .._tuning import PAUSE_SECONDS, REPLICAS_PER_TURN, START_UP_WAIT_SECONDS
+from .sites import Devices, Sites, Table
 
 RECON_KEY = "binary_lrc_rings"
 
@@ -24,43 +21,25 @@ _NativeThread = patcher.original("threading").Thread
 _native_sleep: Callable[[float], None] = patcher.original("time").sleep
 
 
-def expect_ring_reloads() -> None:
-    expect(swift_ring, "Ring._reload", uses="_validation_hook _replica2part2dev_id")
-
-
-def watch(policy: Any, logger: Any, recon_cache: str | None = None) -> None:
-    """Judges a policy's ring now, and whenever Swift loads it again."""
-    codec, ring = codec_of(policy), policy.object_ring
-    if codec is None or not hasattr(ring, "_validation_hook"):
-        return
-    if not isinstance(ring._validation_hook, _Watch):
-        logger.info("Policy %s is binary_lrc %s", policy.name, codec.beside_reed_solomon())
-        ring._validation_hook = _Watch(codec, policy, logger, ring._validation_hook, recon_cache)
-        thread = ring._validation_hook.start(ring._devs, ring._replica2part2dev_id)
-        thread.join(max(_start_up_deadline() - time.monotonic(), 0))
-
-
 @functools.cache
 def _start_up_deadline() -> float:
     return time.monotonic() + START_UP_WAIT_SECONDS
 
 
-class _Watch:
-    """Stands in for a ring's validation hook."""
-
-    def __init__(self, codec: Codec, policy: Any, logger: Any, validate: Callable[[Any], None],
-                 recon_cache: str | None) -> None:
+class Monitor:
+    def __init__(self, codec: Codec, policy: Any, logger: Any, recon_cache: str | None) -> None:
         self._codec = codec
+        self._policy = policy
         self._name: str = policy.ring_name
         self._path: str = policy.object_ring.serialized_path
         self._logger = logger
-        self._validate = validate
         self._recon_cache = recon_cache
         self._newest: Table = []
 
-    def __call__(self, ring_data: Any) -> None:
-        self._validate(ring_data)
-        self.start(ring_data.devs, ring_data._replica2part2dev_id)
+    def start_up(self, devices: Devices, table: Table) -> None:
+        self._logger.info("Policy %s is binary_lrc %s", self._policy.name,
+                          self._codec.beside_reed_solomon())
+        self.start(devices, table).join(max(_start_up_deadline() - time.monotonic(), 0))
 
     def start(self, devices: Devices, table: Table) -> Any:
         # A green thread would be lost when the service forks, or chooses its event loop.

@@ -1,4 +1,4 @@
-"""Checks what a hook attaches to, and holds all that differs between versions of Swift."""
+"""Attaches a hook, and checks what it attaches to."""
 
 from __future__ import annotations
 
@@ -59,19 +59,6 @@ def wrap(owner: Any, name: str, hook: Callable[..., Any]) -> None:
         return hook(original, *args, **kwargs)
 
     setattr(owner, name, wrapper)
-
-
-def response_of(getter: Any) -> Any:
-    """An ECFragGetter's HTTP response, or None. Swift 2.30 has it bare, and 2.38 in a wrapper."""
-    return getattr(getter.source, "resp", getter.source)
-
-
-def leave_breaks_to_us(getter: Any) -> None:
-    """Keeps a getter from counting a broken stream against its node, which the caller then does.
-
-    One that has no other node to turn to counts it from Swift 2.33 on, and not before.
-    """
-    getter._replace_source = lambda *_, **__: False
 
 
 def expect_eventlet() -> None:

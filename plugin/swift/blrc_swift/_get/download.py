@@ -12,14 +12,15 @@ from greenlet import GreenletExit
 from swift.common.exceptions import ChunkReadError, ChunkReadTimeout, ShortReadError
 from swift.common.swob import Request
 
-from ._compat import leave_breaks_to_us
-from ._correction import Corrector
-from ._driver import is_damaged
-from ._native import Codec
-from ._selection import Selection
-from ._source import Node, Source, name_of
-from ._stream import DamagedFragment, Progress, Stream, WrongFragment
-from ._stripe import Piece, WrongArchives
+from .._driver import is_damaged
+from .._host.private import leave_breaks_to_us
+from .._native import Codec
+from .._nodes import Node, name_of
+from .._stripe import Piece, WrongArchives
+from .correction import Corrector
+from .selection import Selection
+from .source import Source
+from .stream import DamagedFragment, Progress, Stream, WrongFragment
 
 # Swift's request to an object server: (request, nodes, extra headers) -> (getter, parts).
 Get = Callable[[Any, Iterator[Node], Callable[[], dict[str, str]]], tuple[Any, Any]]

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from . import _get, _put
-from ._compat import expect, wrap
-from ._monitor import expect_ring_reloads, watch
+
+from . import get, put
+from .compat import expect, wrap
+from .ring import expect_ring_reloads, watch
 
 
 def attach(module: ModuleType) -> None:
@@ -15,8 +16,8 @@ def attach(module: ModuleType) -> None:
         expect_ring_reloads()
         wrap(module.Application, "__init__", _init)
     else:
-        _get.attach(module)
-        _put.attach(module)
+        get.attach(module)
+        put.attach(module)
 
 
 def _init(original: Callable[..., None], app: Any, *args: Any, **kwargs: Any) -> None:

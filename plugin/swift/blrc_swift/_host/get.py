@@ -14,10 +14,10 @@ from swift.common.swob import HTTPServiceUnavailable
 from swift.common.utils import CloseableChain
 from swift.proxy.controllers import base
 
-from ._compat import expect, wrap
-from ._download import Download
-from ._driver import codec_of
-from ._stream import Stream
+from .._driver import codec_of
+from .._get.download import Download
+from .._get.stream import Stream
+from .compat import expect, wrap
 
 _CORRECTOR = "binary_lrc.corrector"  # in a request's environment, while its response is made
 

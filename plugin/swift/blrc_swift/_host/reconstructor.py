@@ -4,13 +4,13 @@ from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from ._compat import expect, wrap
-from ._driver import codec_of
-from ._hung import HungNodes
-from ._monitor import expect_ring_reloads, watch
-from ._peers import Peers
-from ._rebuild import Rebuild
-from ._source import Node
+from .._driver import codec_of
+from .._nodes import HungNodes, Node
+from .._rebuild.peers import Peers
+from .._rebuild.search import Rebuild
+from .compat import expect, wrap
+from .private import FragmentRequests
+from .ring import expect_ring_reloads, watch
 
 
 def attach(module: ModuleType) -> None:
@@ -54,7 +54,8 @@ def _make_fragment_requests(original: Callable[..., Any], daemon: Any, job: dict
     if codec is None:
         return original(daemon, job, node, df, buckets, error_responses)
     hung = vars(daemon).setdefault("binary_lrc_hung", HungNodes())
-    rebuild = Rebuild(codec, Peers(daemon, hung, job, node, df, buckets, error_responses))
+    requests = FragmentRequests(daemon, job, node, df, buckets, error_responses)
+    rebuild = Rebuild(codec, Peers(daemon, hung, job, node, df, requests))
     sources = rebuild.find_sources()
     # Swift logs the keys, and hands the values to make_rebuilt_fragment_iter.
     return SimpleNamespace(useful_responses=dict.fromkeys(sources, rebuild)) if sources else None

@@ -1,0 +1,1 @@
+"""A GET in the proxy: it chooses fragments by rank, replaces streams and corrects segments."""
