@@ -3,7 +3,9 @@
 import array
 import concurrent.futures
 import copy
+import functools
 import mmap
+import operator
 import struct
 import subprocess
 import sys
@@ -31,11 +33,13 @@ def test_data_fragments_hold_the_object_and_parities_are_their_sums(driver, code
         payloads = [fragment[HEADER:] for fragment in fragments]
         assert b"".join(payloads[:code.k]) == data.ljust(code.k * len(payloads[0]), b"\0")
         assert len(payloads) == len(code.vectors)
-        for payload, (vector,) in zip(payloads, code.vectors):
-            total = 0
-            for i in range(code.k):
-                total ^= int.from_bytes(payloads[i], "big") * (vector >> i & 1)
-            assert payload == total.to_bytes(len(payload), "big")
+        if code.rows > 1:  # each row of a block is a column of its own
+            payloads = [b"".join(payload[at:at + 64] for at in range(row, len(payload), 256))
+                        for payload in payloads for row in range(0, 256, 64)]
+        columns = [int.from_bytes(payload, "big") for payload in payloads]
+        for column, vector in zip(columns, sum(code.vectors, [])):
+            terms = (term for i, term in enumerate(columns) if vector >> i & 1)
+            assert column == functools.reduce(operator.xor, terms)
 
 
 @each_code

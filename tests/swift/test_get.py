@@ -7,8 +7,8 @@ import json
 import pytest
 
 from cluster import ACCOUNT
-from policies import (CODES, DOUBLED, FOLDED, REED_SOLOMON, SHALLOW, SHORTEST, WIDE, each_code,
-                      with_policies)
+from policies import (CODES, DOUBLED, FOLDED, REED_SOLOMON, SHALLOW, SHORTEST, TEN, WIDE,
+                      each_code, with_policies)
 from ranges import RANGES, check_range
 from stored import SEGMENT, Stored
 
@@ -132,7 +132,7 @@ def test_concurrent_gets_pass_silent_devices(cluster, obj, code, random):
     cluster.wait_until_idle("proxy-concurrent")
 
 
-@with_policies(REED_SOLOMON, SHORTEST, CODES[1], SHALLOW, WIDE, FOLDED)
+@with_policies(REED_SOLOMON, SHORTEST, TEN, SHALLOW, WIDE, FOLDED)
 def test_one_extra_request_hides_any_one_hung_node(cluster, obj):
     obj.put(100)
     for device in obj.primaries:
@@ -140,7 +140,7 @@ def test_one_extra_request_hides_any_one_hung_node(cluster, obj):
         assert obj.reads_back("proxy-extra-1")
 
 
-@with_policies(CODES[1], SHALLOW)
+@with_policies(TEN, SHALLOW)
 def test_two_extra_requests_hide_any_two_hung_nodes(cluster, obj, random):
     obj.put(100)
     for _ in range(20):
@@ -149,7 +149,7 @@ def test_two_extra_requests_hide_any_two_hung_nodes(cluster, obj, random):
     cluster.wait_until_idle("proxy-extra-2")
 
 
-@with_policies(CODES[1], SHALLOW)
+@with_policies(TEN, SHALLOW)
 def test_a_hung_node_stays_hidden_when_others_are_down(cluster, obj, code, random):
     obj.put(100)
     for _ in range(20):
@@ -160,7 +160,7 @@ def test_a_hung_node_stays_hidden_when_others_are_down(cluster, obj, code, rando
     cluster.wait_until_idle("proxy-extra-1")
 
 
-@with_policies(CODES[1], SHALLOW, WIDE)
+@with_policies(TEN, SHALLOW, WIDE)
 def test_extra_requests_leave_out_the_nodes_that_they_can(cluster, obj):
     obj.put(100)
     with cluster.recording_gets() as gets:
@@ -169,7 +169,7 @@ def test_extra_requests_leave_out_the_nodes_that_they_can(cluster, obj):
     assert len(gets) <= 10 * (obj.policy.k + obj.policy.m // 2)
 
 
-@with_policies(*CODES, WIDE, FOLDED)
+@with_policies(*CODES, WIDE)
 @pytest.mark.parametrize("proxy", ["proxy", "proxy-concurrent"])
 def test_cut_streams_are_resumed_whenever_the_rest_decode(cluster, obj, code, random, proxy):
     obj.put()

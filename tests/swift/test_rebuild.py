@@ -1,11 +1,10 @@
 """The reconstructor and the auditor, run once over the cluster."""
 
-from policies import (CODES, DOUBLED, FOLDED, REED_SOLOMON, SHORTEST, WIDE, each_code,
-                      with_policies)
+from policies import CODES, DOUBLED, REED_SOLOMON, SHORTEST, TEN, WIDE, each_code, with_policies
 from stored import SEGMENT, Stored
 
 
-@with_policies(*CODES, WIDE, FOLDED)
+@with_policies(*CODES, WIDE)
 def test_one_device_is_rebuilt_from_exactly_its_groups(cluster, policy, code):
     sizes = (0, 1, SEGMENT, SEGMENT + 1, 30 * SEGMENT + 5, 100, 200, 300)
     objects = [Stored(cluster, policy, f"object-{size}").put(size) for size in sizes]
@@ -46,7 +45,7 @@ def test_d_minus_1_devices_are_rebuilt(obj, code, random):
     assert len(asked) < (code.d - 1) * code.k
 
 
-@with_policies(*CODES, FOLDED)
+@each_code
 def test_a_broken_group_widens_the_request_and_keeps_what_it_has(obj, code):
     before = obj.put().archives()
     lost = 1
@@ -157,7 +156,7 @@ def test_the_auditor_quarantines_damaged_archives_and_no_others(cluster, obj):
 
 def test_the_auditor_keeps_a_sound_archive_that_was_written_with_other_settings(cluster, obj):
     obj.put()
-    others = [Stored(cluster, other).put() for other in (REED_SOLOMON, CODES[1], SHORTEST)]
+    others = [Stored(cluster, other).put() for other in (REED_SOLOMON, TEN, SHORTEST)]
     for index, other in enumerate([*others, others[0]]):
         obj.replace(index, other.archive(index).read_bytes())
     obj.damage(3, 3000)

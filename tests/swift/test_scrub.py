@@ -14,10 +14,8 @@ import pytest
 from cluster import HERE
 from oracle import HEADER, made_wrong
 from policies import (DOUBLED, FOLDED, FOLDED_EDGES, LONGEST, REED_SOLOMON, SHORTEST, SMALL,
-                      with_policies)
+                      each_code, with_policies)
 from stored import SEGMENT, SUSPECT, Stored, in_each_partition
-
-both_kinds = with_policies(SMALL, FOLDED)
 
 
 def scrub(obj, indexes=(), **settings):
@@ -57,7 +55,7 @@ def test_a_wrong_archive_is_mended(obj, index):
     check_mended(obj, before, [index % obj.policy.n])
 
 
-@both_kinds
+@each_code
 @pytest.mark.parametrize("kind", ["data", "parity"])
 def test_a_fault_that_was_copied_into_a_mate_is_mended(obj, code, kind):
     """No header shows one in two parities of a folded code."""
@@ -169,7 +167,7 @@ def test_recon_has_the_counts_of_every_worker_and_pass(cluster, obj, code):
     assert in_recon(cluster) - counted == total
 
 
-@both_kinds
+@each_code
 def test_a_wrong_archive_stays_until_the_others_would_survive_a_loss(obj, code, random):
     obj.put()
     scarce = code.sample(random, code.k + 1, safe=False)

@@ -5,13 +5,12 @@ import re
 import pytest
 
 from oracle import HEADER, made_wrong, sealed
-from policies import DOUBLED, EXTENDED, FOLDED, SHALLOW, SMALL, with_policies
+from policies import DOUBLED, EXTENDED, FOLDED, SHALLOW, SMALL, each_code, with_policies
 from ranges import RANGES, check_range
 from stored import SEGMENT
 
 EVERY_SEGMENT = range(6)
 INDEX, TAG, BACKEND = 0, 25, 54  # offsets in a header
-both_kinds = with_policies(SMALL, FOLDED)
 
 
 def named(cluster):
@@ -45,7 +44,7 @@ def mend(obj, before):
     assert obj.archives() == before
 
 
-@both_kinds
+@each_code
 def test_every_kind_of_get_is_corrected_and_names_the_archive(cluster, obj):
     obj.put().make_wrong(1, EVERY_SEGMENT)
     counts = until_noticed(obj, lambda: read_whole(obj))
@@ -97,7 +96,7 @@ def test_a_fault_that_a_local_repair_has_copied_is_named_and_mended(cluster, obj
     mend(obj, before)
 
 
-@both_kinds
+@each_code
 def test_beyond_the_bound_no_get_completes(cluster, obj, code):
     obj.put().make_wrong(1, [3])
     with obj.only(range(code.k)):
