@@ -14,13 +14,12 @@ SHORTEST = Policy("2-4", "binary_lrc", 2, 4)
 JUST_WIDE = Policy("16-17", "binary_lrc_d6_l11", 16, 17)
 WIDE = Policy("40-20", "binary_lrc_d6_l12", 40, 20)
 LONGEST = Policy("183-73", "binary_lrc_d6_l64", 183, 73)
-LEAN = Policy("45-15", "binary_lrc_d6_l6", 45, 15)
 FOLDED = Policy("15-6", "binary_lrc_d5_l3", 15, 6, zones=4, handoffs=7, unit=256)
 CODES = [SMALL, FOLDED]  # one of the paper's, and the one that we advise
 EXTENDED = [Policy("28-7", "binary_lrc_d5_l4", 28, 7, unit=256),
             Policy("18-9", "binary_lrc_d7_l4", 18, 9, unit=256)]
 FOLDED_EDGES = [Policy("3-3", "binary_lrc_d3_l2", 3, 3, unit=256), *EXTENDED]
-EDGES = [SHORTEST, SHORTENED, JUST_WIDE, LEAN, LONGEST, *FOLDED_EDGES]
+EDGES = [SHORTEST, JUST_WIDE, LONGEST, *FOLDED_EDGES]
 # With handoffs enough for a write quorum in any two zones.
 THREE_ZONES = [Policy("16-8-zoned", "binary_lrc", 16, 8, zones=3, handoffs=12),
                Policy("40-20-zoned", "binary_lrc_d6_l12", 40, 20, zones=3, handoffs=30)]

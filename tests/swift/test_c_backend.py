@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from policies import CODES, EXTENDED, with_policies
+from policies import CODES, EXTENDED, SHORTENED, with_policies
 
 BINARY_LRC = 177
 
@@ -41,7 +41,7 @@ class Backend:
         return result
 
 
-@with_policies(*CODES, *EXTENDED)
+@with_policies(*CODES, SHORTENED, *EXTENDED)
 @pytest.mark.parametrize("checksum, name", [(1, "none"), (2, "inline_crc32")])
 def test_each_decodes_a_mix_of_its_own_fragments_and_the_others(
         ec, policy, code, random, checksum, name):

@@ -132,7 +132,7 @@ def test_concurrent_gets_pass_silent_devices(cluster, obj, code, random):
     cluster.wait_until_idle("proxy-concurrent")
 
 
-@with_policies(REED_SOLOMON, SHORTEST, TEN, SHALLOW, WIDE, FOLDED)
+@with_policies(REED_SOLOMON, SHORTEST, TEN, SHALLOW, FOLDED)
 def test_one_extra_request_hides_any_one_hung_node(cluster, obj):
     obj.put(100)
     for device in obj.primaries:

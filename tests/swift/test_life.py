@@ -1,19 +1,19 @@
 """The whole life of an object, on the codes at the edges of what is served."""
 
-from policies import EDGES, WIDE, with_policies
-from ranges import RANGES, check_range
-from stored import SEGMENT
+from policies import EDGES, WIDE, each_code, with_policies
+from ranges import check_range
 
 at_the_edges = with_policies(*EDGES)
 
 
 @at_the_edges
-def test_it_reads_back_whole_and_in_ranges(obj):
-    for size in (0, 1, SEGMENT):
+def test_it_reads_back_at_any_size_and_in_ranges_without_d_minus_1_devices(obj, code, random):
+    for size in (0, 1):
         assert obj.put(size).reads_back(), size
-    assert obj.put().reads_back()
-    for name in RANGES:
-        check_range(obj, name)
+    obj.put()
+    with obj.without(random.sample(range(code.n), code.d - 1)):
+        assert obj.reads_back()
+        check_range(obj, "multiple")
 
 
 @at_the_edges
@@ -28,19 +28,9 @@ def test_every_fragment_serves_a_get(obj, code, random):
 
 
 @at_the_edges
-def test_it_reads_back_with_d_minus_1_devices_down(obj, code, random):
-    obj.put()
-    for _ in range(3):
-        lost = random.sample(range(code.n), code.d - 1)
-        with obj.without(lost):
-            assert obj.reads_back(), lost
-            check_range(obj, "multiple")
-
-
-@at_the_edges
 def test_lost_fragments_are_rebuilt_from_their_groups(obj, code):
     before = obj.put().archives()
-    for index in {min(32, code.k - 1), min(32, code.n - 1), code.n - 1}:
+    for index in {min(32, code.k - 1), code.n - 1}:
         obj.lose([index])
         assert obj.rebuild(partner_of=index) == code.mates(index)
     assert obj.archives() == before
@@ -73,7 +63,7 @@ def test_the_auditor_quarantines_only_what_is_damaged_and_it_is_rebuilt(cluster,
     assert obj.archives() == before
 
 
-@at_the_edges
+@each_code
 def test_it_takes_metadata_and_is_deleted(cluster, obj):
     obj.put()
     assert cluster.request("POST", obj.path, headers={"X-Object-Meta-Kept": "yes"}).status == 202

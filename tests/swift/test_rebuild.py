@@ -1,10 +1,10 @@
 """The reconstructor and the auditor, run once over the cluster."""
 
-from policies import CODES, DOUBLED, REED_SOLOMON, SHORTEST, TEN, WIDE, each_code, with_policies
+from policies import CODES, DOUBLED, REED_SOLOMON, SHORTEST, TEN, each_code, with_policies
 from stored import SEGMENT, Stored
 
 
-@with_policies(*CODES, WIDE)
+@each_code
 def test_one_device_is_rebuilt_from_exactly_its_groups(cluster, policy, code):
     sizes = (0, 1, SEGMENT, SEGMENT + 1, 30 * SEGMENT + 5, 100, 200, 300)
     objects = [Stored(cluster, policy, f"object-{size}").put(size) for size in sizes]

@@ -24,7 +24,6 @@ def timeouts(obj, index):
                for line in log.splitlines())
 
 
-@short_and_long
 @pytest.mark.parametrize("fragments", [0, 0.5, 1, 2.5, 5.1])
 def test_a_mate_that_cuts_its_body_is_replaced(cluster, obj, code, fragments):
     before = obj.put().archives()

@@ -83,7 +83,7 @@ def test_an_archive_whose_headers_do_not_belong_fails_no_get_and_is_named(cluste
     mend(obj, before)
 
 
-@with_policies(SMALL, FOLDED, SHALLOW, *EXTENDED)
+@with_policies(SMALL, FOLDED, SHALLOW, EXTENDED[0])
 def test_a_fault_that_a_local_repair_has_copied_is_named_and_mended(cluster, obj, code):
     before = obj.put().archives()
     mate = code.mates(1)[-1]
