@@ -106,7 +106,7 @@ int main(int argc, char** argv) {
   size_t size = 0;
   char* file = read_file(argv[1], &size);
 
-  struct ec_args args = {.k = K, .m = M, .hd = D, .ct = CHKSUM_CRC32};
+  struct ec_args args = {.k = K, .m = M, .hd = D};
   const int desc = check(liberasurecode_instance_create(EC_BACKEND_BINARY_LRC, &args), "create");
 
   char** data = NULL;

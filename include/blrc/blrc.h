@@ -31,7 +31,7 @@ extern "C" {
 /* The release of this header. BLRC_VERSION is a string such as "1.1.0", for which
  * BLRC_VERSION_NUMBER is 10100. Release 1.0.0 defined none of these. */
 #define BLRC_VERSION_MAJOR 1
-#define BLRC_VERSION_MINOR 1
+#define BLRC_VERSION_MINOR 2
 #define BLRC_VERSION_PATCH 0
 #define BLRC_VERSION_NUMBER \
   (BLRC_VERSION_MAJOR * 10000 + BLRC_VERSION_MINOR * 100 + BLRC_VERSION_PATCH)

@@ -7,7 +7,7 @@
  *   k, m                          data and parity fragments
  *   hd                            the distance d, so that any d - 1 losses decode; 0 or m to choose
  *   the first int of priv_args1   the number of repair groups; 0 to choose
- *   ct                            CHKSUM_CRC32 to have damaged payloads found and routed around
+ *   ct                            CHKSUM_NONE to go without CRCs and the hash
  *
  * These codes are not MDS: many sets of k fragments do not decode. Ask blrc_can_decode, or
  * liberasurecode_fragments_needed, instead of counting.

@@ -26,7 +26,7 @@ void take_over(ec_backend& backend, const ec_args& args, HostAbi abi, Instance* 
   backend.common.ops->exit(backend.desc.backend_desc);
   backend.desc.backend_desc = instance;
   backend.args.uargs = args;
-  backend.args.uargs.w = word_bits(instance->code());
+  instance->complete(backend.args.uargs);
 
   const int id = kBackendId;
   std::memcpy(&backend.common.id, &id, sizeof id);

@@ -11,6 +11,7 @@
 #include "code/select.h"
 #include "errors.h"
 #include "host.h"
+#include "op_table.h"
 
 namespace blrc {
 namespace {
@@ -70,11 +71,20 @@ Header intact_header(const char* fragment) {
               "fragment " + std::to_string(header.index) + " fails its checksum");
 }
 
+// A field that is left at 0 must not mean "unprotected".
+Checksum checksum_for(const ec_args& args) {
+  return first_int(args.ct) == CHKSUM_NONE ? Checksum::kNone : Checksum::kCrc32;
+}
+
 }  // namespace
 
 Instance::Instance(const ec_args& args, uint32_t host_version)
-    : codec_(select(args), static_cast<Checksum>(first_int(args.ct)), host_version),
-      pool_(args.k, args.m) {}
+    : codec_(select(args), checksum_for(args), host_version), pool_(args.k, args.m) {}
+
+void Instance::complete(ec_args& args) const {
+  args.w = word_bits(code());
+  args.ct = static_cast<ec_checksum_type_t>(codec_.checksum());
+}
 
 int Instance::encode(const char* object, uint64_t size, char*** data, char*** parity,
                      uint64_t* fragment_size) {
@@ -103,7 +113,7 @@ int Instance::encode_cleanup(char** data, char** parity) {
   return 0;
 }
 
-int Instance::decode(char** fragments, int count, uint64_t fragment_size, bool verify,
+int Instance::decode(char** fragments, int count, uint64_t fragment_size, bool check_spares,
                      char** object, uint64_t* size) const {
   if (object != nullptr) *object = nullptr;
   if (size != nullptr) *size = 0;
@@ -115,7 +125,7 @@ int Instance::decode(char** fragments, int count, uint64_t fragment_size, bool v
                                                    std::to_string(count));
   }
   std::unique_ptr<char, decltype(&std::free)> buffer(nullptr, &std::free);
-  const size_t decoded = codec_.decode(given, verify, [&buffer](size_t room) {
+  const size_t decoded = codec_.decode(given, check_spares, [&buffer](size_t room) {
     buffer.reset(allocate_buffer(room));
     return bytes(buffer.get());
   });

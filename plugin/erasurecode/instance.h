@@ -18,12 +18,14 @@ class Instance {
   Instance(const ec_args& args, uint32_t host_version);
 
   const FragmentCodec& codec() const { return codec_; }
+  // Fills in what the host's own front end goes by.
+  void complete(ec_args& args) const;
   const Code& code() const { return codec_.code(); }
 
   // On failure these two leave null pointers and a length of 0.
   int encode(const char* object, uint64_t size, char*** data, char*** parity,
              uint64_t* fragment_size);
-  int decode(char** fragments, int count, uint64_t fragment_size, bool verify, char** object,
+  int decode(char** fragments, int count, uint64_t fragment_size, bool check_spares, char** object,
              uint64_t* size) const;
   int encode_cleanup(char** data, char** parity);
   int reconstruct_fragment(char** fragments, int count, uint64_t fragment_size, int index,

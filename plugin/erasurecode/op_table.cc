@@ -25,7 +25,7 @@ void* init(ec_backend_args* args, void* /*library*/) {
   guarded([&] {
     require(args != nullptr, "the arguments are null");
     instance = new Instance(args->uargs, liberasurecode_get_version());
-    args->uargs.w = word_bits(instance->code());
+    instance->complete(args->uargs);
     return 0;
   });
   return instance;
@@ -43,7 +43,7 @@ int encode(void* descriptor, char** data, char** parity, int size) {
     const Instance& instance = instance_of(descriptor);
     const Payloads payloads(instance.code(), data, parity, size);
     payloads.run(instance.codec().payloads().parity_encoder());
-    if (instance.codec().checksum() == Checksum::kCrc32) payloads.tag_stripe();
+    payloads.tag_stripe(instance.codec().checksum());
     return 0;
   });
 }

@@ -8,7 +8,7 @@
 
 #include "errors.h"
 #include "fragment/crc.h"
-#include "fragment/header.h"
+#include "fragment/hash.h"
 
 namespace blrc {
 namespace {
@@ -60,14 +60,20 @@ void Payloads::run(const Kernel& kernel) const {
   kernel.run(pointers_, pointers_, 0, size_);
 }
 
-void Payloads::tag_stripe() const {
+void Payloads::tag_stripe(Checksum checksum) const {
   // A caller may encode again in the buffers of a stripe, whose tag would then be out of date.
   const bool used_again = are_of_one_stripe(code_.all()) && metadata(0).chksum[1] != 0;
-  if (!used_again && !all_have(Kind::kUnsealed, code_.all())) return;
+  if (!used_again && (checksum != Checksum::kCrc32 || !all_have(Kind::kUnsealed, code_.all()))) {
+    return;
+  }
   uint32_t crcs[kMaxFragments];
   for (int i : code_.data()) crcs[i] = extend_crc(0, pointers_[i], size_);
   const uint32_t tag = stripe_tag({crcs, static_cast<size_t>(code_.k())});
-  for (int i : code_.all()) metadata(i).chksum[1] = tag;
+  const uint64_t hash = stripe_hash({pointers_, static_cast<size_t>(code_.k())}, size_);
+  for (int i : code_.all()) {
+    metadata(i).chksum[1] = tag;
+    write_hash(hash, tag, pointers_[i] - kHeaderSize);
+  }
 }
 
 void Payloads::rebuild(const Kernel& kernel) const {
@@ -75,12 +81,19 @@ void Payloads::rebuild(const Kernel& kernel) const {
   const IndexSet& reads = kernel.plan().reads;
   const int source = reads.first();
   if (source >= kMaxFragments || kind_of_header(source) == Kind::kOther) return;
+  const uint32_t tag = metadata(source).chksum[1];
+  uint64_t hash = 0;
+  for (int i : reads) {
+    if (hash == 0 && kind_of_header(i) != Kind::kOther)
+      hash = read_hash(tag, pointers_[i] - kHeaderSize);
+  }
   for (int i : kernel.plan().writes) {
     const Kind kind = kind_of_header(i);
     if (kind == Kind::kOther || (kind == Kind::kOwn && !are_of_one_stripe(reads))) continue;
     for (int word = 1; word < LIBERASURECODE_MAX_CHECKSUM_LEN; ++word) {
       metadata(i).chksum[word] = metadata(source).chksum[word];
     }
+    write_hash(hash, tag, pointers_[i] - kHeaderSize);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "code/code.h"
+#include "fragment/header.h"
 #include "host.h"
 #include "kernel/kernel.h"
 
@@ -18,9 +19,9 @@ class Payloads {
   Payloads(const Code& code, char** data, char** parity, int size);
 
   void run(const Kernel& kernel) const;
-  // Writes the stripe tag into every header.
-  void tag_stripe() const;
-  // Runs a repair, and gives the rebuilt headers their sources' stripe tag and label.
+  // Writes the stripe tag and the hash into every header that is to have CRCs, or had them.
+  void tag_stripe(Checksum checksum) const;
+  // Runs a repair, and gives the rebuilt headers their sources' stripe tag, hash and label.
   void rebuild(const Kernel& kernel) const;
 
  private:

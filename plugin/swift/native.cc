@@ -146,7 +146,7 @@ py::bytes decode(const FragmentCodec& codec, py::handle payloads) {
       padded = bytes;
       return out;
     };
-    size = codec.decode(fragments, /*verify=*/true, allocate);
+    size = codec.decode(fragments, /*check_spares=*/true, allocate);
   }
   require_no_excess(fragments.size, kHeaderSize + padded / codec.code().k());
   return shrink(std::move(object), size);
@@ -220,13 +220,10 @@ Header examine(py::handle object) {
   return *header;
 }
 
-py::object commonest(py::handle headers) {
-  Vote<Header, decltype([](const Header& a, const Header& b) { return same_object(a, b); })> vote;
-  for (const py::handle item : items_of(headers)) {
-    const auto& header = item.cast<const Header&>();
-    vote.add(header, header.index);
-  }
-  const auto stripe = vote.winner();
+py::object commonest(py::handle items) {
+  std::vector<Header> headers;
+  for (const py::handle item : items_of(items)) headers.push_back(item.cast<Header>());
+  const auto stripe = vote_on(headers).winner();
   return stripe ? py::cast(stripe->claim) : py::none();
 }
 

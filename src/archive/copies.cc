@@ -79,7 +79,7 @@ std::optional<Header> Copy::read(const Survey& survey, uint64_t segment, uint8_t
       return lose("the payload fails its checksum");
     }
     if (!unsealed_bytes_intact(buffer, claim.header)) {
-      note_damage(segment, "unused bytes of the header have changed");
+      note_damage(segment, "the header's version or hash has changed");
     }
     return claim.header;
   } catch (const Failure& failure) {

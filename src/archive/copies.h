@@ -17,6 +17,7 @@ struct Copy {
   std::optional<Problem> problem{};  // the first that was found
   bool has_other_fragments = false;  // of another archive, index or place
   bool is_discredited = false;       // its checksums have been found to prove nothing
+  bool is_unread = false;            // it may have the segment at hand, and has not been asked
 
   // Reads two headers at most, and notes what shows without a payload.
   void inspect(const Survey& survey);

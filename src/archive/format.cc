@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <functional>
 
 #include "archive/tuning.h"
 #include "code/error.h"
@@ -12,8 +13,6 @@ namespace {
 // Label word 0 holds these, and the format in the byte between them.
 constexpr uint32_t kMagic = 0x4241'0000;
 constexpr uint32_t kLastFlag = 1;
-
-constexpr size_t kHeaderPadding = 9;
 
 constexpr uint32_t first_word(bool last) {
   return kMagic | kArchiveFormat << 8 | (last ? kLastFlag : 0);
@@ -61,8 +60,8 @@ Claim read_claim(const uint8_t* fragment) {
 
 bool unsealed_bytes_intact(const uint8_t* fragment, const Header& header) {
   return header.host_version == kArchiveHostVersion &&
-         std::all_of(fragment + kHeaderSize - kHeaderPadding, fragment + kHeaderSize,
-                     [](uint8_t byte) { return byte == 0; });
+         (header.hash != 0 ||
+          std::all_of(fragment + kHashOffset, fragment + kHeaderSize, std::logical_not()));
 }
 
 std::string file_name(int index) { return std::to_string(1000 + index).substr(1) + ".frag"; }

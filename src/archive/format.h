@@ -50,7 +50,7 @@ inline constexpr char kNoHeader[] = "no intact fragment header";
 // of an archive's fragment and agree with themselves.
 Claim read_claim(const uint8_t* fragment);
 
-// Whether the header's bytes that no CRC covers are as written. Nothing depends on them.
+// Whether the header's bytes that no CRC covers are as some release writes them.
 bool unsealed_bytes_intact(const uint8_t* fragment, const Header& header);
 
 // The inverse of file_name.

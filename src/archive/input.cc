@@ -8,7 +8,6 @@
 
 #include "archive/failure.h"
 #include "archive/tuning.h"
-#include "fragment/crc.h"
 
 namespace blrc::archive {
 namespace {
@@ -41,7 +40,7 @@ mode_t Input::mode() const { return size() ? (before_.st_mode & 0666) | S_IRUSR 
 size_t Input::read(std::span<uint8_t> buffer) {
   const size_t count = file_.read(buffer);
   bytes_read_ += count;
-  if (size()) crc_ = extend_crc(crc_, buffer.data(), count);
+  if (size()) hash_.add(buffer.first(count));
   return count;
 }
 
@@ -62,13 +61,13 @@ void Input::require_unchanged() const {
 
 bool Input::reads_the_same_again() const {
   std::vector<uint8_t> buffer(kRereadStep);
-  uint32_t crc = 0;
+  RunningHash hash;
   uint64_t done = 0;
   for (size_t count = 1; count > 0 && done <= bytes_read_; done += count) {
     count = file_.read_at(start_ + done, buffer);
-    crc = extend_crc(crc, buffer.data(), count);
+    hash.add({buffer.data(), count});
   }
-  return done == bytes_read_ && crc == crc_;
+  return done == bytes_read_ && hash.value() == hash_.value();
 }
 
 }  // namespace blrc::archive

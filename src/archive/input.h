@@ -6,6 +6,7 @@
 #include <string>
 
 #include "archive/file.h"
+#include "fragment/hash.h"
 
 namespace blrc::archive {
 
@@ -44,7 +45,7 @@ class Input final : public Source {
   bool written_lately_;
   uint64_t start_ = 0;
   uint64_t bytes_read_ = 0;
-  uint32_t crc_ = 0;
+  RunningHash hash_;
 };
 
 }  // namespace blrc::archive

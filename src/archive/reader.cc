@@ -7,6 +7,7 @@
 #include "archive/failure.h"
 #include "code/error.h"
 #include "code/select.h"
+#include "fragment/vote.h"
 
 namespace blrc::archive {
 namespace {
@@ -20,12 +21,6 @@ Code code_of(const Shape& shape) {
   }
 }
 
-uint32_t tag_of(const uint8_t* data, int k, size_t payload_size) {
-  std::vector<uint32_t> crcs(k);
-  for (int i = 0; i < k; ++i) crcs[i] = extend_crc(0, data + i * payload_size, payload_size);
-  return stripe_tag(crcs);
-}
-
 }  // namespace
 
 Reader::Reader(Members members, const Survey& survey)
@@ -34,11 +29,9 @@ Reader::Reader(Members members, const Survey& survey)
       codec_(code_of(survey_.identity.shape), Checksum::kCrc32, kArchiveHostVersion),
       fragments_(code().n(), survey_.fragment_size(0), kHeaderSize),
       object_(1, code().k() * (survey_.fragment_size(0) - kHeaderSize), 0),
-      rebuilt_(1, survey_.fragment_size(0), kHeaderSize),
+      spare_(1, survey_.fragment_size(0), kHeaderSize),
       named_(code().n()),
-      copies_(find_copies(members_, survey_)),
-      headers_(code().n()),
-      loaded_copy_(code().n()) {
+      copies_(find_copies(members_, survey_)) {
   for (const Member& member : members_) {
     if (has_fragment_name(member)) named_[member.named.value_or(0)] = &member;
   }
@@ -82,6 +75,7 @@ bool Reader::may_have_segment(const Copy& copy) const {
 
 void Reader::seek(uint64_t segment) {
   segment_ = segment;
+  is_in_doubt_ = false;
   is_encoded_ = false;
   shuns_discredited_ = false;
   find_candidates();
@@ -89,133 +83,150 @@ void Reader::seek(uint64_t segment) {
 
 void Reader::find_candidates() {
   loaded_ = {};
+  pieces_.clear();
+  variants_.clear();
   candidates_ = {};
   // Spares a plan for each file that has ended.
   for (int index : code().all()) {
-    for (const Copy& copy : copies_[index]) {
-      if (may_have_segment(copy)) candidates_.insert(index);
+    for (Copy& copy : copies_[index]) {
+      copy.is_unread = may_have_segment(copy);
+      if (copy.is_unread) candidates_.insert(index);
     }
   }
+}
+
+bool Reader::load(Copy& copy) {
+  if (!std::exchange(copy.is_unread, false)) return false;
+  files_read_.insert(copy.index);
+  const bool is_first = !loaded_.contains(copy.index);
+  uint8_t* const buffer = is_first ? fragments_[copy.index] : spare_[0];
+  const std::optional<Header> header = copy.read(survey_, segment_, buffer, bytes_read_);
+  if (!header) return false;
+  const uint8_t* bytes = buffer;
+  if (!is_first) {
+    const uint8_t* const end = bytes + survey_.fragment_size(segment_);
+    const auto twin = std::ranges::find_if(
+        pieces_, [&](const Piece& piece) { return std::equal(bytes, end, piece.bytes); });
+    bytes = twin != pieces_.end() ? twin->bytes : variants_.emplace_back(bytes, end).data();
+  }
+  pieces_.push_back({&copy, *header, bytes});
+  loaded_.insert(copy.index);
+  has_seen_hash_ |= header->hash != 0;
+  return true;
 }
 
 bool Reader::load(int index) {
-  if (loaded_.contains(index)) return true;
-  files_read_.insert(index);
-  for (size_t i = 0; i < copies_[index].size(); ++i) {
-    Copy& copy = copies_[index][i];
-    if (!may_have_segment(copy)) continue;
-    if (const auto header = copy.read(survey_, segment_, fragments_[index], bytes_read_)) {
-      headers_[index] = *header;
-      loaded_copy_[index] = i;
-      loaded_.insert(index);
-      return true;
+  for (bool takes_discredited : {false, true}) {
+    for (Copy& copy : copies_[index]) {
+      if (!loaded_.contains(index) && (takes_discredited || !copy.is_discredited)) load(copy);
     }
   }
-  candidates_.erase(index);
-  return false;
+  if (!loaded_.contains(index)) candidates_.erase(index);
+  return loaded_.contains(index);
 }
 
-bool Reader::gather(const IndexSet& wanted) {
-  for (;;) {
-    const std::shared_ptr<const Kernel> kernel = codec_.payloads().find(candidates_, wanted);
-    if (!kernel) return false;
+void Reader::load_all() {
+  for (int index : IndexSet(candidates_)) {
+    load(index);
+    for (Copy& copy : copies_[index]) {
+      if (copy.member->holds.contains(index)) load(copy);
+    }
+  }
+}
+
+bool Reader::gather(const IndexSet& wanted, const IndexSet& avoided) {
+  while (const auto kernel = codec_.payloads().find(candidates_ - avoided, wanted)) {
     bool intact = true;
     for (int index : kernel->plan().reads) intact &= load(index);
     if (intact) return true;
   }
+  return false;
 }
 
-// Checked fragments that determine `wanted` and agree on the segment's digest.
-std::optional<Fragments> Reader::sources(const IndexSet& wanted) {
-  const bool at_hand = !loaded_.empty() && codec_.payloads().find(loaded_, wanted);
-  if (!at_hand && !gather(wanted)) return std::nullopt;
-  const std::shared_ptr<const Kernel> kernel = codec_.payloads().find(loaded_, wanted);
-  const IndexSet& reads = kernel->plan().reads;
-  stripe_tag_ = headers_[reads.first()].stripe_tag;
+// Nothing unless the pieces are all of one stripe.
+std::optional<Header> Reader::common_header() const {
+  std::optional<Header> common;
+  for (const Piece& piece : pieces_) {
+    if (common && !same_object(*common, piece.header)) return std::nullopt;
+    if (!common || common->hash == 0) common = piece.header;
+  }
+  return common;
+}
+
+Fragments Reader::fragments_of(const Header& header) {
   sources_.clear();
-  for (int index : reads) {
-    if (headers_[index].stripe_tag != stripe_tag_) return std::nullopt;
-    sources_.push_back(fragments_[index]);
+  for (const Piece& piece : pieces_) {
+    const bool is_new = std::ranges::find(sources_, piece.bytes) == sources_.end();
+    if (is_new && same_object(piece.header, header)) sources_.push_back(piece.bytes);
   }
-  return Fragments{sources_, survey_.fragment_size(segment_)};
+  return {sources_, survey_.fragment_size(segment_)};
 }
 
-std::optional<std::span<const uint8_t>> Reader::decode() {
-  const std::optional<Fragments> fragments = sources(code().data());
-  const auto object = fragments ? decode_from(*fragments, /*correct=*/false) : std::nullopt;
-  return object || !code().decodes(candidates_) ? object : correct();
+Finding Reader::decode_as(const Header& header) {
+  Stripe stripe(code(), fragments_of(header));
+  if (!code().decodes(stripe.available())) return Finding::kNothing;
+  decoded_ = header;
+  return codec_.decode_segment(stripe, object_[0], leads_);
 }
 
-std::optional<std::span<const uint8_t>> Reader::decode_from(const Fragments& fragments,
-                                                            bool correct) {
-  size_t size = 0;
-  try {
-    size = codec_.decode(fragments, correct, [&](size_t) { return object_[0]; });
-  } catch (const Error&) {
-    return std::nullopt;
+Reader::Bytes Reader::decode(Use use) {
+  if (!gather(code().data(), leads_.suspects) && !gather(code().data())) return std::nullopt;
+  const std::optional<Header> header = common_header();
+  if (header && header->hash != 0 && decode_as(*header) != Finding::kNothing) {
+    return {{object_[0], decoded_.object_size}};
   }
-  // The fragments' own checksums cannot show that one of them was wrong when it was sealed.
-  if (tag_of(object_[0], code().k(), fragments.size - kHeaderSize) != stripe_tag_) {
-    return std::nullopt;
-  }
-  return {{object_[0], size}};
+  return decode_from_all(use);
 }
 
-// Decodes from all the fragments that have the commonest digest.
-std::optional<std::span<const uint8_t>> Reader::correct() {
-  for (int index : IndexSet(candidates_)) load(index);
-  std::map<uint32_t, std::vector<const uint8_t*>> by_digest;
-  for (int index : loaded_) by_digest[headers_[index].stripe_tag].push_back(fragments_[index]);
-  if (by_digest.empty()) return std::nullopt;
-  const auto& [digest, fragments] =
-      *std::ranges::max_element(by_digest, {}, [](const auto& kind) { return kind.second.size(); });
-  stripe_tag_ = digest;
-  const auto object = decode_from({fragments, survey_.fragment_size(segment_)}, /*correct=*/true);
-  if (!object) return std::nullopt;
-  encode_again(*object);
-  for (int index : loaded_) {
-    compare(copies_[index][loaded_copy_[index]], headers_[index], fragments_[index]);
+Reader::Bytes Reader::decode_from_all(Use use) {
+  load_all();
+  std::vector<Header> headers(pieces_.size());
+  std::ranges::transform(pieces_, headers.begin(), &Piece::header);
+  for (const auto& stripe : vote_on(headers).leaders()) {
+    const Finding finding = decode_as(stripe.claim);
+    is_in_doubt_ = finding == Finding::kByTagAlone && use == Use::kToReplaceFiles;
+    if (is_in_doubt_) break;
+    if (finding == Finding::kNothing) continue;
+    // Without a hash, a sound stripe has just passed all its parity checks.
+    if (finding != Finding::kSound || decoded_.hash != 0 || !common_header()) compare_pieces();
+    return {{object_[0], decoded_.object_size}};
   }
-  return object;
+  return std::nullopt;
 }
 
-void Reader::encode_again(std::span<const uint8_t> object) {
+void Reader::encode_again() {
   if (std::exchange(is_encoded_, true)) return;
   if (!encoded_) encoded_.emplace(code().n(), survey_.fragment_size(0), kHeaderSize);
-  codec_.encode(object, encoded_->pointers(),
-                survey_.identity.label(segment_, segment_ + 1 == survey_.segments));
+  codec_.encode({object_[0], decoded_.object_size}, encoded_->pointers(), decoded_.label);
+  // A repair gives back the files that were there, and vouches for no more than they did.
+  for (int index : code().all()) write_hash(decoded_.hash, decoded_.stripe_tag, (*encoded_)[index]);
+}
+
+void Reader::compare_pieces() {
+  encode_again();
+  for (const auto& [copy, header, bytes] : pieces_) {
+    if (encoded_ && same_object(header, decoded_) &&
+        std::equal(bytes + kHeaderSize, bytes + kHeaderSize + header.payload_size,
+                   (*encoded_)[copy->index] + kHeaderSize)) {
+      continue;
+    }
+    copy->note_damage(segment_, "passes its checksums, but contradicts the other files");
+    copy->is_discredited = true;
+  }
 }
 
 bool Reader::check() {
-  // First, so that it chooses the same fragments as it does alone.
-  const std::optional<std::span<const uint8_t>> object = decode();
-  for (int index : IndexSet(candidates_)) load(index);
-  if (object) encode_again(*object);
-  // With enough fragments, the digest failed: one of them is wrong, and it could be any.
-  const bool any_may_be_wrong = !object && code().decodes(loaded_);
-
-  for (int index : loaded_) {
-    std::vector<Copy>& copies = copies_[index];
-    if (object) compare(copies[loaded_copy_[index]], headers_[index], fragments_[index]);
-    for (size_t i = loaded_copy_[index] + 1; i < copies.size(); ++i) {
-      if (!may_have_segment(copies[i]) || !copies[i].member->holds.contains(index)) continue;
-      const std::optional<Header> header =
-          copies[i].read(survey_, segment_, rebuilt_[0], bytes_read_);
-      if (object && header) compare(copies[i], *header, rebuilt_[0]);
+  const bool decodes = decode(Use::kToReplaceFiles).has_value();
+  load_all();
+  if (decodes) {
+    compare_pieces();
+  } else if (code().decodes(loaded_)) {
+    // One of them is wrong, and it could be any.
+    for (int index : loaded_) {
+      for (Copy& copy : copies_[index]) copy.is_discredited = true;
     }
-    for (Copy& copy : copies) copy.is_discredited |= any_may_be_wrong;
   }
-  return object.has_value();
-}
-
-void Reader::compare(Copy& copy, const Header& header, const uint8_t* fragment) {
-  if (encoded_ && header.stripe_tag == stripe_tag_ &&
-      std::memcmp(fragment + kHeaderSize, (*encoded_)[copy.index] + kHeaderSize,
-                  header.payload_size) == 0) {
-    return;
-  }
-  copy.note_damage(segment_, "passes its checksums, but contradicts the other files");
-  copy.is_discredited = true;
+  return decodes;
 }
 
 bool Reader::is_any_discredited() const {
@@ -225,29 +236,37 @@ bool Reader::is_any_discredited() const {
 }
 
 // Once a file's checksums prove nothing, a local repair could copy its faults. So each segment is
-// decoded under its digest, and only one that is lost is rebuilt from the files that are left.
+// then decoded, and only one that is lost is rebuilt from the files that are left.
 void Reader::prepare(const IndexSet& wanted) {
-  if (is_any_discredited()) {
-    if (const std::optional<std::span<const uint8_t>> object = decode())
-      return encode_again(*object);
-    shuns_discredited_ = true;
-    find_candidates();
+  if (!is_any_discredited()) {
+    gather(wanted);  // if there is no plan for all, some may still have theirs
+    const std::optional<Header> header = common_header();
+    if (header && (header->hash != 0 || !has_seen_hash_)) return;
   }
-  gather(wanted);  // if there is no plan for all, some may still have theirs
+  if (decode(Use::kToReplaceFiles)) return encode_again();
+  shuns_discredited_ = true;
+  find_candidates();
+  gather(wanted);
 }
 
-std::optional<std::span<const uint8_t>> Reader::rebuild(int index) {
+Reader::Bytes Reader::rebuild(int index) {
   if (is_encoded_ && encoded_) return {{(*encoded_)[index], survey_.fragment_size(segment_)}};
-  const std::optional<Fragments> fragments = sources({index});
-  if (!fragments) return std::nullopt;
-  return {{rebuilt_[0], codec_.reconstruct(*fragments, index, rebuilt_[0])}};
+  if (!codec_.payloads().find(loaded_, {index}) && !gather({index})) return std::nullopt;
+  const std::optional<Header> header = common_header();
+  if (!header) return std::nullopt;
+  return {{spare_[0], codec_.reconstruct(fragments_of(*header), index, spare_[0])}};
 }
 
 std::string Reader::explain_loss() const {
   const std::string segment = "segment " + std::to_string(segment_);
+  if (is_in_doubt_) {
+    return "the archive contradicts itself: the parities of " + segment +
+           " disagree with its data, and it has no hash to tell which is right; decode the " +
+           "archive, check the result, and encode that";
+  }
   if (code().decodes(candidates_)) {
-    return "the archive contradicts itself: " + segment +
-           " fails its digest, and too many fragments are wrong or missing to tell which";
+    return "the archive contradicts itself: too many fragments of " + segment +
+           " are wrong or missing to tell which";
   }
   return segment + " is lost in " + file_names(code().all() - candidates_) +
          ", and the other files do not determine it";

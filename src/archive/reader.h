@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <map>
 #include <optional>
 #include <span>
@@ -13,10 +14,15 @@
 
 namespace blrc::archive {
 
+// What a segment's bytes are wanted for. Without a hash, there may be doubt about them.
+enum class Use { kToRead, kToReplaceFiles };
+
 // Reads an archive one segment at a time. It reads a fragment only when it is needed, checks it,
 // and turns to others if it fails.
 class Reader {
  public:
+  using Bytes = std::optional<std::span<const uint8_t>>;
+
   // `survey` is that of `members`. Throws Failure if it names a code that is not served.
   Reader(Members members, const Survey& survey);
 
@@ -41,16 +47,16 @@ class Reader {
   // Chooses the segment for the calls below. What they return lasts until the next call.
   void seek(uint64_t segment);
 
-  // The segment's bytes, or nothing if they are lost. If they fail their digest, it reads all the
-  // fragments, corrects them by the parity checks, and notes those that were wrong.
-  std::optional<std::span<const uint8_t>> decode();
-  // Reads every copy of every fragment, and compares it with a new encoding. Returns whether
-  // decode() succeeds.
+  // The segment's bytes, or nothing if they are lost. Unless k fragments give bytes that have their
+  // hash, it reads every copy of every fragment, and notes those that were wrong.
+  Bytes decode(Use use);
+  // Reads every copy of every fragment, and compares it with a new encoding. Returns whether the
+  // segment is fit to replace files.
   bool check();
   // Reads what rebuild() will need for all of `wanted`, which is less than for each alone.
   void prepare(const IndexSet& wanted);
   // One fragment with its header, or nothing if the others do not determine it.
-  std::optional<std::span<const uint8_t>> rebuild(int index);
+  Bytes rebuild(int index);
   // Why the last decode() gave nothing.
   std::string explain_loss() const;
 
@@ -58,39 +64,52 @@ class Reader {
   void close();
 
  private:
+  // A copy's intact fragment of this segment.
+  struct Piece {
+    Copy* copy;
+    Header header;
+    const uint8_t* bytes;
+  };
+
   bool may_have_segment(const Copy& copy) const;
   void find_candidates();
+  bool load(Copy& copy);
   bool load(int index);
-  bool gather(const IndexSet& wanted);
-  std::optional<Fragments> sources(const IndexSet& wanted);
+  void load_all();
+  bool gather(const IndexSet& wanted, const IndexSet& avoided = {});
+  std::optional<Header> common_header() const;
+  Fragments fragments_of(const Header& header);
+  Finding decode_as(const Header& header);
+  Bytes decode_from_all(Use use);
+  void encode_again();
+  void compare_pieces();
   bool is_any_discredited() const;
-  std::optional<std::span<const uint8_t>> decode_from(const Fragments& fragments, bool correct);
-  std::optional<std::span<const uint8_t>> correct();
-  void encode_again(std::span<const uint8_t> object);
-  void compare(Copy& copy, const Header& header, const uint8_t* fragment);
 
   Members members_;
   Survey survey_;
   FragmentCodec codec_;
   Buffers fragments_;
   Buffers object_;
-  Buffers rebuilt_;
+  Buffers spare_;                   // for a rebuilt fragment, or a further copy
   std::optional<Buffers> encoded_;  // made when first needed
 
   std::vector<const Member*> named_;
   std::vector<std::vector<Copy>> copies_;
   IndexSet files_read_;
   uint64_t bytes_read_ = 0;
+  bool has_seen_hash_ = false;
+  Leads leads_;
 
   uint64_t segment_ = 0;
   bool shuns_discredited_ = false;
-  bool is_encoded_ = false;  // whether `encoded_` holds this segment
-  IndexSet candidates_;      // not yet known to be lost in this segment
+  IndexSet candidates_;  // not yet known to be lost in this segment
   IndexSet loaded_;
-  std::vector<Header> headers_;  // of those loaded
-  std::vector<size_t> loaded_copy_;
+  std::vector<Piece> pieces_;
+  std::deque<std::vector<uint8_t>> variants_;  // further copies that differ from the first
   std::vector<const uint8_t*> sources_;
-  uint32_t stripe_tag_ = 0;  // of the sources
+  Header decoded_;  // of the stripe that `object_` is from
+  bool is_in_doubt_ = false;
+  bool is_encoded_ = false;  // whether `encoded_` holds this segment
 };
 
 }  // namespace blrc::archive

@@ -72,7 +72,7 @@ size_t Decoded::read(std::span<uint8_t> buffer) {
   while (done < buffer.size() && !(rest_.empty() && next_segment_ == reader_.survey().segments)) {
     if (rest_.empty()) {
       reader_.seek(next_segment_++);
-      const std::optional<std::span<const uint8_t>> bytes = reader_.decode();
+      const Reader::Bytes bytes = reader_.decode(Use::kToReplaceFiles);
       if (!bytes) throw Failure(Cause::kLost, reader_.explain_loss());
       rest_ = *bytes;
     }
@@ -89,7 +89,7 @@ std::optional<std::string> decode_stream(Reader& reader, const File& output, Obs
   if (!survey.last_size) return explain_missing_end(survey);
   for (uint64_t segment = 0; segment < survey.segments; ++segment) {
     reader.seek(segment);
-    const std::optional<std::span<const uint8_t>> bytes = reader.decode();
+    const Reader::Bytes bytes = reader.decode(Use::kToRead);
     if (!bytes) return reader.explain_loss();
     output.write(*bytes);
     report_progress(observer, Pass::kDecoding, survey, segment);
@@ -103,7 +103,7 @@ std::optional<std::string> salvage_stream(Reader& reader, const File& output, Lo
   std::vector<uint8_t> zeros;
   lost = {survey.identity.segment_size, survey.object_size(), survey.last_size.has_value()};
   return count_losses(reader, Pass::kDecoding, observer, [&](uint64_t segment) {
-    const std::optional<std::span<const uint8_t>> bytes = reader.decode();
+    const Reader::Bytes bytes = reader.decode(Use::kToRead);
     if (!bytes) {
       zeros.resize(survey.size_of(segment));
       lost.add(segment);
@@ -125,7 +125,7 @@ IndexSet rebuild_stream(Reader& reader, IndexSet wanted, const FragmentSink& wri
     reader.seek(segment);
     reader.prepare(wanted);
     for (int index : IndexSet(wanted)) {
-      const std::optional<std::span<const uint8_t>> fragment = reader.rebuild(index);
+      const Reader::Bytes fragment = reader.rebuild(index);
       if (!fragment || !write(index, *fragment)) wanted.erase(index);
     }
     report_progress(observer, Pass::kRepairing, survey, segment);

@@ -14,7 +14,7 @@ inline constexpr uint32_t kDefaultPayloadSize = 64 << 10;
 // dirty takes writes unseen until the kernel has flushed it, about 30 seconds later. So an input
 // that changed this lately is read twice.
 inline constexpr time_t kSettlingSeconds = 120;
-// Long enough for system calls to cost little beside the CRC.
+// Long enough for system calls to cost little beside the hash.
 inline constexpr size_t kRereadStep = 256 << 10;
 
 // In a search for headers, one bad sector hides no more than this.

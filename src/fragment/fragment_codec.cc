@@ -8,7 +8,9 @@
 #include <vector>
 
 #include "fragment/crc.h"
+#include "fragment/hash.h"
 #include "fragment/runs.h"
+#include "payload/check.h"
 
 namespace blrc {
 namespace {
@@ -89,6 +91,7 @@ void FragmentCodec::encode(std::span<const uint8_t> object, uint8_t* const* frag
   header.host_version = host_version_;
   if (checksummed) {
     header.stripe_tag = stripe_tag({crcs, static_cast<size_t>(k)});
+    header.hash = stripe_hash({in, static_cast<size_t>(k)}, size);
     complete_crcs(code(), payloads_.parity_encoder().plan(), out, size, crcs);
   }
 
@@ -102,9 +105,39 @@ void FragmentCodec::encode(std::span<const uint8_t> object, uint8_t* const* frag
   }
 }
 
+size_t FragmentCodec::decode(const Fragments& fragments, bool check_spares,
+                             const Allocate& allocate) const {
+  Stripe stripe(code(), fragments);
+  const Header& header = stripe.header();
+  if (!payloads_.find(stripe.available(), code().data())) stripe.fail_to_make("the object");
+  uint8_t* const object = allocate(code().k() * size_t{header.payload_size});
+  if (!stripe.has_crcs() && !check_spares) {
+    Attempts(payloads_, header, object).pass({stripe.available(), stripe.payloads()});
+  } else if (Leads none; decode_segment(stripe, object, none) == Finding::kNothing) {
+    throw Contradiction("fragments " + to_string(stripe.available()) +
+                        " contradict each other or their headers, and are too few to show which "
+                        "are wrong");
+  }
+  return header.object_size;
+}
+
+Finding FragmentCodec::decode_segment(Stripe& stripe, uint8_t* object, Leads& leads) const {
+  const IndexSet& all = stripe.available();
+  Attempts attempts(payloads_, stripe.header(), object);
+  const auto spares_agree = [&] {
+    return !stripe.has_duplicates() &&
+           is_consistent(payloads_, all, stripe.payloads(), stripe.header().payload_size);
+  };
+  const bool is_sound = attempts.pass({all, stripe.payloads()}, stripe.crcs()) &&
+                        (stripe.is_mostly_hashed() || spares_agree());
+  const Finding finding = is_sound ? Finding::kSound : correct(stripe, attempts, leads);
+  if (finding != Finding::kNothing) leads.failed_searches = 0;
+  return finding;
+}
+
 size_t FragmentCodec::reconstruct(const Fragments& fragments, int index, uint8_t* out) const {
   check_index(code().shape(), index);
-  Stripe stripe(code(), fragments, /*verify=*/true);
+  Stripe stripe(code(), fragments);
   if (!overlaps_any(fragments, out)) return rebuild(stripe, index, out);
 
   // The caller may have no other copy of that source, and we may yet fail or need it again.
@@ -128,7 +161,7 @@ size_t FragmentCodec::rebuild(Stripe& stripe, int index, uint8_t* fragment) cons
   for (bool done = false; !done;) {
     const std::shared_ptr<const Kernel> kernel = payloads_.find(stripe.available(), {index});
     if (!kernel) stripe.fail_to_make("fragment " + std::to_string(index));
-    if (!stripe.verified()) {
+    if (!stripe.has_crcs()) {
       kernel->run(stripe.payloads(), out, 0, size, stores_for(size));
       break;
     }
@@ -144,7 +177,7 @@ size_t FragmentCodec::rebuild(Stripe& stripe, int index, uint8_t* fragment) cons
   }
 
   const CrcKind kind = crc_kind_to_write();
-  if (stripe.verified() && kind != CrcKind::kStandard) {
+  if (stripe.has_crcs() && kind != CrcKind::kStandard) {
     header.payload_crc = crc_of(kind, out[index], size);
   }
   write_header(header, kind, fragment);

@@ -8,6 +8,7 @@
 
 #include "code/code.h"
 #include "code/error.h"
+#include "fragment/correct.h"
 #include "fragment/header.h"
 #include "fragment/stripe.h"
 #include "payload/payload_codec.h"
@@ -25,6 +26,8 @@ class Contradiction : public Error {
 // throwing Error or std::bad_alloc; its output buffers then hold nothing of use.
 class FragmentCodec {
  public:
+  using Allocate = std::function<uint8_t*(size_t)>;
+
   // `checksum` and `host_version` go into the fragments that encode writes.
   FragmentCodec(Code code, Checksum checksum, uint32_t host_version = kOldestHostVersion);
 
@@ -44,15 +47,15 @@ class FragmentCodec {
   // Writes the object to the buffer that `allocate` returns. That is called once, after the headers
   // have passed, for k payloads, padding and all. Returns the object's size.
   //
-  // With `verify`, fragments that fail their CRCs are routed around, and the object is compared
-  // with the stripe tag. If it differs or there is no tag, the spare fragments check and correct
-  // it, or else this throws Contradiction.
-  size_t decode(const Fragments& fragments, bool verify,
-                const std::function<uint8_t*(size_t)>& allocate) const;
+  // Damaged and wrong fragments are routed around, or else this throws Contradiction. Fragments
+  // without CRCs are checked only with `check_spares`.
+  size_t decode(const Fragments& fragments, bool check_spares, const Allocate& allocate) const;
+  // The same for one of an object's segments, but it returns the Contradiction as kNothing.
+  Finding decode_segment(Stripe& stripe, uint8_t* object, Leads& leads) const;
 
   // Rebuilds fragment `index` into `out`, which has fragments.size bytes. CRC-32 fragments are
   // always checked, and damaged ones are routed around. `out` may be one of the fragments.
-  // Returns the size of the fragment.
+  // It gets the hash if any of them has one. Returns the size of the fragment.
   size_t reconstruct(const Fragments& fragments, int index, uint8_t* out) const;
 
  private:

@@ -9,6 +9,7 @@
 
 #include "code/catalogue.h"
 #include "code/error.h"
+#include "fragment/hash.h"
 
 namespace blrc {
 namespace {
@@ -31,7 +32,8 @@ enum Offset : size_t {
   kMagicNumber = 59,
   kHostVersion = 63,
   kHeaderCrc = 67,
-  kPadding = 71,
+  kHash = kHashOffset,
+  kHashCheck = kHash + kHashBytes,
 };
 
 uint32_t swap_bytes(uint32_t value) { return __builtin_bswap32(value); }
@@ -65,6 +67,10 @@ Header read_fields(const uint8_t* bytes, bool swapped) {
   header.backend_id = bytes[kBackend];
   header.code_id = get(bytes + kCodeId, swapped);
   return header;
+}
+
+uint16_t check_of_hash(uint64_t hash, uint32_t stripe_tag) {
+  return extend_crc(stripe_tag, reinterpret_cast<const uint8_t*>(&hash), kHashBytes);
 }
 
 [[noreturn]] void refuse(const char* before, uint64_t number, const std::string& after) {
@@ -143,6 +149,7 @@ std::optional<Header> read_header(const uint8_t* fragment) {
   }
   Header header = read_fields(fragment, swapped);
   header.host_version = host_version;
+  if (header.checksum == Checksum::kCrc32) header.hash = read_hash(header.stripe_tag, fragment);
   return header;
 }
 
@@ -172,7 +179,20 @@ void write_header(const Header& header, CrcKind kind, uint8_t* fragment) {
   put(fragment + kMagicNumber, kMagic);
   put(fragment + kHostVersion, header.host_version);
   put(fragment + kHeaderCrc, crc_of(kind, fragment, kMetadataSize));
-  std::memset(fragment + kPadding, 0, kHeaderSize - kPadding);
+  write_hash(header.hash, header.stripe_tag, fragment);
+}
+
+uint64_t read_hash(uint32_t stripe_tag, const uint8_t* fragment) {
+  uint64_t hash = 0;
+  uint16_t check = 0;
+  std::memcpy(&hash, fragment + kHash, kHashBytes);
+  std::memcpy(&check, fragment + kHashCheck, sizeof check);
+  return hash != 0 && check == check_of_hash(hash, stripe_tag) ? hash : 0;
+}
+
+void write_hash(uint64_t hash, uint32_t stripe_tag, uint8_t* fragment) {
+  std::memcpy(fragment + kHash, &hash, kHashBytes);
+  put(fragment + kHashCheck, hash == 0 ? uint16_t{0} : check_of_hash(hash, stripe_tag));
 }
 
 uint32_t stripe_tag(std::span<const uint32_t> data_crcs) {
@@ -197,7 +217,8 @@ Shape check_header(const Header& header, size_t fragment_size) {
 bool same_object(const Header& a, const Header& b) {
   return a.object_size == b.object_size && a.payload_size == b.payload_size &&
          a.stripe_tag == b.stripe_tag && a.label == b.label && a.code_id == b.code_id &&
-         (a.checksum == Checksum::kCrc32) == (b.checksum == Checksum::kCrc32);
+         (a.checksum == Checksum::kCrc32) == (b.checksum == Checksum::kCrc32) &&
+         (a.hash == b.hash || a.hash == 0 || b.hash == 0);
 }
 
 void check_in_stripe(const Header& header, const Header& other, const Code& code,

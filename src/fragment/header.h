@@ -15,9 +15,9 @@ namespace blrc {
 inline constexpr size_t kHeaderSize = 80;
 // The header's first bytes, which the host's calls also pass around alone.
 inline constexpr size_t kMetadataSize = 59;
+// Its last bytes, which are padding to the host.
+inline constexpr size_t kHashOffset = 71;
 inline constexpr uint8_t kBackendId = 177;
-// Every payload that we write is a whole number of cache lines, so an object's slices align alike.
-inline constexpr size_t kPayloadUnit = kRowBytes;
 // liberasurecode 1.6.2. A host distrusts fragments from a newer one, so writers that have no host
 // name the oldest that is supported.
 inline constexpr uint32_t kOldestHostVersion = 0x010602;
@@ -35,8 +35,10 @@ struct Header {
   uint64_t object_size = 0;
   Checksum checksum = Checksum::kNone;
   uint32_t payload_crc = 0;
-  // With CRC-32, a digest of the whole object, which tells apart objects of one size.
+  // With CRC-32, a CRC of the data's CRCs, which tells apart most objects of one size.
   uint32_t stripe_tag = 0;
+  // With CRC-32, the stripe_hash(), which tells apart all. It is 0 if it is missing or damaged.
+  uint64_t hash = 0;
   Label label{};
   uint8_t checksum_mismatch = 0;
   uint8_t backend_id = kBackendId;
@@ -72,6 +74,10 @@ bool names_our_backend(const uint8_t* metadata);
 void write_header(const Header& header, CrcKind kind, uint8_t* fragment);
 void write_metadata(const Header& header, uint8_t* metadata);
 
+// The end of a header alone, which no CRC covers. The tag is part of the hash's own check.
+uint64_t read_hash(uint32_t stripe_tag, const uint8_t* fragment);
+void write_hash(uint64_t hash, uint32_t stripe_tag, uint8_t* fragment);
+
 // Header::stripe_tag, from the standard CRCs of the data payloads.
 uint32_t stripe_tag(std::span<const uint32_t> data_crcs);
 
@@ -80,7 +86,8 @@ uint32_t stripe_tag(std::span<const uint32_t> data_crcs);
 // payload may be of any size that holds the object, not only the payload_size() that we write.
 Shape check_header(const Header& header, size_t fragment_size);
 
-// Whether two headers agree in all that the fragments of one stripe share.
+// Whether two headers agree in all that the fragments of one stripe share. One without a hash
+// agrees with any hash.
 bool same_object(const Header& a, const Header& b);
 
 // Also throws unless `header` is of this code, and of the same object as `other`.

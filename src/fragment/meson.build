@@ -1,5 +1,6 @@
-fragment_needs = [payload_dep, crc_dep, zlib_dep]
+fragment_needs = [payload_dep, crc_dep, xxhash_dep, zlib_dep]
 fragment_lib = static_library('blrc-fragment',
-  'crc.cc', 'decode.cc', 'digest.cc', 'fragment_codec.cc', 'header.cc', 'stripe.cc', 'suspects.cc',
+  'attempts.cc', 'correct.cc', 'crc.cc', 'digest.cc', 'fragment_codec.cc', 'hash.cc', 'header.cc',
+  'stripe.cc', 'suspects.cc',
   dependencies: fragment_needs, kwargs: internal)
 fragment_dep = declare_dependency(link_with: fragment_lib, dependencies: fragment_needs)

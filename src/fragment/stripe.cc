@@ -1,5 +1,6 @@
 #include "fragment/stripe.h"
 
+#include <algorithm>
 #include <optional>
 #include <string>
 
@@ -7,8 +8,7 @@
 
 namespace blrc {
 
-Stripe::Stripe(const Code& code, const Fragments& fragments, bool verify)
-    : fragments_(fragments), verify_(verify) {
+Stripe::Stripe(const Code& code, const Fragments& fragments) : fragments_(fragments) {
   if (fragments.pointers.empty()) {
     throw Error(Fault::kInsufficientFragments, "no fragments were given");
   }
@@ -25,9 +25,14 @@ Stripe::Stripe(const Code& code, const Fragments& fragments, bool verify)
     }
     if (available_.empty()) header_ = *header;
     check_in_stripe(*header, header_, code, fragments.size);
+    if (header->hash != 0) {
+      if (hashed_.empty()) header_ = *header;
+      hashed_.insert(header->index);
+    }
+    has_duplicates_ |= available_.contains(header->index);
     if (!available_.contains(header->index)) use(position, *header);
   }
-  if (unreadable_headers_ != 0 && !verified()) throw Error(Fault::kBadHeader, kUnreadableHeader);
+  if (unreadable_headers_ != 0 && !has_crcs()) throw Error(Fault::kBadHeader, kUnreadableHeader);
 }
 
 void Stripe::use(size_t position, const Header& header) {
@@ -53,6 +58,28 @@ bool Stripe::drop_damaged(const IndexSet& suspects) {
     }
   }
   return dropped;
+}
+
+std::vector<std::vector<const uint8_t*>> Stripe::versions() {
+  std::vector<std::vector<const uint8_t*>> versions(kMaxFragments);
+  available_ = {};
+  for (size_t position = 0; position < fragments_.pointers.size(); ++position) {
+    const std::optional<Header> header = read_header(fragments_.pointers[position]);
+    if (!header) continue;
+    const uint8_t* const payload = fragments_.pointers[position] + kHeaderSize;
+    std::vector<const uint8_t*>& known = versions[header->index];
+    const auto is_same = [&](const uint8_t* other) {
+      return std::equal(payload, payload + header->payload_size, other);
+    };
+    if (std::ranges::any_of(known, is_same)) continue;
+    if (!payload_intact(*header, payload)) {
+      damaged_.insert(header->index);
+      continue;
+    }
+    if (known.empty()) use(position, *header);
+    known.push_back(payload);
+  }
+  return versions;
 }
 
 void Stripe::fail_to_make(const std::string& what) const {

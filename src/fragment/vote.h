@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <functional>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "code/code.h"
+#include "fragment/header.h"
 
 namespace blrc {
 
@@ -20,10 +22,13 @@ class Vote {
   };
 
   void add(const Claim& claim, int index) {
-    const auto party =
-        std::ranges::find_if(parties_, [&](const Party& p) { return Same()(p.claim, claim); });
-    (party == parties_.end() ? parties_.emplace_back(Party{claim, {}}) : *party)
-        .indexes.insert(index);
+    bool has_party = false;
+    for (Party& party : parties_) {
+      if (!Same()(party.claim, claim)) continue;
+      party.indexes.insert(index);
+      has_party = true;
+    }
+    if (!has_party) parties_.push_back({claim, {index}});
   }
 
   // The largest parties, in the order of their first votes.
@@ -44,5 +49,20 @@ class Vote {
  private:
   std::vector<Party> parties_;
 };
+
+struct SameObject {
+  bool operator()(const Header& a, const Header& b) const { return same_object(a, b); }
+};
+
+// A header without a hash votes for every hash, so those go last.
+inline Vote<Header, SameObject> vote_on(std::span<const Header> headers) {
+  Vote<Header, SameObject> vote;
+  for (bool has_hash : {true, false}) {
+    for (const Header& header : headers) {
+      if ((header.hash != 0) == has_hash) vote.add(header, static_cast<int>(header.index));
+    }
+  }
+  return vote;
+}
 
 }  // namespace blrc

@@ -4,7 +4,6 @@
 #include "payload/check.h"
 
 #include <algorithm>
-#include <cstring>
 #include <limits>
 #include <memory>
 #include <optional>
@@ -13,21 +12,19 @@
 
 #include "code/error.h"
 #include "code/span.h"
+#include "payload/differences.h"
 #include "plan/locate.h"
 
 namespace blrc {
 namespace {
 
-// The spares' tiles stay in the cache, and are long enough to pay for a run of the kernel.
-constexpr size_t kTile = 2048;
+constexpr size_t kTile = Differences::kTile;
 // A comparison answers for a stretch at once, which doubles up to this while all is well.
 constexpr size_t kLongestStretch = 16 * kTile;
-// Tiles that lay a power of two apart would crowd a few cache sets.
-constexpr size_t kTilePitch = kTile + kRowBytes;
 // The steps that locating may take at a high distance: a tenth of a second's, and more for each
 // byte.
-constexpr int64_t kLeastWork = 2'000'000;
-constexpr int64_t kWorkPerByte = 32;
+constexpr int64_t kLeastWork = 8'000'000;
+constexpr int64_t kWorkPerByte = 128;
 // 64 syndromes nearly always span the columns of the 14 fragments that can be named at most.
 constexpr size_t kNearbyBytes = 8;
 
@@ -36,20 +33,14 @@ int64_t work_for(const Code& code, size_t size) {
   return kLeastWork + kWorkPerByte * static_cast<int64_t>(size);
 }
 
-bool is_zero(const uint8_t* bytes, size_t size) {
-  return bytes[0] == 0 && std::memcmp(bytes, bytes + 1, size - 1) == 0;
-}
-
-// Explains the tiles in which the spares differ from what they should be. Within a tile it counts
-// positions along one row, so that the rows of a folded code line up.
+// Explains the tiles in which the spares differ from what they should be.
 class Inquiry {
  public:
-  Inquiry(const Code& code, const Span& span, const IndexSet& available, size_t size,
+  Inquiry(const PayloadCodec& codec, const Span& span, const IndexSet& available, size_t size,
           uint8_t* const* mend)
-      : rows_(code.rows()),
-        checks_(columns_of(available - span.members(), rows_)),
-        locator_(code, span, available, work_for(code, size)),
-        differences_(code.n() * kTilePitch),
+      : rows_(codec.code().rows()),
+        tile_(codec, span, available),
+        locator_(codec.code(), span, available, work_for(codec.code(), size)),
         mend_(mend) {}
 
   const IndexSet& wrong() const { return wrong_; }
@@ -62,40 +53,18 @@ class Inquiry {
     return fragments;
   }
 
-  // `stored` and `made` hold the spares' tiles, which are from byte `at` of the payloads.
-  bool explain_tile(const uint8_t* const* stored, const uint8_t* const* made, size_t at,
-                    size_t size) {
+  bool explain_tile(const uint8_t* const* payloads, size_t at, size_t size) {
     tile_at_ = at;
-    positions_ = size / rows_;
-    for (int check : checks_) {
-      const int spare = check / rows_;
-      for_each_run(check, 0, positions_, [&](size_t position, size_t offset, size_t length) {
-        xor_bytes(stored[spare] + offset, made[spare] + offset, difference(check) + position,
-                  length);
-      });
-    }
-    return explain(0, positions_);
+    tile_.take(payloads, at, size);
+    return explain(0, tile_.positions());
   }
 
  private:
-  uint8_t* difference(int check) { return &differences_[check * (kTilePitch / rows_)]; }
-
-  // Visits the pieces of a column's positions [begin, end) that lie together in its fragment.
-  template <class Visit>
-  void for_each_run(int column, size_t begin, size_t end, Visit visit) const {
-    if (rows_ == 1) return visit(begin, begin, end - begin);
-    for (size_t next = 0; begin < end; begin = next) {
-      const size_t block = begin / kRowBytes;
-      next = std::min(end, (block + 1) * kRowBytes);
-      visit(begin, (block * rows_ + column % rows_) * kRowBytes + begin % kRowBytes, next - begin);
-    }
-  }
-
   // Valid until the next call.
   const uint8_t* sum(const IndexSet& checks, size_t begin, size_t end) {
-    const uint8_t* so_far = difference(checks.first()) + begin;
+    const uint8_t* so_far = tile_[checks.first()] + begin;
     for (int check : checks - IndexSet{checks.first()}) {
-      xor_bytes(so_far, difference(check) + begin, sum_, end - begin);
+      xor_bytes(so_far, tile_[check] + begin, sum_, end - begin);
       so_far = sum_;
     }
     return so_far;
@@ -108,7 +77,7 @@ class Inquiry {
       return is_zero(sum(checks, begin, end), end - begin);
     };
     const bool holds = hypothesis_ ? std::ranges::all_of(hypothesis_->residues, vanishes)
-                                   : std::all_of(checks_.begin(), checks_.end(),
+                                   : std::all_of(tile_.checks().begin(), tile_.checks().end(),
                                                  [&](int check) { return vanishes({check}); });
     if (!holds && end - begin > 1) {
       const size_t middle = begin + (end - begin) / 2;
@@ -125,12 +94,8 @@ class Inquiry {
 
   // Of each bit of a few bytes.
   std::vector<IndexSet> syndromes(size_t begin) {
-    std::vector<IndexSet> result(8 * std::min(kNearbyBytes, positions_ - begin));
-    for (int check : checks_) {
-      for (size_t bit = 0; bit < result.size(); ++bit) {
-        if ((difference(check)[begin + bit / 8] >> bit % 8 & 1) != 0) result[bit].insert(check);
-      }
-    }
+    std::vector<IndexSet> result(8 * std::min(kNearbyBytes, tile_.positions() - begin));
+    for (size_t bit = 0; bit < result.size(); ++bit) result[bit] = tile_.syndrome(8 * begin + bit);
     return result;
   }
 
@@ -143,21 +108,20 @@ class Inquiry {
       if (is_zero(bytes, end - begin)) continue;
       wrong_.insert(fragment);
       if (mended == nullptr) continue;
-      for_each_run(error.column, begin, end, [&](size_t position, size_t offset, size_t length) {
-        uint8_t* const to = mended + tile_at_ + offset;
-        xor_bytes(to, bytes + (position - begin), to, length);
-      });
+      tile_.for_each_run(error.column, begin, end,
+                         [&](size_t position, size_t offset, size_t length) {
+                           uint8_t* const to = mended + tile_at_ + offset;
+                           xor_bytes(to, bytes + (position - begin), to, length);
+                         });
     }
   }
 
   int rows_;
-  IndexSet checks_;
+  Differences tile_;
   Locator locator_;
   std::optional<Hypothesis> hypothesis_;
-  std::vector<uint8_t> differences_;  // by check, then by position
   uint8_t sum_[kTile];
   size_t tile_at_ = 0;
-  size_t positions_ = 0;
   uint8_t* const* mend_;
   IndexSet wrong_;
 };
@@ -184,6 +148,13 @@ size_t first_doubt(const PayloadCodec& codec, const Kernel& checks, const IndexS
 
 }  // namespace
 
+bool is_consistent(const PayloadCodec& codec, const IndexSet& available,
+                   const uint8_t* const* payloads, size_t size) {
+  const IndexSet members = Span(codec.code(), available).members();
+  return members == available ||
+         codec.require(members, available - members)->agrees(payloads, 0, size);
+}
+
 Diagnosis check_stripe(const PayloadCodec& codec, const IndexSet& available,
                        const uint8_t* const* payloads, size_t size, uint8_t* const* mend) {
   const Code& code = codec.code();
@@ -198,18 +169,10 @@ Diagnosis check_stripe(const PayloadCodec& codec, const IndexSet& available,
   size_t at = first_doubt(codec, *kernel, available, {}, payloads, 0, size);
   if (at >= size) return {Verdict::kConsistent};
 
-  std::vector<uint8_t> scratch(spares.size() * kTilePitch);
-  uint8_t* made[kMaxFragments];
-  uint8_t* next = scratch.data();
-  for (int i : spares) made[i] = std::exchange(next, next + kTilePitch);
-  Inquiry inquiry(code, span, available, size, mend);
+  Inquiry inquiry(codec, span, available, size, mend);
   while (at < size) {
-    const size_t length = std::min(kTile, size - at);
-    const uint8_t* stored[kMaxFragments];
-    for (int i : available) stored[i] = payloads[i] + at;
-    kernel->run(stored, made, 0, length);
-    if (!inquiry.explain_tile(stored, made, at, length)) return {Verdict::kUnlocated};
-    at += length;
+    if (!inquiry.explain_tile(payloads, at, size)) return {Verdict::kUnlocated};
+    at += kTile;
     // Where the others agree among themselves, only fragments that are named already can be wrong.
     const IndexSet blamed = mend == nullptr ? inquiry.suspects() & inquiry.wrong() : IndexSet();
     at = first_doubt(codec, *kernel, available, blamed, payloads, at, size);

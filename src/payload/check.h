@@ -19,6 +19,10 @@ struct Diagnosis {
   IndexSet wrong{};
 };
 
+// Whether no parity check fails.
+bool is_consistent(const PayloadCodec& codec, const IndexSet& available,
+                   const uint8_t* const* payloads, size_t size);
+
 // Puts `size` bytes of the available payloads to the code's parity checks. With f fragments missing
 // and e wrong at any one offset, it notices whenever e + f <= d - 1. It names them whenever
 // 2e + f <= d - 1, except that above d = 8 it gives up a long search.

@@ -11,10 +11,12 @@
 namespace blrc {
 namespace {
 
+// A step looks at one fragment. To add it to the suspects takes about this many more.
+constexpr int kStepsOfASuspect = 4;
+
 // Up to three fragments, one in each low byte, under the key of their columns' sum. All the triples
 // of the longest code take 22 MB.
 using Half = uint64_t;
-constexpr int kLargestHalf = 3;
 constexpr uint64_t kKeyBits = ~uint64_t{0} << 8 * kLargestHalf;
 
 // A hash under which sums stay sums. A collision costs only time.
@@ -64,23 +66,24 @@ std::optional<Hypothesis> Locator::explain(std::span<const IndexSet> syndromes,
                                            std::span<const IndexSet> nearby) {
   syndromes_ = syndromes;
   const auto any = [](const IndexSet&) { return true; };
-  if (guess(nearby) || try_explanations(syndromes, most_wrong_, any)) return hypothesis();
+  if (guess(nearby) || try_explanations(syndromes, 0, most_wrong_, any)) return hypothesis();
   return std::nullopt;
 }
 
-bool Locator::try_explanations(std::span<const IndexSet> syndromes, int most, const Trial& trial) {
+bool Locator::try_explanations(std::span<const IndexSet> syndromes, int least, int most,
+                               const Trial& trial) {
   syndromes_ = syndromes;
   trial_ = &trial;
   suspects_ = {};
   basis_.truncate(0);
-  Basis<IndexSet> seen;
-  for (const IndexSet& syndrome : syndromes) seen.add(syndrome);
+  reach_.truncate(0);
+  for (const IndexSet& syndrome : syndromes) reach_for(syndrome);
   const IndexSet broken = broken_groups();
-  const int least = std::max(broken.size(), (seen.rank() + code_.rows() - 1) / code_.rows());
-  for (int wrong = least; wrong <= most; ++wrong) {
+  const int rank = reach_.rank() / code_.rows();
+  for (int wrong = std::max({least, broken.size(), rank}); wrong <= most; ++wrong) {
     // Above that distance there are many small groups, which narrow the search better.
     const bool by_halves = code_.rows() == 1 && code_.shape().d <= kAlwaysLocatedUpTo &&
-                           wrong > kLargestHalf && wrong <= 2 * kLargestHalf;
+                           wrong > rank && wrong <= 2 * kLargestHalf;
     if (by_halves ? meet_in_the_middle(wrong) : search(wrong, 0, broken)) return true;
   }
   return false;
@@ -119,22 +122,40 @@ bool Locator::guess(std::span<const IndexSet> nearby) {
 
 // Adds `left` suspects: first the lowest of each broken group, then any from `from` on.
 bool Locator::search(int left, int from, const IndexSet& broken) {
-  if (--work_left_ < 0) return false;
   if (broken.empty() && unexplained() == nullptr) {
     return left == 0 && all_are_needed() && (*trial_)(suspects_);
   }
   if (left == 0) return false;
   const IndexSet choices = broken.empty() ? available_ - suspects_ - IndexSet::below(from)
                                           : code_.groups()[broken.first()];
+  const int reach = reach_.rank();
+  const bool may_widen = reach < (suspects_.size() + left) * code_.rows();
   for (int fragment : choices) {
-    const bool is_passed =
-        !((code_.group_of(fragment) & suspects_) - IndexSet::below(fragment)).empty();
+    if (--work_left_ < 0) return false;
+    const IndexSet& column = checks_of_[fragment * code_.rows()];
+    if (!may_widen && !reach_.holds(column)) continue;
+    const bool is_passed = (code_.group_of(fragment) & suspects_).first(fragment) < kMaxFragments;
     if (is_passed || !suspect(fragment)) continue;
+    work_left_ -= kStepsOfASuspect;
+    if (may_widen) reach_for(column);
     const IndexSet rest = broken - IndexSet{code_.group_number(fragment)};
     if (search(left - 1, broken.empty() ? fragment + 1 : 0, rest)) return true;
     acquit(fragment);
+    reach_.truncate(reach);
   }
   return false;
+}
+
+// A folded fragment's columns span a vector's multiples too, each of which is the last one doubled.
+void Locator::reach_for(IndexSet checks) {
+  for (int row = 1; reach_.add(checks) && row < code_.rows(); ++row) {
+    IndexSet doubled;
+    for (int check : checks) {
+      const bool is_last_row = check % kFoldedRows == kFoldedRows - 1;
+      doubled ^= is_last_row ? IndexSet{check - 3, check - 2} : IndexSet{check + 1};
+    }
+    checks = doubled;
+  }
 }
 
 // The same for a code whose fragments are single columns, in the square root of the time. A
@@ -147,20 +168,30 @@ bool Locator::meet_in_the_middle(int left) {
     return key(basis_.reduced({checks, {}}).vector);
   };
   const uint64_t target = key_of(*syndrome);
-  std::vector<Half> singles;
-  for (int i : available_ - suspects_) singles.push_back(key_of(checks_of_[i]) | i);
+  // Without suspects, the lists serve every syndrome. So they are kept, and take the larger half.
+  const bool keeps_lists = suspects_.empty();
+  Halves own;
+  Halves& halves = keeps_lists ? halves_ : own;
+  std::vector<Half>& singles = halves[1];
+  if (singles.empty()) {
+    for (int i : available_ - suspects_) singles.push_back(key_of(checks_of_[i]) | i);
+    std::ranges::sort(singles);
+  }
 
   for (int size = 1; size <= left && work_left_ >= 0; ++size) {
-    std::vector<Half> lower;
-    for_each_half(singles, size / 2, 0, [&](Half half) { return lower.push_back(half), false; });
-    std::ranges::sort(lower);
+    const int listed = (size + (keeps_lists ? 1 : 0)) / 2;
+    std::vector<Half>& lower = halves[listed];
+    if (lower.empty()) {
+      for_each_half(singles, listed, 0, [&](Half half) { return lower.push_back(half), false; });
+      std::ranges::sort(lower);
+    }
     const auto completes = [&](Half upper) {
-      --work_left_;
+      work_left_ -= kStepsOfASuspect;
       const uint64_t rest = (upper ^ target) & kKeyBits;
       for (auto half = std::ranges::lower_bound(lower, rest);
            half != lower.end() && (*half & kKeyBits) == rest; ++half) {
-        const IndexSet low = members(*half, size / 2);
-        const IndexSet high = members(upper, size - size / 2);
+        const IndexSet low = members(*half, listed);
+        const IndexSet high = members(upper, size - listed);
         if (!IndexSet::below(high.first()).includes(low)) continue;
         IndexSet added;
         for (int i : low | high) {
@@ -171,7 +202,7 @@ bool Locator::meet_in_the_middle(int left) {
       }
       return false;
     };
-    if (for_each_half(singles, size - size / 2, 0, completes)) return true;
+    if (for_each_half(singles, size - listed, 0, completes)) return true;
   }
   return false;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -19,6 +20,9 @@ namespace blrc {
 
 // Up to this distance, every search has a bound that is worth waiting for.
 inline constexpr int kAlwaysLocatedUpTo = 8;
+
+// The most fragments whose sums a search lists.
+inline constexpr int kLargestHalf = 3;
 
 // That only some suspects are wrong. Each set names checks, whose differences are to be XORed.
 struct Hypothesis {
@@ -45,15 +49,19 @@ class Locator {
   std::optional<Hypothesis> explain(std::span<const IndexSet> syndromes,
                                     std::span<const IndexSet> nearby);
 
-  // Beyond half the distance there are several explanations. This puts each of up to `most`
+  // Beyond half the distance there are several explanations. This puts each of `least` to `most`
   // suspects to the trial, the smallest first, and returns whether one passed.
-  bool try_explanations(std::span<const IndexSet> syndromes, int most, const Trial& trial);
+  bool try_explanations(std::span<const IndexSet> syndromes, int least, int most,
+                        const Trial& trial);
 
  private:
+  using Halves = std::array<std::vector<uint64_t>, kLargestHalf + 1>;  // by size, each in order
+
   IndexSet broken_groups() const;
   bool guess(std::span<const IndexSet> nearby);
   bool search(int left, int from, const IndexSet& broken);
   bool meet_in_the_middle(int left);
+  void reach_for(IndexSet checks);
   bool suspect(int fragment);
   void acquit(int fragment);
   const IndexSet* unexplained() const;
@@ -64,6 +72,7 @@ class Locator {
   IndexSet available_;
   IndexSet checks_;
   std::vector<IndexSet> checks_of_;  // by column: those that it is a term of
+  Halves halves_;
   int most_wrong_;
   int64_t work_left_;
 
@@ -71,6 +80,8 @@ class Locator {
   const Trial* trial_ = nullptr;
   IndexSet suspects_;
   Basis<Labelled> basis_;  // of the suspects' columns
+  // Of those and the syndromes. An explanation's columns span it, which rules out most suspects.
+  Basis<IndexSet> reach_;
 };
 
 }  // namespace blrc

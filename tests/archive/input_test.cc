@@ -10,6 +10,7 @@
 #include "archive/archive.h"
 #include "archive/file.h"
 #include "code/select.h"
+#include "support/awkward.h"
 #include "support/scratch.h"
 
 namespace blrc::archive {
@@ -43,7 +44,7 @@ class InputTest : public ::testing::Test, protected Observer {
   const Scratch scratch;
   const fs::path input = scratch / "in";
   const fs::path folder = scratch / "archive";
-  const Bytes object = random_bytes(5000);
+  const Bytes object = self_checking_records(5000, 1);
 
  private:
   void progress(Pass, uint64_t done, std::optional<uint64_t>) override {
@@ -69,6 +70,14 @@ TEST_F(InputTest, AWriteThatRestoresTheTimeStampIsAnError) {
   const fs::file_time_type before = fs::last_write_time(input);
   expect_refusal([&] {
     overwrite_start();
+    fs::last_write_time(input, before);
+  });
+}
+
+TEST_F(InputTest, AWriteThatAlsoKeepsTheCrcIsAnError) {
+  const fs::file_time_type before = fs::last_write_time(input);
+  expect_refusal([&] {
+    File::open(input, O_WRONLY).write(self_checking_records(kRecord, 2));
     fs::last_write_time(input, before);
   });
 }

@@ -14,6 +14,7 @@ BLRC = os.path.abspath(os.environ["BLRC_COMMAND"])
 OK, DAMAGED, USAGE, LOST, EXISTS, SYSTEM = range(6)
 SEGMENT = 1000
 HEADER = 80
+HASH = 71
 # Each way to write, for the workplace fixture.
 WRITERS = ["encode in new", "encode --force in archive", "decode archive out",
            "decode --force archive in", "repair archive", "recode 4+4 archive"]
@@ -91,7 +92,7 @@ class Fragment:
     size: int
     checksum_type: int
     payload_crc: int
-    digest: int
+    tag: int
     flags: int
     segment_size: int
     segment: int
@@ -102,20 +103,21 @@ class Fragment:
     backend: int
     code: int
     payload: bytes
+    hash: bytes
 
     FIELDS = "IIIQB8IBBI"
 
     @classmethod
     def parse(cls, data):
         fields = struct.unpack_from("=" + cls.FIELDS, data)
-        return cls(*fields, data[HEADER:HEADER + fields[1]])
+        return cls(*fields, data[HEADER:HEADER + fields[1]], data[HASH:HEADER])
 
     def seal(self, order="=", crc=zlib.crc32):
         """Its bytes, under fresh checksums."""
         self.payload_crc = crc(self.payload)
-        metadata = struct.pack(order + self.FIELDS, *dataclasses.astuple(self)[:-1])
-        rest = struct.pack(order + "III9x", 0x0B0C5ECC, 0x010602, crc(metadata))
-        return metadata + rest + self.payload
+        metadata = struct.pack(order + self.FIELDS, *dataclasses.astuple(self)[:-2])
+        rest = struct.pack(order + "III", 0x0B0C5ECC, 0x010602, crc(metadata))
+        return metadata + rest + self.hash + self.payload
 
 
 class Archive:
@@ -159,6 +161,19 @@ class Archive:
     def forge(self, file, position, **fields):
         fragment = dataclasses.replace(Fragment.parse(self.fragments(file)[position]), **fields)
         self.overwrite(file, position * self.stride, fragment.seal())
+
+    def make_wrong(self, index, segment, at=9, change=1):
+        """Changes a byte of a payload, under checksums that are right."""
+        payload = bytearray(Fragment.parse(self.fragments(index)[segment]).payload)
+        payload[at] ^= change
+        self.forge(index, segment, payload=bytes(payload))
+
+    def strip_hashes(self, indexes=None):
+        """Makes the files what release 1.1.0 would have written."""
+        for index in range(self.n) if indexes is None else indexes:
+            for at in range(HASH, len(self.original[name(index)]), self.stride):
+                self.overwrite(index, at, bytes(HEADER - HASH))
+        self.original = tree(self.path)
 
     def assert_decodes(self):
         assert run("decode", self.path, "-").stdout == self.data

@@ -32,12 +32,12 @@ def test_files_are_exactly_what_the_format_describes(archive):
         for row in archive.code["parity_check"]:
             terms = [int.from_bytes(p, "big") for p, bit in zip(payloads, row) if bit == "1"]
             assert functools.reduce(operator.xor, terms) == 0
-        digest = zlib.crc32(struct.pack("<7I", *map(zlib.crc32, payloads[:7])))
+        tag = zlib.crc32(struct.pack("<7I", *map(zlib.crc32, payloads[:7])))
         for index, fragment in enumerate(stripe):
             assert fragment == Fragment(
-                index, size, 0, len(data), 2, 0, digest, 0x4241_0100 | (segment == 4), SEGMENT,
+                index, size, 0, len(data), 2, 0, tag, 0x4241_0100 | (segment == 4), SEGMENT,
                 segment, first.id0, first.id1, first.id2, 0, 177, 0x0709_0431,
-                payloads[index]).seal()
+                payloads[index], Fragment.parse(stripe[0]).hash).seal()
 
 
 @pytest.mark.parametrize("segment", [0, 4])
@@ -77,10 +77,11 @@ def test_stored_archive_of_format_1_decodes_and_is_rebuilt_byte_for_byte(lost):
     archive.assert_heals(dict.fromkeys(lost, "missing"))
 
 
-def test_encode_still_writes_the_stored_archive_but_for_its_id():
+def test_encode_still_writes_the_stored_archive_but_for_its_id_and_hashes():
     archive = Archive.encode("a", GOLDEN_DATA)
     golden = Fragment.parse((GOLDEN / name(0)).read_bytes())
     for index in range(16):
         for segment in range(3):
             archive.forge(index, segment, id0=golden.id0, id1=golden.id1, id2=golden.id2)
+    archive.strip_hashes()
     assert tree("a") == tree(GOLDEN)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import LOST, Archive, Fragment, kinds, name, report, run, sample, tree
+from harness import LOST, Archive, kinds, name, report, run, sample, tree
 
 CODES = [("7+9",), ("16+8",), ("10+4",), ("15+6", "-d", 5, "-l", 3)]
 
@@ -15,9 +15,7 @@ def archive(request):
 
 
 def make_wrong(archive, index, segment):
-    payload = bytearray(Fragment.parse(archive.fragments(index)[segment]).payload)
-    payload[9] ^= 1 + index
-    archive.forge(index, segment, payload=bytes(payload))
+    archive.make_wrong(index, segment, change=1 + index)
 
 
 def test_one_is_routed_around_named_and_mended(archive):
@@ -51,7 +49,8 @@ def test_a_fault_that_a_local_repair_copied_is_mended_too(archive):
 @pytest.mark.parametrize("code, wrong, missing", [
     (("14+5", "-d", 5, "-l", 2), [0], [17, 18]),
     (("10+10",), [0, 2], [1]),
-    (("15+6", "-d", 5, "-l", 3), [1], [0, 2])])
+    (("15+6", "-d", 5, "-l", 3), [1], [0, 2]),
+    (("16+8", "-d", 4), [0, 3], [1, 4])])
 def test_a_repair_beside_wrong_fragments_loses_nothing(code, wrong, missing):
     data = sample(30500)
     archive = Archive.encode("a", data, code)
@@ -65,9 +64,9 @@ def test_a_repair_beside_wrong_fragments_loses_nothing(code, wrong, missing):
     assert tree(archive.path) == archive.original
 
 
-def test_a_wrong_parity_or_digest_is_found(archive):
+def test_a_wrong_parity_or_tag_is_found(archive):
     make_wrong(archive, archive.n - 1, 1)
-    archive.forge(0, 2, digest=0)
+    archive.forge(0, 2, tag=0)
     archive.assert_heals({0: "damaged", archive.n - 1: "damaged"})
 
 

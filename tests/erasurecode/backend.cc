@@ -137,4 +137,17 @@ void reseal(Bytes& fragment) {
   header(fragment).metadata_chksum = crc32(0, fragment.data(), sizeof(fragment_metadata_t));
 }
 
+void reseal_payload(Bytes& fragment) {
+  if (header(fragment).meta.chksum_type != CHKSUM_CRC32) return;
+  header(fragment).meta.chksum[0] = crc32(0, &fragment[kPayload], fragment.size() - kPayload);
+  reseal(fragment);
+}
+
+void flip(Bytes& fragment, size_t at) {
+  fragment[kPayload + at] ^= 4;
+  reseal_payload(fragment);
+}
+
+void strip_hash(Bytes& fragment) { std::fill_n(&fragment[kHashAt], kPayload - kHashAt, 0); }
+
 }  // namespace blrc::testing

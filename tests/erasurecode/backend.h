@@ -75,7 +75,14 @@ inline fragment_header_t& header(Bytes& fragment) {
 }
 // Makes the header's CRC right again, with zlib.
 void reseal(Bytes& fragment);
+// The same for the payload's CRC first, if the fragment has one.
+void reseal_payload(Bytes& fragment);
+// Changes a bit of the payload's byte `at`, under CRCs that are right.
+void flip(Bytes& fragment, size_t at);
+// As release 1.1.0 writes and rebuilds it.
+void strip_hash(Bytes& fragment);
 
+inline constexpr size_t kHashAt = 71;
 inline constexpr size_t kPayload = sizeof(fragment_header_t);
 
 }  // namespace blrc::testing

@@ -164,6 +164,8 @@ TEST_F(BadInput, AHeaderThatClaimsToPredateItsCrc) {
   Stripe fragments = stripe;
   header(fragments[0]).libec_version = 0x010100;
   header(fragments[0]).meta.idx = 1;
+  EXPECT_TRUE(backend.decode(fragments).bytes == backend.decode(stripe).bytes);
+  fragments.resize(backend.k());
   EXPECT_EQ(backend.decode(fragments).status, -EBADHEADER);
 }
 

@@ -113,12 +113,12 @@ TEST_F(Checksums, RepairDoesNotSealWhatItCouldNotCheck) {
   EXPECT_EQ(backend.reconstruct(pick(unchecked, group), 0).bytes, unchecked[0]);
 }
 
-TEST_F(Checksums, ForcedDecodeRoutesAroundDamage) {
-  EXPECT_TRUE(backend.decode(damaged({0, 3, 9, 10, 15}), true).bytes == object);
+TEST_F(Checksums, DecodeRoutesAroundDamage) {
+  EXPECT_TRUE(backend.decode(damaged({0, 3, 9, 10, 15})).bytes == object);
 }
 
-TEST_F(Checksums, ForcedDecodeRefusesTooMuchDamage) {
-  EXPECT_EQ(backend.decode(damaged({0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10}), true).status, -EBADCHKSUM);
+TEST_F(Checksums, DecodeRefusesTooMuchDamage) {
+  EXPECT_EQ(backend.decode(damaged({0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10})).status, -EBADCHKSUM);
 }
 
 TEST_F(Checksums, NoFlippedHeaderBitGivesWrongBytes) {
@@ -127,7 +127,7 @@ TEST_F(Checksums, NoFlippedHeaderBitGivesWrongBytes) {
   for (size_t bit = 0; bit < 8 * kPayload; ++bit) {
     Stripe fragments = pick(sound, backend.all_but({0}));
     fragments[0][bit / 8] ^= 1 << bit % 8;
-    ASSERT_EQ(backend.decode(fragments, true).bytes, small) << bit;
+    ASSERT_EQ(backend.decode(fragments).bytes, small) << bit;
     Result rebuilt = backend.reconstruct(fragments, 0);
     ASSERT_EQ(rebuilt.status, 0) << bit;
     // No CRC covers the writer's version, so a flip may make it another that is supported.
@@ -135,8 +135,6 @@ TEST_F(Checksums, NoFlippedHeaderBitGivesWrongBytes) {
     ASSERT_TRUE(version >= 0x010602 && version <= liberasurecode_get_version()) << bit;
     header(rebuilt.bytes).libec_version = liberasurecode_get_version();
     ASSERT_EQ(rebuilt.bytes, sound[0]) << bit;
-    const Result unforced = backend.decode(fragments);
-    ASSERT_TRUE(unforced.status == -EBADHEADER || unforced.bytes == small) << bit;
   }
 }
 

@@ -1,7 +1,6 @@
 // Wrong fragments and rebuilds together. A rebuild may copy an error, but must lose no object.
 
 #include <gtest/gtest.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <random>
@@ -32,19 +31,26 @@ class History {
     return chosen;
   }
 
-  void make_wrong(int index, bool everywhere) {
+  void make_wrong(int index, bool everywhere, size_t at = 7) {
     Bytes& fragment = stripe_[index];
-    fragment[kPayload + 7] ^= 4;
-    for (size_t at = kPayload; everywhere && at < fragment.size(); ++at) fragment[at] = random_();
-    header(fragment).meta.chksum[0] = crc32(0, &fragment[kPayload], fragment.size() - kPayload);
-    reseal(fragment);
+    if (everywhere) std::generate(fragment.begin() + kPayload, fragment.end(), std::ref(random_));
+    flip(fragment, at);
+  }
+
+  void strip_hashes() {
+    std::ranges::for_each(sound_, strip_hash);
+    std::ranges::for_each(stripe_, strip_hash);
+  }
+
+  bool decodes_without(const Indexes& missing) const {
+    return backend_.decode(pick(stripe_, backend_.all_but(missing))).bytes == object_;
   }
 
   // Rebuilds them in turn, each from the fewest fragments or from all, and decodes at every step.
   ::testing::AssertionResult outlives_rebuilding(Indexes missing) {
     for (;; missing.pop_back()) {
       const Stripe left = pick(stripe_, backend_.all_but(missing));
-      if (backend_.decode(left, true).bytes != object_) {
+      if (!decodes_without(missing)) {
         return ::testing::AssertionFailure()
                << wrong() << " wrong, " << missing.size() << " missing";
       }
@@ -74,6 +80,7 @@ class History {
 // With as many missing as 2e + f < d allows. Returns whether the rebuilds passed that bound.
 bool expect_to_outlive(const Shape& shape, uint32_t seed) {
   History history(shape, seed);
+  if (seed % 5 == 0) history.strip_hashes();
   const int e = 1 + static_cast<int>(seed) % ((shape.d - 1) / 2);
   Indexes faulty = history.any(shape.d - 1 - e);
   std::shuffle(faulty.begin(), faulty.end(), std::mt19937(seed));
@@ -103,6 +110,35 @@ TEST(Histories, OfAnyCodeUpToDistance8) {
   std::mt19937 random;
   for (uint32_t seed = 0; seed < 600; ++seed) {
     expect_to_outlive(codes[random() % codes.size()].shape, seed);
+  }
+}
+
+// With e + f >= d, most stripes still decode. Those must not be lost to their repair.
+TEST(Histories, BeyondTheDistance) {
+  for (const auto& [shape, e, f] : {std::tuple(Shape{15, 6, 5, 3}, 1, 4),
+                                    {{16, 8, 4, 6}, 2, 2},
+                                    {{10, 10, 6, 5}, 2, 5},
+                                    {{28, 7, 5, 4}, 1, 4}}) {
+    int decoded = 0;
+    for (uint32_t seed = 0; seed < 60; ++seed) {
+      History history(shape, seed);
+      if (seed % 5 == 0) history.strip_hashes();
+      const Indexes faulty = history.any(e + f);
+      for (int i = 0; i < e; ++i) history.make_wrong(faulty[i], seed % 2 == 0);
+      const Indexes missing(faulty.begin() + e, faulty.end());
+      if (!history.decodes_without(missing)) continue;
+      ++decoded;
+      EXPECT_TRUE(history.outlives_rebuilding(missing)) << shape.name() << ", seed " << seed;
+    }
+    EXPECT_GT(decoded, 20) << shape.name();
+  }
+}
+
+TEST(Histories, InWhichEveryFragmentIsWrongSomewhereElse) {
+  for (uint32_t seed = 0; seed < 10; ++seed) {
+    History history({15, 6, 5, 3}, seed);
+    for (int index = 0; index < 21; ++index) history.make_wrong(index, false, index);
+    EXPECT_TRUE(history.outlives_rebuilding(history.any(2))) << seed;
   }
 }
 

@@ -6,8 +6,8 @@ backend_test_dep = declare_dependency(
 
 test('erasurecode',
   executable('erasurecode_test',
-    'bad_input_test.cc', 'checksum_test.cc', 'coding_test.cc', 'folded_test.cc', 'history_test.cc',
-    'host_test.cc', 'independent_test.cc', 'op_table_test.cc', 'wide_test.cc',
+    'bad_input_test.cc', 'checksum_test.cc', 'coding_test.cc', 'folded_test.cc', 'hash_test.cc',
+    'history_test.cc', 'host_test.cc', 'independent_test.cc', 'op_table_test.cc', 'wide_test.cc',
     'wrong_fragment_test.cc',
     dependencies: [backend_test_dep, gtest_dep, code_dep, jerasure_dep, dependency('dl'),
                    cpp.find_library('rapidcheck', has_headers: 'rapidcheck.h')],

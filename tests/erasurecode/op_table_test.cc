@@ -11,6 +11,7 @@
 
 #include "backend.h"
 #include "stock.h"
+#include "support/awkward.h"
 
 #include <erasurecode_backend.h>  // last, for its macros
 #undef str
@@ -197,6 +198,17 @@ TEST(OwnBlockSize, BuffersThatAreUsedAgainGetTheNewStripesTag) {
   const Client client(backend, CHKSUM_CRC32, 400, 100);
   const Bytes object = random_bytes(400);
   EXPECT_TRUE(client.encode(object, client.encode(random_bytes(400, 2))) == client.encode(object));
+}
+
+TEST(OwnBlockSize, BuffersThatAreUsedAgainKeepNoStaleHash) {
+  const Backend backend(4, 8, CHKSUM_CRC32);
+  const Bytes object = self_checking_records(1024, 1);
+  const Stripe before = backend.encode(self_checking_records(1024, 2));
+  for (ec_checksum_type_t checksum : {CHKSUM_NONE, CHKSUM_CRC32}) {
+    const Backend writer(4, 8, checksum);
+    EXPECT_TRUE(Client(writer, CHKSUM_CRC32, 1024, 256).encode(object, before) ==
+                backend.encode(object));
+  }
 }
 
 TEST(BareBlocks, KeepTheHeadersOfStoredFragmentsWhosePayloadsTheyAre) {

@@ -2,14 +2,13 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
-#include <zlib.h>
 
 #include "backend.h"
 
 namespace blrc::testing {
 namespace {
 
-enum class Seal { kNone, kCrcAndTag, kCrcAlone };
+enum class Seal { kNone, kCrcAlone, kCrcAndTag, kHash };
 
 class WrongFragment : public ::testing::TestWithParam<std::tuple<ec_args, Seal>> {
  protected:
@@ -23,6 +22,7 @@ class WrongFragment : public ::testing::TestWithParam<std::tuple<ec_args, Seal>>
   void SetUp() override {
     for (Bytes& fragment : stripe) {
       if (seal() == Seal::kCrcAlone) header(fragment).meta.chksum[1] = 0;
+      if (seal() != Seal::kHash) strip_hash(fragment);
       reseal(fragment);
     }
   }
@@ -30,9 +30,7 @@ class WrongFragment : public ::testing::TestWithParam<std::tuple<ec_args, Seal>>
   void forge(int index, size_t at) {
     Bytes& fragment = stripe[index];
     fragment[kPayload + at] ^= 1 + index;
-    if (seal() == Seal::kNone) return;
-    header(fragment).meta.chksum[0] = crc32(0, &fragment[kPayload], fragment.size() - kPayload);
-    reseal(fragment);
+    reseal_payload(fragment);
   }
 
   Result decode_without(const Indexes& missing) const {
@@ -49,9 +47,9 @@ TEST_P(WrongFragment, ForcedChecksGiveTheRightBytesOrAnError) {
   const Stripe sound = stripe;
   for (int f = 0; f < d; ++f) {
     // Without a tag, one too many cannot be mistaken for others. With one, no number can.
-    const bool tagged = seal() == Seal::kCrcAndTag;
+    const bool tagged = seal() >= Seal::kCrcAndTag;
     const int correctable = tagged ? d - 1 - f : (d - 1 - f) / 2;
-    const int most = tagged ? d + 2 : d - 1 - f - correctable;
+    const int most = tagged ? d : d - 1 - f - correctable;
     Indexes missing;
     for (int i = 0; i < f; ++i) missing.push_back(1 + 2 * i);
     stripe = sound;
@@ -82,20 +80,22 @@ TEST_P(WrongFragment, WithoutSparesOnlyTheTagNoticesIt) {
   stripe.resize(backend.k());
   EXPECT_TRUE(backend.decode(stripe, true).bytes == object);
   forge(0, 0);
-  EXPECT_EQ(backend.decode(stripe, true).status, seal() == Seal::kCrcAndTag ? -EBADCHKSUM : 0);
+  EXPECT_EQ(backend.decode(stripe, true).status, seal() >= Seal::kCrcAndTag ? -EBADCHKSUM : 0);
 }
 
-TEST_P(WrongFragment, WithoutTheFlagNothingIsChecked) {
+TEST_P(WrongFragment, OnlyFragmentsWithoutCrcsNeedTheFlag) {
   forge(0, 0);
   const Result result = backend.decode(stripe);
-  EXPECT_TRUE(result.status == 0 && result.bytes != object);
+  EXPECT_EQ(result.status, 0);
+  EXPECT_EQ(result.bytes == object, seal() != Seal::kNone);
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Codes, WrongFragment,
-    ::testing::Combine(::testing::Values(arguments(10, 10), arguments(15, 6, CHKSUM_NONE, 5, 3),
-                                         arguments(28, 14, CHKSUM_NONE, 6, 7)),
-                       ::testing::Values(Seal::kNone, Seal::kCrcAndTag, Seal::kCrcAlone)));
+INSTANTIATE_TEST_SUITE_P(Codes, WrongFragment,
+                         ::testing::Combine(::testing::Values(arguments(10, 10),
+                                                              arguments(15, 6, CHKSUM_NONE, 5, 3),
+                                                              arguments(28, 14, CHKSUM_NONE, 6, 7)),
+                                            ::testing::Values(Seal::kNone, Seal::kCrcAlone,
+                                                              Seal::kCrcAndTag, Seal::kHash)));
 
 }  // namespace
 }  // namespace blrc::testing

@@ -29,6 +29,7 @@ struct Sample {
   Shape request;
   Checksum checksum;
   size_t size;
+  bool has_hash = false;
 };
 
 class Golden : public ::testing::TestWithParam<Sample> {
@@ -57,6 +58,10 @@ TEST_P(Golden, EncodingGivesTheStoredBytes) {
   std::vector<uint8_t*> fragments;
   for (int i : code.all()) fragments.push_back(&encoded[i * length]);
   codec.encode(object, fragments.data());
+  if (!GetParam().has_hash) {
+    for (uint8_t* fragment : fragments)
+      std::fill(fragment + kHashOffset, fragment + kHeaderSize, 0);
+  }
   EXPECT_TRUE(encoded == stored);
 }
 
@@ -101,6 +106,13 @@ INSTANTIATE_TEST_SUITE_P(
                       Sample{"28_7", {28, 7, 5, 4}, Checksum::kCrc32, 7000},
                       Sample{"18_9", {18, 9, 7, 4}, Checksum::kCrc32, 4600},
                       Sample{"54_10", {54, 10, 6, 5}, Checksum::kCrc32, 13800}),
+    [](const auto& test) { return test.param.file; });
+
+INSTANTIATE_TEST_SUITE_P(
+    WithAHash, Golden,
+    ::testing::Values(Sample{"4_8_empty_hashed", {4, 8, 0, 0}, Checksum::kCrc32, 0, true},
+                      Sample{"10_10_hashed", {10, 10, 0, 0}, Checksum::kCrc32, 1000, true},
+                      Sample{"15_6_hashed", {15, 6, 5, 3}, Checksum::kCrc32, 21000, true}),
     [](const auto& test) { return test.param.file; });
 
 }  // namespace

@@ -1,6 +1,7 @@
 """A decoder that follows docs/format.md, and shares nothing with the product."""
 
 import csv
+import ctypes
 import struct
 import zlib
 from collections import namedtuple
@@ -13,12 +14,14 @@ import pytest
 SOURCE = Path(__file__).resolve().parents[2]
 STORED = SOURCE / "tests/data"
 FILES = [f"fragments-v1/{name}" for name in (
-    "4_8_empty", "7_9_plain", "9_10_shortened", "10_10", "10_10_four_groups", "11_13", "18_14")]
+    "4_8_empty", "7_9_plain", "9_10_shortened", "10_10", "10_10_four_groups", "11_13", "18_14",
+    "4_8_empty_hashed", "10_10_hashed")]
 FILES += [f"fragments-v2/{name}" for name in (
-    "3_3_empty", "10_4_plain", "15_6", "13_6_shortened", "24_8", "28_7", "18_9", "54_10")]
+    "3_3_empty", "10_4_plain", "15_6", "13_6_shortened", "24_8", "28_7", "18_9", "54_10",
+    "15_6_hashed")]
 
 Header = namedtuple("Header", "index payload_size metadata_size object_size checksum_type crc tag "
-                              "label mismatch backend code_id magic version header_crc padding")
+                              "label mismatch backend code_id magic version header_crc hash")
 Code = namedtuple("Code", "k d rows masks group_of")
 
 
@@ -91,6 +94,17 @@ def decode(fragments):
     return padded[:first.object_size]
 
 
+def xxh3(data):
+    function = ctypes.CDLL("libxxhash.so.0").XXH3_64bits
+    function.restype = ctypes.c_uint64
+    return struct.pack("<Q", function(data, ctypes.c_size_t(len(data))))
+
+
+def hash_field(payloads, tag):
+    hashed = xxh3(b"".join(map(xxh3, payloads)))[:7]
+    return hashed + struct.pack("<I", zlib.crc32(hashed, tag))[:2]
+
+
 @pytest.fixture(params=FILES)
 def stripe(request):
     return list(fragments_in(request.param))
@@ -102,18 +116,20 @@ def test_decodes_without_the_first_fragments(stripe):
     assert decode(stripe[code_named(header.code_id).d - 1:]) == stored
 
 
-def test_every_header_field_is_as_described(stripe):
+def test_every_header_field_is_as_described(stripe, request):
     first = stripe[0][0]
     k = first.code_id >> 24
     block = 64 * code_named(first.code_id).rows
     crcs = [zlib.crc32(payload) for _, payload in stripe]
     tag = zlib.crc32(struct.pack(f"<{k}I", *crcs[:k]))
     checked = first.checksum_type == 2
+    hashed = request.node.callspec.params["stripe"].endswith("_hashed")
+    last = hash_field([payload for _, payload in stripe[:k]], tag) if hashed else bytes(9)
     for index, (header, _) in enumerate(stripe):
         assert header == Header(
             index, block * -(-first.object_size // (block * k)), 0, first.object_size,
             first.checksum_type, crcs[index] * checked, tag * checked, bytes(24), 0, 177,
-            first.code_id, 0x0b0c5ecc, 0x010602, header.header_crc, bytes(9))
+            first.code_id, 0x0b0c5ecc, 0x010602, header.header_crc, last)
 
 
 def test_each_group_xors_to_zero(stripe):
