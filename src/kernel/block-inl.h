@@ -10,6 +10,7 @@
 #include <hwy/highway.h>
 
 #include <algorithm>
+#include <type_traits>
 
 #include "kernel/crc_state-inl.h"
 #include "kernel/pass.h"
@@ -28,10 +29,18 @@ HWY_INLINE bool is_zero(Vector vector) {
 // kSize bytes, at first zero.
 template <size_t kSize>
 struct Block {
-  using Tag = hn::CappedTag<uint8_t, std::min(kSize, kVector)>;
-  static constexpr size_t kLanes = hn::MaxLanes(Tag());
-  static constexpr size_t kCount = kSize / kLanes;
+  // Without vectors, a word stands in for one. Single bytes take far longer to compile and to run.
+  using Lane = std::conditional_t<kVector == 1 && kSize % 8 == 0, uint64_t, uint8_t>;
+  using Tag = hn::CappedTag<Lane, std::min(kSize, kVector)>;
+  static constexpr size_t kWidth = hn::MaxLanes(Tag()) * sizeof(Lane);
+  static constexpr size_t kCount = kSize / kWidth;
   static constexpr size_t kLines = kSize / kCacheLine;
+
+  template <class Byte>
+  HWY_INLINE static auto* lanes(Byte* bytes, size_t vector) {
+    using Pointer = std::conditional_t<std::is_const_v<Byte>, const Lane*, Lane*>;
+    return reinterpret_cast<Pointer>(bytes + vector * kWidth);
+  }
 
   // These recurse over the vectors. Loops would be unrolled again at each of an encoder's
   // thousands of calls, which takes the compiler several times as long.
@@ -52,7 +61,7 @@ struct Block {
 
   template <size_t kV = 0>
   HWY_INLINE void load(const uint8_t* from) {
-    vectors[kV] = hn::LoadU(Tag(), from + kV * kLanes);
+    vectors[kV] = hn::LoadU(Tag(), lanes(from, kV));
     if constexpr (kV + 1 < kCount) load<kV + 1>(from);
   }
 
@@ -66,21 +75,21 @@ struct Block {
   // registers.
   template <size_t kV = 0>
   HWY_INLINE void add(const uint8_t* from) {
-    vectors[kV] = hn::Xor(vectors[kV], hn::LoadU(Tag(), from + kV * kLanes));
+    vectors[kV] = hn::Xor(vectors[kV], hn::LoadU(Tag(), lanes(from, kV)));
     if constexpr (kV + 1 < kCount) add<kV + 1>(from);
   }
 
   template <size_t kV = 0>
   HWY_INLINE void add_and_copy(const uint8_t* from, uint8_t* to) {
-    const auto vector = hn::LoadU(Tag(), from + kV * kLanes);
+    const auto vector = hn::LoadU(Tag(), lanes(from, kV));
     vectors[kV] = hn::Xor(vectors[kV], vector);
-    hn::StoreU(vector, Tag(), to + kV * kLanes);
+    hn::StoreU(vector, Tag(), lanes(to, kV));
     if constexpr (kV + 1 < kCount) add_and_copy<kV + 1>(from, to);
   }
 
   template <size_t kV = 0>
   HWY_INLINE void add_to(uint8_t* to) const {
-    hn::StoreU(hn::Xor(vectors[kV], hn::LoadU(Tag(), to + kV * kLanes)), Tag(), to + kV * kLanes);
+    hn::StoreU(hn::Xor(vectors[kV], hn::LoadU(Tag(), lanes(to, kV))), Tag(), lanes(to, kV));
     if constexpr (kV + 1 < kCount) add_to<kV + 1>(to);
   }
 
@@ -88,7 +97,7 @@ struct Block {
   // which only renames registers, and the last comes round into the first two.
   template <size_t kV = 0>
   HWY_INLINE void double_rows() {
-    constexpr size_t kRow = kRowBytes / kLanes;
+    constexpr size_t kRow = kRowBytes / kWidth;
     constexpr size_t kFirst = kV / kRow * kRow * kFoldedRows + kV % kRow;
     const auto last = vectors[kFirst + 3 * kRow];
     vectors[kFirst + 3 * kRow] = vectors[kFirst + 2 * kRow];
@@ -101,9 +110,9 @@ struct Block {
   template <Sink kSink = Sink::kStore, size_t kV = 0>
   HWY_INLINE void store(uint8_t* to) const {
     if constexpr (kSink == Sink::kStream && kLines > 0) {
-      hn::Stream(vectors[kV], Tag(), to + kV * kLanes);
+      hn::Stream(vectors[kV], Tag(), lanes(to, kV));
     } else {
-      hn::StoreU(vectors[kV], Tag(), to + kV * kLanes);
+      hn::StoreU(vectors[kV], Tag(), lanes(to, kV));
     }
     if constexpr (kV + 1 < kCount) store<kSink, kV + 1>(to);
   }
@@ -111,7 +120,7 @@ struct Block {
   // Zero if memory holds the same bytes.
   template <size_t kV = 0>
   HWY_INLINE hn::Vec<Tag> difference(const uint8_t* bytes) const {
-    const auto bits = hn::Xor(vectors[kV], hn::LoadU(Tag(), bytes + kV * kLanes));
+    const auto bits = hn::Xor(vectors[kV], hn::LoadU(Tag(), lanes(bytes, kV)));
     if constexpr (kV + 1 < kCount) return hn::Or(bits, difference<kV + 1>(bytes));
     return bits;
   }

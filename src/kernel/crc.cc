@@ -10,8 +10,7 @@
 namespace blrc {
 namespace {
 
-// A line of zeros, but for four last bytes that leave the register as bytes with this CRC do. Only
-// little-endian targets take CRCs in their loops.
+// A line of zeros, but for four last bytes that leave the register as bytes with this CRC do.
 constexpr CrcState state_after(uint32_t crc) {
   uint32_t bytes = ~crc;
   for (int bit = 0; bit < 32; ++bit) {

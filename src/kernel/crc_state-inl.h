@@ -21,7 +21,7 @@ namespace blrc::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 #if HWY_TARGET == HWY_AVX3_DL || HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || \
-    HWY_TARGET == HWY_SSE4 || (HWY_TARGET == HWY_NEON && defined(__AARCH64EL__))
+    HWY_TARGET == HWY_SSE4 || HWY_TARGET == HWY_NEON
 
 inline constexpr bool kTakesCrcs = true;
 

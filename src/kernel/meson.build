@@ -5,21 +5,23 @@ written_encoders = custom_target('encoders', output: ['encoders.inc', 'encodings
   command: [write_encoders, '@OUTPUT@'])
 
 kernel_needs = [code_dep, highway_dep]
-# Under AddressSanitizer alone: the other instruments would take minutes to compile into these.
-loops_args = get_option('b_sanitize').contains('undefined') ? cpp.get_supported_arguments(
-  '-fno-sanitize=undefined', '-fno-sanitize=fuzzer-no-link') : []
-loops_lib = static_library('blrc-loops', 'add.cc', 'copy.cc', 'general.cc', 'one_sum.cc',
-  cpp_args: loops_args, dependencies: kernel_needs, gnu_symbol_visibility: 'inlineshidden',
-  pic: true, override_options: cpp20 + ['unity=off'])  # Highway's files include themselves
-# Straight-line code gains nothing from more optimisation, and sanitizers would take minutes over
-# it. The kernel's tests run it between pages that fault.
+targets_args = get_option('avx512') ? [] : ['-DHWY_BROKEN_TARGETS=HWY_AVX3+HWY_AVX3_DL']
+for_each_target = internal + {
+  'dependencies': kernel_needs,
+  'override_options': cpp20 + ['unity=off'],  # Highway's files include themselves
+}
+# UBSan, and ASan's checks if they are inlined, would take minutes to compile into these.
+loops_lib = static_library('blrc-loops', 'loops.cc', kwargs: for_each_target,
+  cpp_args: [targets_args, cpp.get_supported_arguments(
+    '-fno-sanitize=undefined', '-fsanitize-address-outline-instrumentation')])
+# Straight-line code gains nothing from more optimisation. A sanitizer would take minutes over it,
+# so such a build does without. The kernel's tests run it between pages that fault.
+has_encoders = get_option('b_sanitize') in ['', 'none']
 encoders_lib = static_library('blrc-encoders', 'encoder.cc', written_encoders,
-  cpp_args: [lightly_optimised, cpp.get_supported_arguments('-fno-sanitize=all', '-g0')],
-  dependencies: kernel_needs, gnu_symbol_visibility: 'inlineshidden', pic: true,
-  override_options: cpp20 + ['unity=off'])
+  cpp_args: [has_encoders ? targets_args : '-DHWY_COMPILE_ONLY_SCALAR', lightly_optimised, '-g0'],
+  kwargs: for_each_target)
 kernel_lib = static_library('blrc-kernel', 'encoding.cc', 'kernel.cc', 'program.cc',
-  link_whole: [loops_lib, encoders_lib], dependencies: kernel_needs,
-  gnu_symbol_visibility: 'inlineshidden', pic: true, override_options: cpp20)
+  link_whole: [loops_lib, encoders_lib], dependencies: kernel_needs, kwargs: internal)
 kernel_dep = declare_dependency(link_with: kernel_lib, dependencies: kernel_needs)
 
 crc_needs = [kernel_dep, isal_dep]

@@ -315,7 +315,7 @@ TEST_P(KernelTest, WideCodesWhoseSourcesArePrefetched) {
 
 Loop encoding_loop(int64_t target) {
   const int64_t with_encoders = HWY_AVX3_DL | HWY_AVX3 | HWY_AVX2 | HWY_NEON;
-  return (target & with_encoders) != 0 ? Loop::kEncoder : Loop::kGeneral;
+  return BLRC_HAS_ENCODERS && (target & with_encoders) != 0 ? Loop::kEncoder : Loop::kGeneral;
 }
 
 // At the start of their pages, the sources crowd one cache set, which an encoder runs another way.
@@ -463,8 +463,14 @@ TEST_P(KernelTest, APlanThatNearlyHasAnEncoder) {
   expect_right_every_way(fewer_copies, Loop::kGeneral, 640);
 }
 
-INSTANTIATE_TEST_SUITE_P(Target, KernelTest,
-                         ::testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+// An emulator is slow, and is there for its CPU's best target.
+std::vector<int64_t> targets_to_test() {
+  std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  if (std::getenv("BLRC_EXPECTED_TARGET") != nullptr) targets.resize(1);
+  return targets;
+}
+
+INSTANTIATE_TEST_SUITE_P(Target, KernelTest, ::testing::ValuesIn(targets_to_test()),
                          [](const auto& test) { return hwy::TargetName(test.param); });
 
 // Under emulation, proves that the CPU is the one that was asked for.

@@ -5,5 +5,6 @@ foreach loop : ['11run_encoderERKNS_7EncoderE', '11run_one_sumERKNS_7ProgramE',
   watched += '-Wl,--wrap=_ZN4blrc@0@RKNS_4PassE'.format(loop)
 endforeach
 kernel_test = executable('kernel_test', 'kernel_test.cc', 'watched_loops.cc', link_args: watched,
+  cpp_args: '-DBLRC_HAS_ENCODERS=@0@'.format(has_encoders.to_int()),
   dependencies: [crc_dep, analysis_dep, plan_dep, gtest_dep, zlib_dep], override_options: cpp20)
 test('kernel', kernel_test, suite: ['unit', 'portable'], kwargs: gtest)

@@ -1,18 +1,5 @@
 // Copies a source that no sum reads, where memcpy cannot: with its CRC, or past the caches.
 
-#include <sys/auxv.h>
-
-#include <cstring>
-
-#include "kernel/loops.h"
-#include "kernel/targets.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernel/copy.cc"
-#include <hwy/foreach_target.h>  // must precede highway.h
-
-#include <hwy/highway.h>
-
 #include "kernel/block-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -48,30 +35,3 @@ bool target_takes_crcs() { return kTakesCrcs; }
 }  // namespace
 }  // namespace blrc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-namespace blrc {
-
-HWY_EXPORT(run_copy_on_target);
-HWY_EXPORT(target_takes_crcs);
-
-bool loops_take_crcs() {
-#ifdef __aarch64__
-  // Highway 1.0 runs its NEON target even where the CPU lacks this instruction.
-  static const bool multiplies = (getauxval(AT_HWCAP) & HWCAP_PMULL) != 0;
-  if (!multiplies) return false;
-#endif
-  return HWY_DYNAMIC_DISPATCH(target_takes_crcs)();
-}
-
-bool run_copy(int index, const Pass& pass) {
-  if (pass.sink == Sink::kStream || pass.crcs_of != Crcs::kNone) {
-    HWY_DYNAMIC_DISPATCH(run_copy_on_target)(index, pass);
-  } else if (pass.in[index] != pass.out[index]) {
-    std::memcpy(pass.out[index] + pass.begin, pass.in[index] + pass.begin, pass.end - pass.begin);
-  }
-  return true;
-}
-
-}  // namespace blrc
-#endif

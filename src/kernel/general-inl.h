@@ -8,17 +8,9 @@
 #include <algorithm>
 #include <span>
 
-#include "kernel/loops.h"
-#include "kernel/targets.h"
-#include "kernel/tuning.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernel/general.cc"
-#include <hwy/foreach_target.h>  // must precede highway.h
-
-#include <hwy/highway.h>
-
 #include "kernel/block-inl.h"
+#include "kernel/program.h"
+#include "kernel/tuning.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
@@ -192,15 +184,3 @@ bool run_general_on_target(const Program& program, const Pass& pass) {
 }  // namespace
 }  // namespace blrc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-namespace blrc {
-
-HWY_EXPORT(run_general_on_target);
-
-bool run_general(const Program& program, const Pass& pass) {
-  return HWY_DYNAMIC_DISPATCH(run_general_on_target)(program, pass);
-}
-
-}  // namespace blrc
-#endif

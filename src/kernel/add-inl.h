@@ -1,16 +1,7 @@
 // XORs into buffers that already hold something, for sources that come one at a time.
 
-#include "kernel/kernel.h"
-#include "kernel/loops.h"
-#include "kernel/targets.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernel/add.cc"
-#include <hwy/foreach_target.h>  // must precede highway.h
-
-#include <hwy/highway.h>
-
 #include "kernel/block-inl.h"
+#include "kernel/program.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
@@ -71,21 +62,3 @@ void xor_bytes_on_target(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_
 }  // namespace
 }  // namespace blrc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-namespace blrc {
-
-HWY_EXPORT(run_add_on_target);
-HWY_EXPORT(xor_bytes_on_target);
-
-void run_add(std::span<const Term> shares, const uint8_t* bytes, const uint8_t* other,
-             uint8_t* const* out, size_t size) {
-  HWY_DYNAMIC_DISPATCH(run_add_on_target)(shares, bytes, other, out, size);
-}
-
-void xor_bytes(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_t size) {
-  HWY_DYNAMIC_DISPATCH(xor_bytes_on_target)(a, b, sum, size);
-}
-
-}  // namespace blrc
-#endif

@@ -3,17 +3,9 @@
 
 #include <utility>
 
-#include "kernel/loops.h"
-#include "kernel/targets.h"
-#include "kernel/tuning.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernel/one_sum.cc"
-#include <hwy/foreach_target.h>  // must precede highway.h
-
-#include <hwy/highway.h>
-
 #include "kernel/block-inl.h"
+#include "kernel/program.h"
+#include "kernel/tuning.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
@@ -26,7 +18,7 @@ enum Extra { kNothing, kCopies, kCopiesAndCrcs, kCrcOfOutput };
 // lone one takes two at a time.
 template <size_t kTerms, Extra kExtra>
 HWY_INLINE size_t sum_slices(const Program& program, const Pass& pass) {
-  constexpr size_t kSize = kVector == 1 ? 1 : (kExtra == kCrcOfOutput ? 2 : 1) * kCacheLine;
+  constexpr size_t kSize = (kExtra == kCrcOfOutput ? 2 : 1) * kCacheLine;
   const uint8_t* terms[kTerms];
   uint8_t* copies[kTerms];
   CrcState crcs[kTerms];
@@ -90,16 +82,3 @@ void run_one_sum_on_target(const Program& program, const Pass& pass) {
 }  // namespace
 }  // namespace blrc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-namespace blrc {
-
-HWY_EXPORT(run_one_sum_on_target);
-
-bool run_one_sum(const Program& program, const Pass& pass) {
-  HWY_DYNAMIC_DISPATCH(run_one_sum_on_target)(program, pass);
-  return true;
-}
-
-}  // namespace blrc
-#endif
