@@ -1,13 +1,11 @@
-schedule_dep = declare_dependency(include_directories: include_directories('.'),
-  link_with: static_library('schedule', 'schedule.cc', dependencies: code_dep, kwargs: internal))
-
 search = {
   # Much of their time goes on counting bits.
   'cpp_args': cpp.get_supported_arguments('-mpopcnt'),
-  'dependencies': [plan_dep, schedule_dep],
+  'dependencies': plan_dep,
   'override_options': cpp20,
 }
-search_lib = static_library('search', 'arrange.cc', 'linear_code.cc', kwargs: search)
+search_lib = static_library('search', 'arrange.cc', 'linear_code.cc', 'schedule.cc',
+  kwargs: search)
 
 search_catalogue = executable('search-catalogue',
   'check_search.cc', 'find_codes.cc', 'generator_search.cc', 'pool.cc', 'quasi_cyclic_search.cc',

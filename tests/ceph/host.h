@@ -14,16 +14,6 @@ namespace blrc::testing {
 
 using Plugin = std::shared_ptr<ceph::ErasureCodeInterface>;
 
-// What "plugin=lrc k=10 m=5 l=3" makes before Ceph 20, whose default inner plugin refuses m=5.
-inline constexpr char kLrc[] =
-    "plugin=lrc mapping=DD__DD__DD__DD__DD__ layers=["
-    R"(["DDc_DDc_DDc_DDc_DDc_","plugin=jerasure"],)"
-    R"(["DDDc________________","plugin=jerasure"],)"
-    R"(["____DDDc____________","plugin=jerasure"],)"
-    R"(["________DDDc________","plugin=jerasure"],)"
-    R"(["____________DDDc____","plugin=jerasure"],)"
-    R"(["________________DDDc","plugin=jerasure"]])";
-
 // "plugin=blrc k=4 m=8" as a map.
 ceph::Profile parse_profile(const std::string& text);
 

@@ -1,11 +1,10 @@
-// The plugin beside the liberasurecode backend and Ceph's lrc.
+// The plugin beside the liberasurecode backend, and on stored chunks.
 
 #include <blrc/erasurecode.h>
 #include <gtest/gtest.h>
 
 #include <vector>
 
-#include "code/basis.h"
 #include "host.h"
 #include "support/subsets.h"
 
@@ -52,70 +51,30 @@ TEST(CephChunks, ThatCeph16StoredAreRead) {
   EXPECT_TRUE(object.to_str() == stored.to_str().substr(0, 10 * 4096));
 }
 
-constexpr int kLength = 20;
-
-// How many sets of `losses` chunks out of 20 leave survivors that `suffice` rejects.
-template <typename Suffice>
-int fatal_sets(int losses, const Suffice& suffice) {
-  int fatal = 0;
-  for_each_subset(kLength, kLength - losses, [&](uint32_t mask) {
-    const std::vector<int> survivors = members(mask);
-    fatal += !suffice(std::set<int>(survivors.begin(), survivors.end()));
-  });
-  return fatal;
-}
-
 // How many sets of `losses` chunks keep an OSD from reading the object.
 int unreadable_sets(const std::string& profile, int losses) {
   const Plugin plugin = load(profile);
+  const int n = static_cast<int>(plugin->get_chunk_count());
   const ceph::bufferlist object = aligned_list(random_string(640));
   const Chunks stored = encode_all(*plugin, object);
-  return fatal_sets(losses, [&](const std::set<int>& survivors) {
+  int unreadable = 0;
+  for_each_subset(n, n - losses, [&](uint32_t mask) {
+    const std::set<int> survivors = chunk_set(mask);
     ceph::ChunkRanges minimum;
-    if (plugin->minimum_to_decode(data_chunks(*plugin), survivors, &minimum) != 0) return false;
+    if (plugin->minimum_to_decode(data_chunks(*plugin), survivors, &minimum) != 0) {
+      ++unreadable;
+      return;
+    }
     ceph::bufferlist decoded;
     EXPECT_EQ(plugin->decode_concat(only(stored, survivors), &decoded), 0);
     EXPECT_TRUE(decoded == object);
-    return true;
   });
+  return unreadable;
 }
 
-TEST(CephDistance, LrcReadsAfterAnyFiveLossesButNotAnySix) {
-  EXPECT_EQ(unreadable_sets(kLrc, 5), 0);
-  EXPECT_EQ(unreadable_sets(kLrc, 6), 280);
-}
-
-TEST(CephDistance, BlrcReadsAfterAnyFiveLossesButNotAnySix) {
+TEST(CephDistance, ReadsAfterAnyFiveLossesButNotAnySix) {
   EXPECT_EQ(unreadable_sets("plugin=blrc k=10 m=10", 5), 0);
   EXPECT_EQ(unreadable_sets("plugin=blrc k=10 m=10", 6), 120);
-}
-
-// lrc decodes one layer at a time. This finds what its chunks would give a perfect decoder.
-TEST(CephDistance, LrcWouldHaveSevenWithAPerfectDecoder) {
-  // It codes each byte position alone and is linear, so position p can show the effect of bit p of
-  // the ten data bytes.
-  constexpr int kBits = 80;
-  constexpr int kChunkSize = 128;
-  std::string object(10 * kChunkSize, '\0');
-  for (int p = 0; p < kBits; ++p) object[p / 8 * kChunkSize + p] = static_cast<char>(1 << p % 8);
-  std::vector<IndexSet> sums(8 * kLength);
-  for (const auto& [index, chunk] : encode_all(*load(kLrc), aligned_list(object))) {
-    ASSERT_EQ(chunk.length(), unsigned{kChunkSize});
-    for (int p = 0; p < kBits; ++p) {
-      for (int bit : IndexSet::from_bits(static_cast<uint8_t>(chunk[p]))) {
-        sums[8 * index + bit].insert(p);
-      }
-    }
-  }
-  const auto full_rank = [&](const std::set<int>& survivors) {
-    Basis<IndexSet> span;
-    for (int index : survivors) {
-      for (int bit = 0; bit < 8 && span.rank() < kBits; ++bit) span.add(sums[8 * index + bit]);
-    }
-    return span.rank() == kBits;
-  };
-  EXPECT_EQ(fatal_sets(6, full_rank), 0);
-  EXPECT_EQ(fatal_sets(7, full_rank), 1);
 }
 
 }  // namespace

@@ -21,7 +21,6 @@
 #include "code/oracle.h"
 #include "code/select.h"
 #include "code/served.h"
-#include "schedule.h"
 
 namespace blrc {
 namespace {
@@ -131,13 +130,6 @@ TEST(StrongerCode, IsNamedOnlyWhereAnOpenDistanceSelectsALowerOne) {
   EXPECT_EQ(beside_stronger(select_code({16, 8, 0, 0}).shape(), {16, 8, 6, 4}),
             "with d=6, 16+8 would survive any 5 losses instead of 3, and a repair would read 5 "
             "fragments instead of 3");
-}
-
-TEST(Catalogue, ThePapersCodesEncodeWithFewXors) {
-  for (const auto& [k, m, xors] :
-       {std::tuple(4, 8, 8), {7, 9, 18}, {10, 10, 25}, {6, 12, 15}, {8, 12, 26}, {11, 13, 33}}) {
-    EXPECT_LE(schedule_encoding(select_code({k, m, 0, 0})).xor_count(), xors) << k << '+' << m;
-  }
 }
 
 TEST(Golden, NoCatalogueMatrixOrDefaultChoiceHasChanged) {

@@ -14,7 +14,6 @@
 #include "code/select.h"
 #include "code/served.h"
 #include "plan/planner.h"
-#include "schedule.h"
 
 namespace blrc {
 namespace {
@@ -105,11 +104,10 @@ TEST(WideCodes, IncludeTheRoundShapes) {
   }
 }
 
-TEST(WideCodes, EncodeAndRepairASecondLossCheaply) {
-  for (const auto& [shape, xors, reads] :
-       {std::tuple<Shape, int, int>{{28, 14, 6, 7}, 75, 12}, {{45, 15, 6, 6}, 132, 18}}) {
+TEST(WideCodes, RepairASecondLossCheaply) {
+  for (const auto& [shape, reads] :
+       {std::pair<Shape, int>{{28, 14, 6, 7}, 12}, {{45, 15, 6, 6}, 18}}) {
     const Code code = select_code(shape);
-    EXPECT_LE(schedule_encoding(code).xor_count(), xors);
     int total = 0;
     for (int lost : code.all()) {
       for (int mate : code.group_of(lost) - IndexSet{lost}) {

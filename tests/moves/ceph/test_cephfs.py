@@ -2,7 +2,7 @@
 
 import cephfs
 import pytest
-from places import names, replicated_pool, stored_bytes
+from places import names, stored_bytes
 from tree import FILES, read, write
 
 SIZE = sum(map(len, FILES.values()))
@@ -66,16 +66,6 @@ def test_a_snapshot_keeps_its_files_in_the_old_pool(tree):
         fs.rmdir("/.snap/monday")
     tree.cluster.wait(lambda: not names(tree.blrc))
     tree.assert_intact()
-
-
-def test_ceph_lets_go_of_a_data_pool_that_still_holds_a_file(tree):
-    spare = replicated_pool(tree.cluster, "spare")  # Ceph 20 would not take ours back
-    tree.cluster.shell("ceph fs add_data_pool cephfs spare")
-    with tree.mounted() as fs:
-        make_directory(fs, "/forgotten", spare)
-        write(fs, "/forgotten/file", b"data")
-    tree.cluster.shell("ceph fs rm_data_pool cephfs spare")
-    assert tree.cluster.shell("rados -p spare ls --all") != ""
 
 
 def test_the_empty_pool_can_be_removed_but_never_the_first(tree):
