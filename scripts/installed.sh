@@ -6,6 +6,7 @@ set -euo pipefail
 
 layers=/dev/shm
 mount -t tmpfs tmpfs $layers
+unset TMPDIR  # it may have been under that
 for folder in /etc /usr /var/cache /var/lib /var/log; do
   mkdir -p "$layers$folder"/{upper,work}
   mount -t overlay overlay "$folder" \

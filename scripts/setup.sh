@@ -16,7 +16,7 @@ packages_for() {
     sed -n "s/^$job: //p" scripts/packages
     sed -n "s,^$job/$release: ,,p" scripts/packages | grep . ||
       sed -n "s,^$job/other: ,,p" scripts/packages
-  done | xargs
+  done | xargs -n 1 | sort -u | xargs
 }
 
 # need JOB...: installs those of the jobs' packages that are missing.
@@ -37,11 +37,35 @@ need() {
       apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
+# Links build/ceph-plugins to Ceph's own plugins, against which the build checks ours. Their
+# package, ceph-base, starts a daemon. So where it is missing, it is only unpacked.
+find_ceph_plugins() {
+  local folder version unpacked
+  need ceph &&
+    folder=$(ceph-conf --conf /dev/null --no-mon-config --show-config-value erasure_code_dir) ||
+    return
+  if [[ ! -e $folder/libec_jerasure.so ]]; then
+    version=$(dpkg-query -W -f '${Version}' ceph-common) || return
+    unpacked=$PWD/build/ceph-base/$version
+    folder=$unpacked$folder
+    if [[ ! -e $folder/libec_jerasure.so ]]; then
+      mkdir -p "$unpacked"
+      (cd "$unpacked" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download \
+        "ceph-base=$version" && dpkg-deb -x ./*.deb .) || return
+    fi
+  fi
+  mkdir -p build
+  [[ $(readlink build/ceph-plugins) == "$folder" ]] || ln -sfn "$folder" build/ceph-plugins
+}
+ceph_plugins=-Dceph_plugins=$PWD/build/ceph-plugins
+
 # configure NAME OPTION...: sets up build/NAME, afresh if its options have changed. Each target is
-# compiled as one unit, which from nothing is much the quickest.
+# compiled as one unit, which from nothing is much the quickest, and without the kernels that this
+# CPU cannot run.
 configure() {
-  local folder=build/$1
-  set -- --unity=on -Dunity_size=99 "${@:2}"
+  local folder=build/$1 avx512=false
+  if grep -qw avx512f /proc/cpuinfo; then avx512=true; fi
+  set -- --unity=on -Dunity_size=99 -Davx512=$avx512 "${@:2}"
   [[ $(cat "$folder/options" 2>/dev/null) == "$*" ]] && return 0
   rm -rf "$folder"
   meson setup "$folder" "$@" && echo "$*" >"$folder/options"
@@ -52,44 +76,32 @@ compile() {
   ninja -C "build/$1" -j "$(nproc)" "${@:2}"
 }
 
-configure_full() {
-  need build cli swift ceph test &&
-    configure full -Dtests=true -Dwerror=true -Dauto_features=enabled
+# configure_tests NAME OPTION...
+configure_tests() {
+  need build cli swift test && find_ceph_plugins &&
+    configure "$1" -Dtests=true -Dwerror=true "$ceph_plugins" "${@:2}"
 }
+
+configure_full() { configure_tests full -Dauto_features=enabled; }
 
 # configure_sanitized NAME SANITIZERS OPTION...
 configure_sanitized() {
-  need build test sanitize &&
-    CC=clang CXX=clang++ configure "$1" -Dtests=true -Dwerror=true -Dauto_features=disabled \
-      -Doptimization=1 -Db_lundef=false -Db_sanitize="$2" "${@:3}"
+  need sanitize &&
+    CC=clang CXX=clang++ configure_tests "$1" -Doptimization=1 -Db_lundef=false \
+      -Db_sanitize="$2" "${@:3}"
 }
 
-# So that undefined behaviour fails a test, and its report has line numbers.
-strict='-gline-tables-only -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS'
-
+# Undefined behaviour fails a test, and its report has line numbers. The fuzzers share this build.
 configure_asan() {
-  # Kernels that this CPU cannot run would be compiled, slowly, for nothing.
-  local unused=-DHWY_BROKEN_TARGETS=HWY_AVX3+HWY_AVX3_DL
-  grep -qw avx512f /proc/cpuinfo && unused=
-  need cli swift ceph &&
-    configure_sanitized asan address,undefined -Dcli=enabled -Dswift=enabled -Dceph=enabled \
-      -Dcpp_args="$strict $unused"
+  configure_sanitized asan address,undefined -Dauto_features=enabled \
+    -Dcpp_args="-gline-tables-only -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS \
+-fsanitize=fuzzer-no-link -fsanitize-coverage-allowlist=$PWD/tests/fuzz/watched.txt"
 }
 
-# For builds that test no kernel: the vector targets' take minutes to compile.
-narrow='-DHWY_BROKEN_TARGETS=HWY_SSE4+HWY_AVX2+HWY_AVX3+HWY_AVX3_DL'
-
+# It tests no kernel, and the vector ones are slow to compile.
 configure_tsan() {
-  need ceph &&
-    configure_sanitized tsan thread -Dceph=enabled -Dcpp_args="-gline-tables-only $narrow"
-}
-
-configure_fuzz() {
-  configure_sanitized fuzz address,undefined -Dcpp_args="$strict $narrow -fsanitize=fuzzer-no-link"
-}
-
-build_fuzzers() {
-  configure_fuzz && compile fuzz tests/fuzz/fragment_fuzz tests/fuzz/archive_fuzz
+  configure_sanitized tsan thread -Dauto_features=disabled -Dceph=enabled \
+    -Dcpp_args="-gline-tables-only -DHWY_COMPILE_ONLY_SCALAR"
 }
 
 # Unpacks the arm64 libraries under build/, with an apt state of its own, so that the system's
@@ -137,10 +149,10 @@ make_toolchain() {
 
 # The libraries are Debian's, so the compiler leaves its own sysroot for the system's.
 configure_rhel9() {
-  need build cli swift ceph test && make_toolchain || return
+  make_toolchain || return
   local bin=$PWD/build/toolchain/bin
   local system="--sysroot=/ -idirafter /usr/include/x86_64-linux-gnu -B/usr/lib/x86_64-linux-gnu"
   CC="$bin/x86_64-conda-linux-gnu-gcc $system" CXX="$bin/x86_64-conda-linux-gnu-g++ $system" \
     LDFLAGS=-Wl,-rpath-link,/usr/lib/x86_64-linux-gnu \
-    configure rhel9 -Dtests=true -Dwerror=true -Dauto_features=enabled -Dpython="$bin/python3.9"
+    configure_tests rhel9 -Dauto_features=enabled -Dpython="$bin/python3.9"
 }

@@ -4,6 +4,9 @@
 set -uo pipefail
 source scripts/setup.sh
 
+# Empty, it lets pytest run the cases that are marked `release` too.
+export PYTEST_ADDOPTS=${PYTEST_ADDOPTS-"-m 'not release'"}
+
 record() { echo "$2 $3 $1" >>"$results"; }
 
 # check NAME COMMAND...: one case, which passes if the command does.
@@ -45,14 +48,13 @@ sys.exit(disk.f_bavail * disk.f_frsize < 8 << 30 or disk.f_flag & os.ST_NOEXEC)'
   rm -rf "$scratch"
 }
 
-# elsewhere SYSTEM STAGE...: as many cases as those stages have in another Debian release. The
-# long searches depend on nothing that it changes.
+# elsewhere SYSTEM VARIABLE=VALUE STAGE...: as many cases as those stages have in another Debian
+# release.
 elsewhere() {
   echo "== $1"
   local log=build/$1.log status
   # Indented, so that only our own last line reads as the closing count.
-  scripts/system.sh "$1" env BLRC_LEAVE_OUT=long ./run test "${@:2}" 2>&1 | tee "$log" |
-    sed -u "s/^/  $1| /"
+  scripts/system.sh "$1" env "$2" ./run test "${@:3}" 2>&1 | tee "$log" | sed -u "s/^/  $1| /"
   status=$?
   if [[ $(tail -n 1 "$log") =~ ^([0-9]+)\ passed,\ ([0-9]+)\ failed$ ]]; then
     record "$1" "${BASH_REMATCH[1]}" "$((BASH_REMATCH[2] > 0 ? BASH_REMATCH[2] : status != 0))"
@@ -80,17 +82,15 @@ step_build() { check build build_full; }
 
 step_native() {
   check demo ./run demo
-  in_memory suites native full --suite unit --suite quick --suite system \
-    ${BLRC_LEAVE_OUT:+--no-suite "$BLRC_LEAVE_OUT"}
+  in_memory suites native full --suite unit --suite quick --suite system
 }
 
-step_address() { in_memory suites address asan --suite unit --suite sanitize; }
+step_address() {
+  PYTHONPATH=$PWD/tests/support PYTEST_ADDOPTS="$PYTEST_ADDOPTS -p first_cases" \
+    in_memory suites address asan --suite unit --suite sanitize --suite fuzz
+}
 
 step_threads() { suites threads tsan --suite threads; }
-
-step_build_fuzzers() { check "build the fuzzers" build_fuzzers; }
-
-step_fuzzers() { suites fuzzers fuzz --suite fuzz; }
 
 step_older_cpus() {
   local pair
@@ -109,12 +109,39 @@ step_toolchains() { in_memory suites toolchains rhel9 --suite unit --suite quick
 
 step_moves() { in_memory suites moves full --suite moves; }
 
-# The code is the same with less debug information, and takes a quarter less time to compile.
-step_build_packages() { check package env DEB_CXXFLAGS_APPEND=-g1 ./run package; }
+step_long() {
+  PYTEST_ADDOPTS='' in_memory suites long full --suite long --suite system --suite power-cut
+  PYTEST_ADDOPTS='' in_memory suites long-address asan --suite sanitize
+}
 
-step_unpacked() { BLRC_PACKAGES=$PWD/build/package suites unpacked full --suite install; }
+# The code is the same with less debug information, and takes a quarter less time to compile. With
+# BLRC_PACKAGES, the .deb files of that folder are tested instead.
+step_build_packages() {
+  [[ -v BLRC_PACKAGES ]] || check package env DEB_CXXFLAGS_APPEND='-g1 -Werror' ./run package
+}
 
-step_installed() { BLRC_PACKAGES=$PWD/build/package suites apt full --suite installed; }
+# with_packages NAME SUITE
+with_packages() {
+  BLRC_PACKAGES=$(realpath -m "${BLRC_PACKAGES:-build/package}") \
+    suites "$1" full --no-rebuild --suite "$2"
+}
+
+step_unpacked() { with_packages unpacked install; }
+
+step_installed() { in_memory with_packages apt installed; }
+
+# Release 1.1.0, from this repository's history.
+build_old() {
+  rm -rf build/old
+  mkdir -p build/old/source
+  git archive d912b86 | tar -x -C build/old/source &&
+    meson setup build/old/build build/old/source -Dauto_features=enabled --unity=on \
+      -Dunity_size=99 && compile old/build
+}
+
+step_build_old() { check "build the old release" build_old; }
+
+step_upgrade() { BLRC_OLD_RELEASE=$PWD/build/old/build suites upgrade full --suite upgrade; }
 
 step_lint() {
   local files
@@ -130,16 +157,16 @@ step_lint() {
   check clang-tidy tidy
 }
 
-# The run there reports whatever fails here.
-build_elsewhere() { scripts/system.sh "$1" scripts/steps.sh /dev/null build; }
+# The runs there report whatever fails in these.
+step_build_debian13() { scripts/system.sh debian13 scripts/steps.sh /dev/null build_packages; }
 
-step_build_debian13() { build_elsewhere debian13; }
+step_build_sid() { scripts/system.sh sid scripts/steps.sh /dev/null build; }
 
-step_build_sid() { build_elsewhere sid; }
+step_debian13() { elsewhere debian13 BLRC_PACKAGES=build/package installed; }
 
-step_debian13() { elsewhere debian13 native installed; }
+step_debian13_native() { elsewhere debian13 PYTEST_ADDOPTS= native; }
 
-step_sid() { elsewhere sid native installed; }
+step_sid() { elsewhere sid PYTEST_ADDOPTS= native installed; }
 
 results=$1
 for step in "${@:2}"; do

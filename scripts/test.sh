@@ -7,28 +7,34 @@
 set -uo pipefail
 source scripts/setup.sh
 
-# Each stage's steps, as LANE:STEP, and the jobs of scripts/packages that it adds to every test's.
-stages=(quick native lint debian13 sid sanitizers emulated packages installed toolchains moves)
-declare -A steps_of=(
-  [quick]="early:quick"
-  [native]="first:build early:native"
-  [debian13]="builds:build_debian13 late:debian13"
-  [sid]="builds:build_sid late:sid"
-  [sanitizers]="checks:address checks:threads builds:build_fuzzers late:fuzzers"
-  [emulated]="checks:arm early:older_cpus early:power_cut"
-  [packages]="builds:build_packages late:unpacked"
-  [installed]="builds:build_packages late:installed"
-  [toolchains]="early:toolchains"
-  [moves]="early:moves"
-  [lint]="first:build checks:lint"
-)
-declare -A jobs_of=([native]=bench [debian13]=system [sid]=system [sanitizers]=sanitize
-  [emulated]=emulate [packages]="package pip" [installed]=package [lint]=lint [moves]=moves)
+# A stage's row has its steps, as LANE:STEP, and the jobs of scripts/packages that it needs.
+declare -A row_of
+stages=()
+while read -r stage row; do
+  stages+=("$stage")
+  row_of[$stage]=$row
+done <<'END'
+quick            early:quick
+native           first:build early:native                       cluster bench
+debian13         builds:build_debian13 late:debian13            system
+sanitizers       checks:address checks:threads                  sanitize
+emulated         checks:arm early:older_cpus early:power_cut    emulate
+lint             first:build checks:lint                        lint
+long             first:build early:long                         cluster bench emulate sanitize
+packages         builds:build_packages late:unpacked            cluster package pip
+installed        builds:build_packages late:installed           cluster package
+upgrade          first:build builds:build_old late:upgrade      cluster
+moves            early:moves                                    cluster moves
+toolchains       early:toolchains
+debian13-native  late:debian13_native                           system
+sid              builds:build_sid late:sid                      system
+END
 
 asked=" ${*:-quick} "
-asked=${asked// all / native sanitizers emulated packages }
+asked=${asked// all / native sanitizers emulated }
+asked=${asked// release / long packages installed upgrade moves toolchains debian13-native sid }
 for stage in $asked; do
-  if [[ " ${stages[*]} " != *" $stage "* ]]; then
+  if [[ ! -v row_of[$stage] ]]; then
     echo "There is no stage '$stage'; see ./run help." >&2
     exit 2
   fi
@@ -37,9 +43,12 @@ declare -A lane=([first]="" [early]="" [builds]="" [checks]="" [late]="") pid_of
 jobs="build cli swift ceph test"
 for stage in "${stages[@]}"; do
   [[ $asked == *" $stage "* ]] || continue
-  jobs+=" ${jobs_of[$stage]:-}"
-  for entry in ${steps_of[$stage]}; do
-    [[ "${lane[${entry%:*}]} " == *" ${entry#*:} "* ]] || lane[${entry%:*}]+=" ${entry#*:}"
+  for entry in ${row_of[$stage]}; do
+    if [[ $entry != *:* ]]; then
+      jobs+=" $entry"
+    elif [[ "${lane[${entry%:*}]} " != *" ${entry#*:} "* ]]; then
+      lane[${entry%:*}]+=" ${entry#*:}"
+    fi
   done
 done
 

@@ -11,13 +11,17 @@ reports = meson.current_build_dir()
 
 # The start of a filter of GoogleTest, to which a test may add the cases that it leaves out.
 all_but = '--gtest_filter=-'
+random_histories = 500
 if get_option('b_sanitize').contains('address')
   # These count or simulate, which under a sanitizer is slow and shows nothing more.
   all_but += ':'.join(
     'CephMinimum.*EveryPairOfSets', 'CephZones.AnyZoneMayBeLost', 'Check.EveryPattern*',
     'Check.NeverGivesUp*', 'Choose.EachNearestLimit*', 'Durability.OurCodesMatchASimulation*',
     'FoldedCodes.EachSurvives*', 'Golden.NoLongCode*', 'Layout.WithAZoneForEachFragment*',
-    'Short/PaperCode.EveryPattern*/24_11', 'WideCodes.EveryOneHas*', '')
+    'Short/PaperCode.EveryPattern*/2?_*', 'Codes/Folded.EveryPattern*/16_8', 'Rank.EverySet*',
+    'Jerasure.EncodesEveryCode*', 'WideCodes.EveryOneHas*', '*.InLibblrcWhichCodesWithoutAny/1',
+    '*.InLibblrcWhichCodesWithoutAny/2', '')
+  random_histories = 100
 endif
 
 subdir('code')

@@ -21,8 +21,9 @@ ceph_args = ['-DBLRC_CEPH_RELEASE=' + ceph_release]
 ceph_refusal = ''
 ceph_untested = ceph_release in ceph_untested_releases
 if ceph_release in ceph_releases or (ceph_untested and get_option('ceph_untested'))
-  ceph_stock_plugins = run_command(ceph_query, '--show-config-value', 'erasure_code_dir',
+  ceph_code_dir = run_command(ceph_query, '--show-config-value', 'erasure_code_dir',
     check: true).stdout().strip()
+  ceph_stock_plugins = get_option('ceph_plugins') == '' ? ceph_code_dir : get_option('ceph_plugins')
   subdir('abi')
 else
   ceph_refusal = 'the plugin supports only the releases ' + ', '.join(ceph_releases)
@@ -46,7 +47,7 @@ endif
 
 ceph_install_dir = get_option('libdir') / 'ceph' / 'erasure-code'
 if get_option('prefix') == '/usr'
-  ceph_install_dir = ceph_stock_plugins
+  ceph_install_dir = ceph_code_dir
 endif
 
 ceph_inc = include_directories('.')

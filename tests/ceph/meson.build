@@ -25,7 +25,7 @@ test('ceph-threads', ceph_test, args: '--gtest_filter=CephThreads.*', suite: ['u
   kwargs: gtest)
 # These count loss patterns, which under a sanitizer takes a minute and shows nothing more.
 test('ceph-distance', ceph_test, args: '--gtest_filter=CephDistance.*:CephRetries.*',
-  suite: ['system', 'long'], kwargs: gtest)
+  suite: 'system', kwargs: gtest)
 
 test('ceph-shards',
   executable('ceph_shard_test', 'shard_test.cc', ceph_20_calls,
@@ -56,9 +56,12 @@ if ceph_release.to_int() >= 20
 endif
 ceph_cluster_tests += ['test_day_to_day.py', 'test_zones.py', 'test_lengths.py']
 
+ceph_installed_tests = files('test_pool_command.py', 'test_day_to_day.py')
+
 ceph_test_env = {
   'BLRC_COMMAND': meson.project_build_root() / 'src/cli/blrc',
   'BLRC_CEPH_ENCODE_FILE': ceph_encode_file.full_path(),
+  'BLRC_CEPH_MODULE': meson.project_source_root() / 'plugin/ceph/blrc',
   'BLRC_CEPH_PLUGIN': ceph_plugin.full_path(),
   'BLRC_CEPH_POOL': meson.project_source_root() / 'plugin/ceph/blrc_ceph_pool.py',
   'BLRC_SOURCE': meson.project_source_root(),

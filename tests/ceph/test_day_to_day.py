@@ -15,7 +15,7 @@ SPARE = 12  # an OSD in no rack
 
 @pytest.fixture(scope="module")
 def watched(site):
-    with site.manager(Path(os.environ["BLRC_CEPH_POOL"]).with_name("blrc")):
+    with site.manager(Path(os.environ["BLRC_CEPH_MODULE"])):
         site.mon("mgr module enable", module="blrc")
         yield site
 
@@ -47,7 +47,9 @@ def wait_for_reports(cluster, pool):
         for pg in cluster.mgr("pg dump", dumpcontents=["pgs_brief"]).get("pg_stats", [])}.items())
 
 
-@pytest.mark.parametrize("code", ["k=8 m=4 d=4", "k=6 m=6 d=4"], ids=["folded", "paper"])
+@pytest.mark.parametrize("code", [
+    pytest.param("k=8 m=4 d=4", id="folded"),
+    pytest.param("k=6 m=6 d=4", id="paper", marks=pytest.mark.release)])
 def test_growing_replacing_a_disk_and_taking_a_rack_down(cluster, code, request):
     name = request.node.callspec.id
     done = pool_command(cluster, "create", name, *code.split(), "zones=3", *ON_SITE, "--pg-num=2")

@@ -11,8 +11,10 @@ from pools import (OBJECTS, assert_deep_scrub_is_clean, assert_intact, fill, ove
 LONG = os.environ.get("BLRC_CEPH_LONG_CODE", "k=28 m=7 d=5 groups=4")
 
 
-@pytest.mark.parametrize("settings", ["k=3 m=3 d=3 groups=2", "k=15 m=6 d=5 groups=3",
-                                      "k=18 m=9 d=7 groups=4", LONG])
+@pytest.mark.parametrize("settings", [
+    pytest.param("k=3 m=3 d=3 groups=2", marks=pytest.mark.release), "k=15 m=6 d=5 groups=3",
+    pytest.param("k=18 m=9 d=7 groups=4", marks=pytest.mark.release),
+    pytest.param(LONG, marks=pytest.mark.release)])
 def test_the_whole_life_of_an_object(running, settings):
     cluster = running
     k, m, d, groups = (int(setting.partition("=")[2]) for setting in settings.split())

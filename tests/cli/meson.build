@@ -22,9 +22,9 @@ cli_apart = {
   'limits': 'system',
   'writes': 'quick',
   # These would take minutes under one, and the unit tests cover their searches there.
-  'choose': ['system', 'long'],
-  'every_step': ['system', 'long'],
-  'layout': ['system', 'long'],
+  'choose': 'system',
+  'every_step': 'system',
+  'layout': 'system',
 }
 cli_rest = [meson.current_source_dir()]
 foreach name, suite : cli_apart

@@ -12,7 +12,8 @@ test('erasurecode',
     dependencies: [backend_test_dep, gtest_dep, code_dep, jerasure_dep, dependency('dl'),
                    cpp.find_library('rapidcheck', has_headers: 'rapidcheck.h')],
     export_dynamic: true, override_options: cpp20),
-  args: all_but, env: {'RC_PARAMS': 'seed=1 max_success=500'}, suite: 'unit', kwargs: gtest)
+  args: all_but, env: {'RC_PARAMS': 'seed=1 max_success=@0@'.format(random_histories)},
+  suite: 'unit', kwargs: gtest)
 
 test('erasurecode_threads',
   executable('thread_test', 'thread_test.cc',
@@ -30,7 +31,7 @@ test('erasurecode_allocation',
   executable('allocation_test', 'allocation_test.cc',
     dependencies: [backend_test_dep, libblrc_dep, gtest_dep], export_dynamic: true,
     override_options: cpp20),
-  env: {'ASAN_OPTIONS': 'alloc_dealloc_mismatch=0'}, suite: 'unit', kwargs: gtest)
+  args: all_but, env: {'ASAN_OPTIONS': 'alloc_dealloc_mismatch=0'}, suite: 'unit', kwargs: gtest)
 
 if not meson.is_cross_build()
   test('erasurecode_linking', python_program, suite: 'system', timeout: 300, depends: demo,

@@ -12,7 +12,7 @@ DEMO = SOURCE / "examples/demo.c"
 STORE = SOURCE / "examples/store.c"
 VERSION = os.environ["BLRC_VERSION"]
 # Leaves out the vector kernels, which take most of a build's time. The .deb files have them.
-NARROW = {"CXXFLAGS": "-DHWY_BROKEN_TARGETS=HWY_SSE4+HWY_AVX2+HWY_AVX3+HWY_AVX3_DL"}
+NARROW = {"CXXFLAGS": "-DHWY_COMPILE_ONLY_SCALAR"}
 
 
 def run(*command, cwd=None, **variables):

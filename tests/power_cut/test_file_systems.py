@@ -8,6 +8,8 @@ import pytest
 from harness import BLRC, EXISTS, OK, SEGMENT, USAGE, Archive, name, run, sample, tree
 from machine import Machine
 
+pytestmark = pytest.mark.release
+
 OLD, NEW = sample(4 * SEGMENT, seed=1), sample(5000, seed=2)
 
 

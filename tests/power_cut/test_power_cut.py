@@ -66,7 +66,8 @@ def ring_command(tmp_path_factory):
     return stage.ring_command(site_dir)
 
 
-@pytest.fixture(scope="module", params=["ext4", "xfs", "btrfs"])
+@pytest.fixture(scope="module", params=["ext4", pytest.param("xfs", marks=pytest.mark.release),
+                                        pytest.param("btrfs", marks=pytest.mark.release)])
 def cut(request, tmp_path_factory, inputs, ring_command):
     """A folder with what each disk showed `before` the cut, and `after` it."""
     folder = shutil.copytree(inputs, tmp_path_factory.mktemp(request.param), dirs_exist_ok=True)

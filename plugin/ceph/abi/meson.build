@@ -1,6 +1,6 @@
 # Sets ceph_refusal unless this folder's declarations fit the installed Ceph's own plugin.
 ceph_stock_plugin = ceph_stock_plugins / 'libec_jerasure.so'
-ceph_private_libdir = import('fs').parent(ceph_stock_plugins)
+ceph_private_libdir = import('fs').parent(ceph_code_dir)
 ceph_common = ceph_private_libdir / 'libceph-common.so.2'
 ceph_probe_args = [ceph_args, '-DBLRC_STOCK_PLUGIN="@0@"'.format(ceph_stock_plugin)]
 ceph_probe = files('probe.cc')

@@ -53,7 +53,7 @@ def cluster(plugins):
     try:
         cluster.start()
         cluster.add_osds(6)
-        with cluster.manager(Path(os.environ["BLRC_CEPH_POOL"]).with_name("blrc")):
+        with cluster.manager(Path(os.environ["BLRC_CEPH_MODULE"])):
             cluster.shell("ceph mgr module enable blrc")
             yield cluster
             cluster.assert_no_crash()
