@@ -30,6 +30,15 @@ void sort_by_shape(std::vector<CatalogueEntry>& entries) {
   entries.erase(std::unique(entries.begin(), entries.end(), same_shape), entries.end());
 }
 
+std::optional<Shape> strongest(const Shape& request, bool may_read_more) {
+  const std::optional<Code> selected = request.d == 0 ? find_code(request) : std::nullopt;
+  for (int d = request.m; selected && d > selected->shape().d; --d) {
+    const std::optional<Code> code = find_code({request.k, request.m, d, request.groups});
+    if (code && (may_read_more || code->shape().r() <= selected->shape().r())) return code->shape();
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::vector<CatalogueEntry> codes_up_to(int max_length) {
@@ -72,14 +81,9 @@ std::vector<CatalogueEntry> codes_with(int k, int m, int max_d) {
   return entries;
 }
 
-std::optional<Shape> stronger_code(const Shape& request) {
-  const std::optional<Code> selected = request.d == 0 ? find_code(request) : std::nullopt;
-  for (int d = request.m; selected && d > selected->shape().d; --d) {
-    const std::optional<Code> code = find_code({request.k, request.m, d, request.groups});
-    if (code) return code->shape();
-  }
-  return std::nullopt;
-}
+std::optional<Shape> stronger_code(const Shape& request) { return strongest(request, true); }
+
+std::optional<Shape> stronger_for_free(const Shape& request) { return strongest(request, false); }
 
 std::string beside_stronger(const Shape& selected, const Shape& stronger) {
   using std::to_string;

@@ -18,6 +18,8 @@ std::vector<CatalogueEntry> codes_with(int k, int m, int max_d);
 
 // The preferred code that fits `request`, if that leaves d open and yet selects a lower one.
 std::optional<Shape> stronger_code(const Shape& request);
+// The same among the codes whose repair reads no more than the selected one's.
+std::optional<Shape> stronger_for_free(const Shape& request);
 // What `stronger` gains over `selected` and what it costs: one sentence, without its full stop.
 std::string beside_stronger(const Shape& selected, const Shape& stronger);
 

@@ -120,6 +120,25 @@ TEST(Catalogue, ServesCodesThatAreNoDefaultWhenAsked) {
   EXPECT_EQ(select_code({11, 5, 4, 2}).shape().name(), "[16,11,4;7]");
 }
 
+TEST(StrongerCode, IsForFreeWhereTheCatalogueHasOneThatReadsNoMore) {
+  EXPECT_EQ(stronger_for_free({15, 6, 0, 0}), (Shape{15, 6, 5, 3}));
+  EXPECT_EQ(stronger_for_free({15, 6, 4, 0}), std::nullopt);
+  const std::vector<CatalogueEntry> all = codes_up_to(24);
+  for (const CatalogueEntry& entry : all) {
+    const Shape open{entry.shape.k, entry.shape.m, 0, 0};
+    const Shape selected = select_code(open).shape();
+    if (selected != entry.shape) continue;
+    int best = selected.d;
+    for (const CatalogueEntry& other : all) {
+      const Shape& shape = other.shape;
+      if (shape.k == open.k && shape.m == open.m && shape.r() <= selected.r()) {
+        best = std::max(best, shape.d);
+      }
+    }
+    EXPECT_EQ(stronger_for_free(open).value_or(selected).d, best) << selected.name();
+  }
+}
+
 TEST(StrongerCode, IsNamedOnlyWhereAnOpenDistanceSelectsALowerOne) {
   EXPECT_EQ(stronger_code({15, 6, 0, 0}), (Shape{15, 6, 5, 3}));
   EXPECT_EQ(stronger_code({16, 8, 0, 0}), (Shape{16, 8, 7, 2}));
