@@ -4,9 +4,10 @@
 #include <memory>
 #include <utility>
 
-#include "archive/assignment.h"
-#include "archive/destination.h"
-#include "archive/layout_record.h"
+#include "archive/commit/roll_forward.h"
+#include "archive/read/assignment.h"
+#include "archive/read/destination.h"
+#include "archive/read/layout_record.h"
 #include "archive/repair.h"
 #include "archive/stream.h"
 
@@ -228,12 +229,12 @@ Survey replace_archive(Opened& archive, const Folders& folders, const RecodeOpti
   std::vector<Place> places = archive.places;
   for (Place& place : places) place.has_record = false;
   imitate_fellows(places, own_files(archive));
-  Updates updates(std::move(places), new_assignment(folders, zones, identity),
-                  Updates::OnFailure::kThrow, observer);
-  updates.stage(code.all());
+  Commit commit(std::move(places), new_assignment(folders, zones, identity),
+                Commit::OnFailure::kThrow, observer);
+  commit.stage(code.all());
   const Survey survey =
-      encode_stream(object, code, identity, std::bind_front(&Updates::write, &updates), observer);
-  updates.commit({.files = code.all(), .alone = true, .force = options.force}, &reader);
+      encode_stream(object, code, identity, std::bind_front(&Commit::write, &commit), observer);
+  commit.finish({.files = code.all(), .alone = true, .force = options.force}, &reader);
   return survey;
 }
 
@@ -249,14 +250,14 @@ Summary encode(const std::string& input, const Folders& folders, const Code& cod
     place.file_access = place.file_access.within(source.mode());
     if (options.force) place.snapshot.reset();
   }
-  Updates updates(std::move(places), new_assignment(folders, options.zones, identity),
-                  Updates::OnFailure::kThrow, observer);
-  updates.stage(code.all());
+  Commit commit(std::move(places), new_assignment(folders, options.zones, identity),
+                Commit::OnFailure::kThrow, observer);
+  commit.stage(code.all());
   refuse_to_destroy(source, folders);
   const Survey survey =
-      encode_stream(source, code, identity, std::bind_front(&Updates::write, &updates), observer);
+      encode_stream(source, code, identity, std::bind_front(&Commit::write, &commit), observer);
   source.require_unchanged();
-  updates.commit({.files = code.all(), .alone = true, .force = options.force});
+  commit.finish({.files = code.all(), .alone = true, .force = options.force});
   return summary_of(survey);
 }
 
@@ -287,7 +288,7 @@ Report decode(const Folders& folders, const std::string& output, const DecodeOpt
 
 Recoding recode(const Folders& folders, const RecodeOptions& options, Observer& observer) {
   std::vector<Place> places = places_to_write(folders);
-  finish_commits(places, observer);
+  roll_all_forward(places, observer);
   Opened archive = open_archive(std::move(places), observer);
   Recoding result;
   try {
@@ -311,14 +312,26 @@ Report verify(const Folders& folders, Observer& observer) {
 
 Repair repair(const Folders& folders, const RepairOptions& options, Observer& observer) {
   std::vector<Place> places = distinct_places(folders);
-  finish_commits(places, observer);
+  roll_all_forward(places, observer);
   Opened archive = open_archive(std::move(places), observer, options.force);
   imitate_fellows(archive.places, own_files(archive));
-  Updates updates(archive.places, archive.assignment, Updates::OnFailure::kSkipFolder, observer);
-  Repair result = repair_files(*archive.reader, updates, options, observer);
-  archive.places = updates.places();
+  Commit commit(archive.places, archive.assignment, Commit::OnFailure::kSkipFolder, observer);
+  Repair result = repair_files(*archive.reader, commit, options, observer);
+  archive.places = commit.places();
   complete(result.report, archive);
   return result;
+}
+
+std::vector<Folders> sharing_file_systems(const Folders& folders) {
+  std::map<std::string, Folders> by_file_system;
+  for (const Place& place : distinct_places(folders)) {
+    if (const auto id = file_system_of(place.path)) by_file_system[*id].push_back(place.path);
+  }
+  std::vector<Folders> shared;
+  for (auto& [id, paths] : by_file_system) {
+    if (paths.size() > 1) shared.push_back(std::move(paths));
+  }
+  return shared;
 }
 
 }  // namespace blrc::archive

@@ -8,8 +8,11 @@
 #include <string>
 #include <vector>
 
-#include "archive/failure.h"
-#include "archive/lost_ranges.h"
+#include "archive/files/failure.h"
+#include "archive/files/names.h"
+#include "archive/files/observer.h"
+#include "archive/read/lost_ranges.h"
+#include "archive/read/problem.h"
 #include "code/code.h"
 
 // Keeps an object as fragment files: see docs/archive-format.md.
@@ -19,35 +22,10 @@
 // files. A pipe or a device keeps what it was given, all of which is correct.
 namespace blrc::archive {
 
-// One, or one for each disk. To read, they may come in any order, and some may be absent.
-using Folders = std::vector<std::filesystem::path>;
-
-// Hears what a long call is doing. This one ignores it.
-class Observer {
- public:
-  enum class Pass { kEncoding, kDecoding, kChecking, kRepairing };
-
-  virtual ~Observer() = default;
-  // After each segment, with the object's bytes so far. A pipe has no `total`.
-  virtual void progress(Pass, uint64_t /*done*/, std::optional<uint64_t> /*total*/) {}
-  virtual void waiting_for_lock(const std::filesystem::path& /*folder*/) {}
-  // The file system refused with this errno, so nothing keeps another command out.
-  virtual void going_without_lock(const std::filesystem::path& /*folder*/, int /*error*/) {}
-};
-
 struct Summary {
   Shape shape;
   uint32_t segment_size = 0;
   std::optional<uint64_t> size;  // nothing if no file holds the object's end
-};
-
-// The first thing found wrong with a fragment file.
-struct Problem {
-  enum Kind { kMissing, kUnreadable, kForeign, kMisnamed, kTruncated, kDamaged };
-
-  Kind kind;
-  std::string detail;
-  std::string stand_in{};  // for kMissing, the other file that `detail` names
 };
 
 // A file whose name is none of the archive's.
@@ -57,11 +35,6 @@ struct Other {
   std::string name;  // its path, if there are several folders
   Kind kind;
   int index = 0;  // that a kFragment holds
-};
-
-struct Rename {
-  std::string from;
-  std::string to;
 };
 
 // One of the folders that were given.
@@ -149,12 +122,5 @@ Repair repair(const Folders& folders, const RepairOptions& options, Observer& ob
 
 // The sets of them that are on one file system, and so will probably fail together.
 std::vector<Folders> sharing_file_systems(const Folders& folders);
-
-// "007.frag".
-std::string file_name(int index);
-// Their names, with runs shortened: "000.frag to 004.frag, 009.frag".
-std::string file_names(const IndexSet& indexes);
-// The first few: "a, b, c, d, e and 7 more".
-std::string some_names(const std::vector<std::string>& names);
 
 }  // namespace blrc::archive

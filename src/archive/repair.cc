@@ -26,12 +26,12 @@ bool is_alias(const Member& link, const Members& members) {
 
 class Repairer {
  public:
-  Repairer(Reader& reader, Updates& updates, Observer& observer)
-      : reader_(reader), updates_(updates), observer_(observer) {}
+  Repairer(Reader& reader, Commit& commit, Observer& observer)
+      : reader_(reader), commit_(commit), observer_(observer) {}
 
   Repair run(const RepairOptions& options) {
     std::optional<std::string>& loss = result_.report.loss;
-    result_.unassigned = updates_.assignment().in(kUnassigned);
+    result_.unassigned = commit_.assignment().in(kUnassigned);
     result_.scrubbed = options.scrub || !needs_only_local_repairs();
     if (result_.scrubbed) loss = check_stream(reader_, observer_);
     if (!options.force) {
@@ -43,7 +43,7 @@ class Repairer {
       if (take_back(index, /*if_intact=*/true)) result_.repaired.insert(index);
     }
     rebuild();
-    result_.failed = faulty() - result_.spared - result_.repaired - updates_.skipped();
+    result_.failed = faulty() - result_.spared - result_.repaired - commit_.skipped();
     // What cannot be mended still gets its name.
     for (int index : result_.failed& files_with(reader_, {Problem::kMissing})) {
       take_back(index, /*if_intact=*/false);
@@ -52,10 +52,10 @@ class Repairer {
     Change change{rebuilt_};
     for (const auto& [member, index] : moves_) change.renames[index] = member;
     dispose_of_replaced(change);
-    result_.renamed = updates_.commit(change, &reader_);
-    result_.repaired = result_.repaired - updates_.skipped();
+    result_.renamed = commit_.finish(change, &reader_);
+    result_.repaired = result_.repaired - commit_.skipped();
     for (const Member* member : change.removals) {
-      if (!updates_.places()[member->folder].write_error.empty()) continue;
+      if (!commit_.places()[member->folder].write_error.empty()) continue;
       result_.removed.push_back(member->label);
     }
     return result_;
@@ -72,7 +72,7 @@ class Repairer {
     return files - result_.unassigned;
   }
 
-  int folder_of(int index) const { return updates_.assignment().folder_of[index]; }
+  int folder_of(int index) const { return commit_.assignment().folder_of[index]; }
 
   // Whether files are gone, each from a group that is otherwise there, and nothing else shows.
   bool needs_only_local_repairs() const {
@@ -120,9 +120,9 @@ class Repairer {
   void rebuild() {
     IndexSet tried = result_.spared | result_.repaired;
     for (IndexSet next; !(next = faulty() - tried).empty(); tried |= next) {
-      updates_.stage(next);
-      rebuilt_ |= rebuild_stream(reader_, next - updates_.skipped(),
-                                 std::bind_front(&Updates::write, &updates_), observer_);
+      commit_.stage(next);
+      rebuilt_ |= rebuild_stream(reader_, next - commit_.skipped(),
+                                 std::bind_front(&Commit::write, &commit_), observer_);
     }
     result_.repaired |= rebuilt_;
   }
@@ -135,7 +135,7 @@ class Repairer {
     for (int index : result_.repaired) {
       // Another folder may commit later than this one, or fail to.
       const IndexSet whole_here =
-          (intact | result_.repaired) & updates_.assignment().in(folder_of(index));
+          (intact | result_.repaired) & commit_.assignment().in(folder_of(index));
       const Member* own = reader_.member_named(index);
       if (own != nullptr && !moves_.contains(own)) {
         const Copy* copy = reader_.own_copy(index);
@@ -154,7 +154,7 @@ class Repairer {
   }
 
   Reader& reader_;
-  Updates& updates_;
+  Commit& commit_;
   Observer& observer_;
   Repair result_;
   IndexSet rebuilt_;
@@ -163,9 +163,9 @@ class Repairer {
 
 }  // namespace
 
-Repair repair_files(Reader& reader, Updates& updates, const RepairOptions& options,
+Repair repair_files(Reader& reader, Commit& commit, const RepairOptions& options,
                     Observer& observer) {
-  return Repairer(reader, updates, observer).run(options);
+  return Repairer(reader, commit, observer).run(options);
 }
 
 }  // namespace blrc::archive

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "archive/buffers.h"
-#include "archive/failure.h"
+#include "archive/files/failure.h"
+#include "archive/read/buffers.h"
 
 namespace blrc::archive {
 namespace {

@@ -5,8 +5,10 @@
 #include <span>
 #include <string>
 
-#include "archive/input.h"
-#include "archive/reader.h"
+#include "archive/files/input.h"
+#include "archive/files/observer.h"
+#include "archive/read/lost_ranges.h"
+#include "archive/read/reader.h"
 
 // Whole passes over an object or an archive, in the memory of one segment.
 namespace blrc::archive {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "archive/failure.h"
+#include "archive/files/failure.h"
 
 namespace blrc::cli {
 

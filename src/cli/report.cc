@@ -9,7 +9,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "archive/file.h"
+#include "archive/files/file.h"
 
 namespace blrc::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include <functional>
 
 #include "archive/archive.h"
-#include "archive/file.h"
+#include "archive/files/file.h"
 #include "code/select.h"
 #include "support/awkward.h"
 #include "support/scratch.h"

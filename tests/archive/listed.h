@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "archive/lost_ranges.h"
+#include "archive/read/lost_ranges.h"
 
 namespace blrc::archive {
 

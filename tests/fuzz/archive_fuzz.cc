@@ -10,10 +10,10 @@
 #include <vector>
 
 #include "archive/archive.h"
-#include "archive/folders.h"
-#include "archive/layout_record.h"
 #include "archive/listed.h"
-#include "archive/survey.h"
+#include "archive/read/layout_record.h"
+#include "archive/read/listing.h"
+#include "archive/read/survey.h"
 #include "code/select.h"
 #include "fragment/fragment_codec.h"
 #include "support/scratch.h"
