@@ -105,11 +105,11 @@ bool some_code_has(int d, int groups) {
   return false;
 }
 
-py::object stronger(const FragmentCodec& codec, int d, int groups) {
+py::object stronger_shape(const FragmentCodec& codec, int d, int groups) {
   const Shape& selected = codec.code().shape();
-  const std::optional<Shape> other = stronger_code({selected.k, selected.m, d, groups});
+  const std::optional<Shape> other = stronger_for_free({selected.k, selected.m, d, groups});
   if (!other) return py::none();
-  return py::make_tuple(other->d, other->groups, beside_stronger(selected, *other));
+  return py::make_tuple(other->d, other->groups);
 }
 
 py::list encode(const FragmentCodec& codec, py::handle data) {
@@ -316,7 +316,7 @@ PYBIND11_MODULE(_native, module) {
       .def_property_readonly("write_quorum",
                              [](const FragmentCodec& c) { return c.code().shape().write_quorum(); })
       .def("fragment_size", &FragmentCodec::fragment_size)
-      .def("stronger", stronger)
+      .def("stronger_for_free", stronger_shape)
       .def("encode", encode)
       .def("decode", decode)
       .def("reconstruct", reconstruct)

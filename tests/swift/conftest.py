@@ -3,6 +3,8 @@ import subprocess
 from random import Random
 
 import pytest
+from swift.common import utils
+from swift.common.ring import RingBuilder, builder, composite_builder
 
 import stage
 from cluster import PATIENCE, Cluster
@@ -20,7 +22,12 @@ def installed(tmp_path_factory):
 @pytest.fixture(scope="session")
 def ec(installed):
     """pyeclib.ec_iface."""
-    return stage.load_pyeclib(installed[0])
+    ec = stage.load_pyeclib(installed[0])
+    if not hasattr(RingBuilder.rebalance, "__wrapped__"):  # it was imported before the adapter
+        from blrc_swift._host import module_loaded
+        module_loaded(builder)
+        module_loaded(composite_builder)
+    return ec
 
 
 @pytest.fixture(scope="session")
@@ -83,8 +90,9 @@ def obj(cluster, policy):
 
 
 @pytest.fixture
-def make(tmp_path, ec):
-    """Makes a ring that no cluster uses."""
+def make(tmp_path, ec, monkeypatch):
+    """Makes a ring that no cluster uses, on a host with no swift.conf of its own."""
+    monkeypatch.setattr(utils, "SWIFT_CONF_FILE", str(tmp_path / "etc/swift.conf"))
     return lambda policy, zones, **options: Ring(tmp_path, ec, policy, zones, **options)
 
 

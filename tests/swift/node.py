@@ -2,6 +2,7 @@
 
 import builtins
 import gc
+import inspect
 import json
 import logging.handlers
 import os
@@ -65,7 +66,7 @@ def build_rings(home, new_rings):
             builder.add_dev({"region": 1, "zone": 1 + number % zones, "ip": "127.0.0.1",
                              "port": port, "replication_ip": "127.0.0.1", "replication_port": port,
                              "device": f"d{number}", "weight": 1})
-        builder.rebalance(seed=1)
+        inspect.unwrap(RingBuilder.rebalance)(builder, seed=1)  # as without the adapter
         builder.save(str(home / f"{name}.builder"))
         builder.get_ring().save(str(home / f"{name}.ring.gz"))
     placement = {}

@@ -1,9 +1,9 @@
 """Rings that Swift's own code makes, judged without the product."""
 
 import contextlib
+import importlib
+import inspect
 import itertools
-import subprocess
-import sys
 
 from swift.common.ring import RingBuilder, RingData
 
@@ -13,8 +13,16 @@ from policies import REED_SOLOMON
 
 
 def swift_command(module, *arguments):
-    main = f"import sys, swift.cli.{module} as cli; del sys.argv[0]; cli.main(sys.argv)"
-    return subprocess.run([sys.executable, "-c", main, module, *arguments]).returncode
+    """Runs it in this process, which has the adapter. Returns its exit status."""
+    try:
+        importlib.import_module(f"swift.cli.{module}").main([module, *map(str, arguments)])
+    except SystemExit as end:
+        return end.code
+    return 0
+
+
+def rebalance_without_adapter(builder, seed):
+    return inspect.unwrap(RingBuilder.rebalance)(builder, seed=seed)
 
 
 def swift_ring_builder(*arguments):
@@ -39,7 +47,7 @@ class Ring:
         for zone, (region, servers, devices) in enumerate(zones):
             add_servers(builder, region, zone, range(servers), devices)
         if rebalanced:
-            builder.rebalance(seed=1)
+            rebalance_without_adapter(builder, 1)
             builder.get_ring().save(str(self.ring_path))
         builder.save(self.path)
 
@@ -56,6 +64,10 @@ class Ring:
         """Each one's devices, from the file that servers read."""
         ring = RingData.load(str(self.ring_path))
         return [[ring.devs[number] for number in ids] for ids in zip(*ring._replica2part2dev_id)]
+
+    def addresses(self):
+        return [[(device["ip"], device["device"]) for device in devices]
+                for devices in self.partitions()]
 
     def losses(self, tier, count=1):
         """The outages of `count` members of a tier that lose each partition."""

@@ -9,7 +9,7 @@ from swift.common.ring import RingBuilder
 
 from cluster import Policy
 from policies import EXTENDED, FOLDED, SHALLOW
-from rings import add_servers, swift_command, swift_ring_builder
+from rings import add_servers, rebalance_without_adapter, swift_command, swift_ring_builder
 
 TEN = Policy("10-10", "binary_lrc", 10, 10)
 
@@ -27,11 +27,6 @@ def rebalance(ec, capsys):
     return run
 
 
-def addresses(ring):
-    return [[(device["ip"], device["device"]) for device in devices]
-            for devices in ring.partitions()]
-
-
 def settle(ring, rebalance, builders=None, tiers=("zone", "ip"), options=()):
     """Rebalances each hour until nothing moves, and returns the number of steps.
 
@@ -43,11 +38,11 @@ def settle(ring, rebalance, builders=None, tiers=("zone", "ip"), options=()):
             builder = RingBuilder.load(path)
             builder.pretend_min_part_hours_passed()
             builder.save(path)
-        before = addresses(ring)
+        before = ring.addresses()
         status, said = rebalance(ring, "--seed", step, *options)
         assert status in (0, 1), said
         assert not any(lost for tier in tiers for lost in ring.losses(tier)), said
-        for old, new in zip(before, addresses(ring)):
+        for old, new in zip(before, ring.addresses()):
             assert len(set(old) - set(new)) <= 1
             staying = [replica for replica in range(len(old)) if old[replica] == new[replica]]
             assert ring.code.rank(staying) == ring.code.k, said
@@ -109,9 +104,9 @@ def test_a_new_ring_takes_writes_without_any_zone_that_it_can_and_keeps_that(
         collections.Counter(f"r1z{zone}" for sizes in needy for zone in sizes))
     with ring.editing() as builder:
         add_servers(builder, 1, 0, [2], 1)
-    before = addresses(ring)
+    before = ring.addresses()
     rebalance(ring, "--seed", 2)
-    assert addresses(ring) != before
+    assert ring.addresses() != before
     assert {size for sizes in without_margin(ring) for size in sizes.values()} <= {policy.m}
 
 
@@ -129,7 +124,7 @@ def test_a_goal_that_takes_many_moves_is_reached_in_bounded_steps(make, rebalanc
     ring = make(TEN, [(1, 2, 4)] * 4, rebalanced=False)
     rebalance(ring, "--survive", 1)
     assert any(ring.losses("zone", 2))
-    settle(ring, rebalance)
+    settle(ring, rebalance, options=["--survive", 2])
     assert not any(ring.losses("zone", 2))
 
 
@@ -150,7 +145,7 @@ def test_within_min_part_hours_nothing_moves_and_nothing_is_written(make, rebala
     assert ring.files() == before
 
 
-def test_arrange_mends_what_swifts_own_rebalance_has_just_broken(make, rebalance):
+def test_arrange_mends_what_a_host_without_the_adapter_has_just_broken(make, rebalance):
     ring = make(SHALLOW, [(1, 3, 4)] * 3, hours=1)
     rebalance(ring, verb="arrange")
     broken = False
@@ -159,7 +154,7 @@ def test_arrange_mends_what_swifts_own_rebalance_has_just_broken(make, rebalance
             if step == 0:
                 add_servers(builder, 1, 3, range(3), 4)
             builder.pretend_min_part_hours_passed()
-            builder.rebalance(seed=step)
+            rebalance_without_adapter(builder, step)
             builder.get_ring().save(str(ring.ring_path))
         broken |= any(ring.losses("zone"))
         assert rebalance(ring, verb="arrange")[0] == 0
@@ -184,10 +179,9 @@ def test_a_ring_that_needs_overload_is_not_written_and_the_least_is_named(make, 
     settle(ring, rebalance)
 
 
-def test_a_ring_that_cannot_be_safe_takes_force_once(make, rebalance):
+def test_a_ring_that_cannot_be_safe_is_written_as_safe_as_it_can_be(make, rebalance):
     ring = make(SHALLOW, [(1, 4, 4)] * 2, rebalanced=False)
-    assert rebalance(ring)[0] == 3 and not ring.ring_path.exists()
-    assert rebalance(ring, "--force")[0] == 3
+    assert rebalance(ring)[0] == 3
     assert not any(ring.losses("ip"))
     with ring.editing() as builder:
         add_servers(builder, 1, 2, range(4), 4)
@@ -215,7 +209,7 @@ def test_too_few_devices_are_named_and_nothing_is_written(make, rebalance):
 
 @pytest.fixture
 def composite(make, tmp_path):
-    """A ring as Swift composes it, and its components. Each has unused ids at both ends."""
+    """A ring as Swift alone composes it, and its components. Each has unused ids at both ends."""
     ring = make(SHALLOW, [], rebalanced=False)
     ring.path = tmp_path / "object-1.composite"
     parts = [tmp_path / f"region{region}.builder" for region in range(3)]
@@ -229,7 +223,8 @@ def composite(make, tmp_path):
         builder.rebalance(seed=1)
         builder.save(path)
     assert swift_command("ringcomposer", ring.path, "compose", *parts, "--output",
-                         ring.ring_path) == 0
+                         tmp_path / "unnamed.ring.gz") == 0
+    (tmp_path / "unnamed.ring.gz").rename(ring.ring_path)
     return ring, parts
 
 
@@ -248,7 +243,7 @@ def test_a_composite_ring_is_made_safe_and_stays_so(composite, rebalance, ring_t
         change(builder)
         builder.save(path)
         assert settle(ring, rebalance, parts, ("region", "ip")) > 0
-    used = {address for partition in addresses(ring) for address in partition}
+    used = {address for partition in ring.addresses() for address in partition}
     assert ("127.0.0.4", "d0") in used and ("127.0.1.1", "d2") not in used
     assert swift_command("ringcomposer", ring.path, "show") == 0
 

@@ -191,10 +191,6 @@ def test_the_code_may_be_given_or_read_from_another_conf(ring, ring_tool):
     conf.write_text(conf.read_text().replace("policy:1", "policy:01"))  # which Swift accepts
     for code in (["16+8"], "-k 16 -m 8".split(), ["--swift-conf", conf]):
         assert ring_tool("check", ring.path, *code).stdout == expected
-    # Whoever names d has chosen.
-    (advice,) = set(expected.splitlines()) ^ set(
-        ring_tool("check", ring.path, *"16+8 -d 4 -l 6".split()).stdout.splitlines())
-    assert "binary_lrc_d7_l2: with d=7, 16+8 would survive any 6 losses instead of 3" in advice
 
 
 def test_device_ids_above_65534_are_handled_where_swift_has_them(ring, ring_tool):

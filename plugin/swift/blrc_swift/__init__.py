@@ -14,10 +14,14 @@ if TYPE_CHECKING:
     from typing import Any
 
 # Each module that is adapted, and the module of _host whose attach() does it.
-_PYECLIB_HOOKS = {
+_EAGER_HOOKS = {
     "pyeclib.ec_iface": "pyeclib",
     "pyeclib.cli.bench": "pyeclib",
+    "swift.cli.ringbuilder": "builder",
+    "swift.common.ring.builder": "builder",
+    "swift.common.ring.composite_builder": "builder",
 }
+# These wait until a binary_lrc driver exists.
 _SWIFT_HOOKS = {
     "swift.common.middleware.recon": "recon",
     "swift.common.storage_policy": "policy",
@@ -56,7 +60,7 @@ class _Loader:
 class _Finder:
     def find_spec(self, name: str, path: "Sequence[str] | None",
                   target: "ModuleType | None" = None) -> "ModuleSpec | None":
-        if name not in _PYECLIB_HOOKS and name not in _SWIFT_HOOKS:
+        if name not in _EAGER_HOOKS and name not in _SWIFT_HOOKS:
             return None
         for finder in sys.meta_path[sys.meta_path.index(self) + 1:]:
             spec = finder.find_spec(name, path, target) if hasattr(finder, "find_spec") else None

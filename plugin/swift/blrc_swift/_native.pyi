@@ -67,9 +67,9 @@ class Codec:
     def beside_reed_solomon(self) -> str:
         """What the code gives up beside Reed-Solomon of the same numbers, and what it gains."""
 
-    def stronger(self, d: int, groups: int, /) -> tuple[int, int, str] | None:
-        """The d and groups of a code of a higher distance that fits the same arguments, and how the
-        two compare."""
+    def stronger_for_free(self, d: int, groups: int, /) -> tuple[int, int] | None:
+        """The d and groups of a code of a higher distance that fits the same arguments, and whose
+        repair reads no more."""
 
     def group_of(self, index: int, /) -> list[int]: ...
 

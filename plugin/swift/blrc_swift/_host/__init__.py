@@ -1,6 +1,6 @@
 """All that touches a private name of Swift's: the hooks, and private.py for the other folders.
 
-This file decides when Swift is adapted: once a binary_lrc driver exists, and never otherwise.
+This file decides when Swift's services are adapted: only once a binary_lrc driver exists.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ import threading
 from importlib.machinery import PathFinder
 from types import ModuleType
 
-from .. import _PYECLIB_HOOKS, _SWIFT_HOOKS
+from .. import _EAGER_HOOKS, _SWIFT_HOOKS
 from .compat import Incompatible
 
 _lock = threading.RLock()
@@ -39,8 +39,8 @@ def require() -> None:
 
 
 def module_loaded(module: ModuleType) -> None:
-    if module.__name__ in _PYECLIB_HOOKS:
-        _attach(_PYECLIB_HOOKS, module)
+    if module.__name__ in _EAGER_HOOKS:
+        _attach(_EAGER_HOOKS, module)
         return
     with _lock:
         _waiting.append(module)

@@ -53,12 +53,15 @@ def _words_in(code: CodeType) -> set[str]:
 def wrap(owner: Any, name: str, hook: Callable[..., Any]) -> None:
     """Makes `owner.name(...)` call `hook(original, ...)`."""
     original = getattr(owner, name)
+    is_class_method = isinstance(inspect.getattr_static(owner, name), classmethod)
+    if is_class_method:
+        original = original.__func__
 
     @functools.wraps(original)
     def wrapper(*args: Any, **kwargs: Any) -> Any:
         return hook(original, *args, **kwargs)
 
-    setattr(owner, name, wrapper)
+    setattr(owner, name, classmethod(wrapper) if is_class_method else wrapper)
 
 
 def expect_eventlet() -> None:

@@ -1,6 +1,8 @@
 """Swift's private state, for the other folders."""
 
-from typing import Any
+import copy
+import inspect
+from typing import Any, NamedTuple
 
 from swift.common.utils import Timestamp
 
@@ -49,6 +51,12 @@ class FragmentRequests:
             self._buckets, self._errors, response)
 
 
+class Snapshot(NamedTuple):
+    devices: list[Any]
+    table: list[Any]
+    everything: dict[str, Any]
+
+
 class BuilderState:
     """The inside of a RingBuilder."""
 
@@ -62,6 +70,22 @@ class BuilderState:
     @table.setter
     def table(self, table: list[Any]) -> None:
         self._builder._replica2part2dev, self._builder._ring = table, None
+
+    @property
+    def memory(self) -> dict[str, Any]:
+        """What builder.py keeps in the builder's file for us."""
+        return getattr(self._builder, "binary_lrc_memory", {})
+
+    @memory.setter
+    def memory(self, memory: dict[str, Any]) -> None:
+        self._builder.binary_lrc_memory = memory
+
+    def snapshot(self) -> Snapshot:
+        everything = copy.deepcopy(self._builder.to_dict())
+        return Snapshot(everything["devs"], everything["_replica2part2dev"] or [], everything)
+
+    def rebalance_as_swift_does(self, seed: Any) -> None:
+        inspect.unwrap(type(self._builder).rebalance)(self._builder, seed=seed)
 
     def start_clock(self) -> None:
         """Precedes the next two. A component has a method for it, since it skips the other."""

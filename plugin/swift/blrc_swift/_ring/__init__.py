@@ -1,5 +1,5 @@
-"""blrc-swift-ring. The deciding is src/layout's; this reads and writes Swift's files."""
+"""Safe rings, for blrc-swift-ring and for Swift's own tools. The deciding is src/layout's."""
 
 
 class Refusal(Exception):
-    """Why the command cannot go on, in words for the operator."""
+    """Why a ring cannot be read or changed, in words for the operator."""

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import collections
 import copy
+import inspect
 import itertools
 import json
 import operator
 from array import array
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
 from swift.common.exceptions import RingBuilderError
 from swift.common.ring.composite_builder import compose_rings
 
-from .._host.private import BuilderState, table_of
+from .._host.private import BuilderState, Snapshot, table_of
 from .._tuning import PARTITIONS_PER_STEP
 from . import Refusal, files
 from .sites import Devices, Table
@@ -36,22 +37,23 @@ def _addresses(devices: Devices) -> list[object]:
 
 
 def load(path: Path) -> "Builder":
-    return Composite(path) if files.is_composite(path) else Builder(path)
+    return Composite(path) if files.is_composite(path) else Builder(path, files.load_builder(path))
 
 
 class Builder:
-    """`table` is a copy of the ring's, for the caller to change and then to save()."""
+    """`table` is a copy of the ring's, for the caller to change and then to commit()."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, builder: Any) -> None:
         self.path = path
         self.ring_path = path.with_name(path.name.removesuffix(".builder") + ".ring.gz")
-        self._adopt({path: files.load_builder(path)})
+        self._adopt({path: builder})
         self._compose()
 
     def _adopt(self, members: dict[Path, Any]) -> None:
         self.members = members
         self._states = [*map(BuilderState, members.values())]
         self._first = next(iter(members.values()))
+        self.memory = self._states[0].memory
         self.min_part_hours: int = self._first.min_part_hours
         self.resizing = any(builder.next_part_power is not None for builder in members.values())
         self.devices_changed = any(builder.devs_changed for builder in members.values())
@@ -66,25 +68,41 @@ class Builder:
         """False within min_part_hours of its last move."""
         return self._states[0].may_move(partition)
 
-    def mark_moved(self, partition: int) -> None:
-        for state in self._states:
-            state.mark_moved(partition)
-
     def balance(self) -> float:
         return float(max(builder.get_balance() for builder in self.members.values()))
 
-    def rebalance(self, seed: int | None) -> Table:
-        """Runs Swift's. Returns the table as it was, in the device ids that now hold."""
-        former = self.table
-        self._before = [copy.deepcopy(state.table) for state in self._states]
-        for path, builder in self.members.items():
+    def rebalance(self, seed: str | None) -> None:
+        """Only Swift's part of it."""
+        before = [state.snapshot() for state in self._states]
+        for (path, builder), state in zip(self.members.items(), self._states):
             try:
-                builder.rebalance(seed=seed)
+                state.rebalance_as_swift_does(seed)
                 builder.validate()
             except RingBuilderError as error:
                 raise Refusal(f"Swift cannot rebalance {path}: {error}") from None
+        self.notice_moves(before)
+
+    def notice_moves(self, before: list[Snapshot]) -> None:
+        """Sets `old` to the ring as it was, and `former` to its table in the ids that now hold."""
+        self._before = [snapshot.table for snapshot in before]
+        self.old = self._old_ring(before)
+        self.former = self.old[1]
+        for state in self._states:
+            state.start_clock()
         self._compose()
-        return former
+
+    def _old_ring(self, before: list[Snapshot]) -> tuple[Devices, Table]:
+        return before[0].devices, before[0].table
+
+    def commit(self, moved: Collection[int], memory: dict[str, Any]) -> None:
+        """Gives Swift's builders the table, but writes no file."""
+        for state in self._states:
+            for partition in moved:
+                state.mark_moved(partition)
+        self._store(memory)
+
+    def _store(self, memory: dict[str, Any]) -> None:
+        self._states[0].table, self._states[0].memory = self.table, memory
 
     def put_off(self, partitions: list[int]) -> None:
         """Takes back Swift's moves in partitions that have lost no device."""
@@ -98,8 +116,10 @@ class Builder:
                     replica[partition] = old_replica[partition]
             state.measure_dispersion()
 
-    def ring_is_current(self) -> bool:
-        """False after a device has got a new address, or a run was killed between its files."""
+    def is_saved(self) -> bool:
+        """False after a new goal or address, or a run that was killed between its files."""
+        if self._states[0].memory.get("goal", {}) != self.memory.get("goal", {}):
+            return False
         try:
             ring = files.load_ring(self.ring_path)
         except Refusal:
@@ -114,7 +134,6 @@ class Builder:
                            **self._other_files()})
 
     def _other_files(self) -> dict[Path, files.Writer]:
-        self._states[0].table = self.table
         return {self.ring_path: files.ring_writer(self._first.get_ring(), self.ring_path)}
 
 
@@ -133,22 +152,25 @@ class Composite(Builder):
         self.devices, self.table = ring.devs, table_of(ring)
         self._ring = ring
 
-    def rebalance(self, seed: int | None) -> Table:
-        super().rebalance(seed)
-        return self._former
+    def _old_ring(self, before: list[Snapshot]) -> tuple[Devices, Table]:
+        return self.devices, self.table
+
+    def _store(self, memory: dict[str, Any]) -> None:
+        """A component is not of that code by itself."""
+        self._states[0].memory = {"goal": memory["goal"]}
 
     def _compose(self) -> None:
         """Leaves each fragment on its device, and gives the new devices the free replicas."""
         try:
-            ring = compose_rings(list(self.members.values()))
+            ring = inspect.unwrap(compose_rings)(list(self.members.values()))
         except ValueError as error:
             raise Refusal(f"Swift cannot compose {self.path}: {error}") from None
         table = table_of(ring)
         if [*map(len, table)] != [*map(len, self.table)]:
             raise Refusal(f"{self.ring_path} was not composed from {self.path}")
         new_ids = self._new_ids(gone=len(ring.devs))
-        self._former = [array("I", map(new_ids.__getitem__, replica)) for replica in self.table]
-        for partition, (old, new) in enumerate(zip(zip(*self._former), zip(*table))):
+        self.former = [array("I", map(new_ids.__getitem__, replica)) for replica in self.table]
+        for partition, (old, new) in enumerate(zip(zip(*self.former), zip(*table))):
             kept = set(old).intersection(new)
             arrivals = (device for device in new if device not in kept)
             for replica, device in zip(table, old):
@@ -196,3 +218,12 @@ class Composite(Builder):
         self._composite.save(staged)
         saved = json.loads(Path(staged).read_text())
         Path(staged).write_text(json.dumps({**saved, "saved_path": str(self.path.absolute())}))
+
+
+class NewComposite(Builder):
+    """A ring that Swift has just composed for the first time. `table` is that ring's own."""
+
+    def __init__(self, path: Path, ring: Any, members: dict[Path, Any]) -> None:
+        self.path = path
+        self._adopt(members)
+        self.devices, self.table, self.former = ring.devs, table_of(ring), []

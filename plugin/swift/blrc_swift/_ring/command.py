@@ -10,12 +10,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pyeclib.ec_iface import ECDriverError
+from swift.common import utils
 from swift.common.exceptions import LockTimeout
-from swift.common.utils import lock_parent_directory
 
 from .._native import VERSION
 from .._tuning import LOCK_SECONDS
-from . import Refusal, verbs
+from . import Refusal, policy, verbs
 
 REFUSED, INTERRUPTED = 2, 130
 STATUSES = ("Exit status: 0 safe; 1 some partitions need arranging, or wait for min_part_hours; "
@@ -42,15 +42,15 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     check.add_argument("--json", action="store_true", help="print one JSON object")
     arrange = choices.add_parser("arrange", help="swap replicas until each partition is safe")
     rebalance = choices.add_parser("rebalance", help="rebalance and arrange in one step")
-    rebalance.add_argument("--seed", type=int, help="for Swift's builder")
+    rebalance.add_argument("--seed", help="for Swift's builder")
     rebalance.add_argument("-f", "--force", action="store_true",
-                           help="write the ring even if it is less safe than the last")
+                           help="write the ring even where a safer one can be had")
     for verb in (arrange, rebalance):
         verb.add_argument("file", type=Path, help="object-N.builder or object-N.composite")
         verb.add_argument("-n", "--dry-run", action="store_true", help="write nothing")
     for verb in (check, arrange, rebalance):
         verb.epilog = STATUSES
-        default = "1" if verb is check else "2, or 1 with --repair-first"
+        default = "1" if verb is check else "as last given, or else 2, or 1 with --repair-first"
         verb.add_argument("code", nargs="?", metavar="K+M", help="the code; by default the "
                           "policy's, from the swift.conf beside the file or in /etc/swift")
         verb.add_argument("-k", type=_count, help="data fragments")
@@ -62,8 +62,9 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
         verb.add_argument("--swift-conf", type=Path, metavar="FILE", help="read the policy here")
         verb.add_argument("--survive", type=_count, metavar="N",
                           help=f"any N zones at once, where that can be (default: {default})")
-        verb.add_argument("--repair-first", action="store_true",
-                          help="also have the fewest rebuild reads across zones")
+        verb.add_argument("--repair-first", action=argparse.BooleanOptionalAction,
+                          help="also have the fewest rebuild reads across zones"
+                          + "; the builder remembers it" * (verb is not check))
     options = parser.parse_args(argv)
     if options.code is not None:
         counts = re.fullmatch(r"([0-9]{1,4})\+([0-9]{1,4})", options.code)
@@ -73,8 +74,8 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     given = [options.k is not None, options.m is not None]
     if not all(given) and (any(given) or options.distance or options.groups):
         parser.error("a code needs both -k and -m")
-    if options.survive is None:
-        options.survive = 1 if options.verb == "check" or options.repair_first else 2
+    if options.verb == "check" and options.survive is None:
+        options.survive = 1
     return options
 
 
@@ -82,10 +83,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = _parse(argv)
     run = {"check": verbs.check, "arrange": verbs.arrange, "rebalance": verbs.rebalance}
     try:
+        # Swift reads this when it is first asked about policies, and another may be broken.
+        utils.SWIFT_CONF_FILE = str(options.swift_conf or policy.find_swift_conf(options.file))
         if options.verb == "check" or options.dry_run:
             return run[options.verb](options)
         options.file.stat()  # or the lock would make its folder
-        with lock_parent_directory(os.path.abspath(options.file), LOCK_SECONDS):
+        with utils.lock_parent_directory(os.path.abspath(options.file), LOCK_SECONDS):
             return run[options.verb](options)
     except LockTimeout:
         print("blrc-swift-ring: another program has locked the builder's folder", file=sys.stderr)

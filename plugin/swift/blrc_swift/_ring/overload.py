@@ -34,4 +34,4 @@ def advice(builders: dict[Path, Any], most: int) -> str:
     if not commands:
         return ""
     return (f"By these weights, Swift puts more than {most} of a partition's replicas in one "
-            f"place. Run {' and '.join(commands)}, and then `blrc-swift-ring rebalance`.")
+            f"place. Run {' and '.join(commands)}, and rebalance again.")

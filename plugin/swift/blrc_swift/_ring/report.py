@@ -96,7 +96,3 @@ def print_audit(job: Job) -> None:
     print(f"A rebuild reads {counts.reads / archives:.2f} fragments, "
           f"{counts.reads_across_zones / archives:.2f} of them across zones"
           f"{regions if len(sites.names['region']) > 1 else ''}.")
-    if stronger := job.codec.stronger(*job.pins):
-        d, groups, comparison = stronger
-        print(f"For a new policy, consider binary_lrc_d{d}_l{groups}: {comparison}. Never change "
-              "the ec_type of a policy that holds data.")

@@ -6,23 +6,32 @@ import argparse
 import dataclasses
 import json
 import shlex
-from collections.abc import Collection
+from typing import Any
 
 from .._host.private import table_of
-from . import Refusal, builders, down, files, overload, report
-from .builders import Builder, differences
-from .job import Job, find_code
+from . import Refusal, builders, down, files, overload, report, settings
+from .builders import Builder
+from .job import Job
+from .step import Step, due
 
 SAFE, UNARRANGED, CROWDED = 0, 1, 3
+
+
+def _settings(options: argparse.Namespace, memory: dict[str, Any]) -> settings.Settings:
+    code = None if options.k is None else (options.k, options.m, options.distance, options.groups)
+    return settings.find(options.file, memory, code, options.swift_conf, survive=options.survive,
+                         repair_first=options.repair_first)
 
 
 def check(options: argparse.Namespace) -> int:
     builder = None if files.is_ring(options.file) else builders.load(options.file)
     if builder is None:
         ring = files.load_ring(options.file)
-        job = Job(options, find_code(options), ring.devs, table_of(ring))
+        job = Job(_settings(options, {}), ring.devs, table_of(ring))
     else:
-        job = Job(options, find_code(options), builder.devices, builder.table)
+        # Its status says whether the ring is safe, and not how near it is to a remembered goal.
+        job = Job(_settings(options, {**builder.memory, "goal": {}}), builder.devices,
+                  builder.table)
     if not options.json:
         report.print_title(options.file, job)
     if options.down:
@@ -30,7 +39,7 @@ def check(options: argparse.Namespace) -> int:
     unarranged = len(job.each("Checking", job.ring.unarranged))
     job.each("Counting", job.ring.audit)
     status, verdict = _verdict(job, builder, unarranged,
-                               "Run `blrc-swift-ring arrange` on the builder.")
+                               "Rebalance, or run `blrc-swift-ring arrange` on the builder.")
     if options.json:
         _print_json(options, job, status, verdict, unarranged=unarranged,
                     unreadable=job.sites.outages(job.ring.counts),
@@ -64,18 +73,20 @@ def _print_json(options: argparse.Namespace, job: Job, status: int, verdict: str
 
 def arrange(options: argparse.Namespace) -> int:
     builder = _load_for_change(options)
-    job = Job(options, find_code(options), builder.devices, builder.table)
+    found = _settings(options, builder.memory)
+    job = Job(found, builder.devices, builder.table)
     report.print_title(options.file, job)
     unarranged = job.each("Checking", job.ring.unarranged)
-    due = _due(job, builder, unarranged)
-    job.each("Arranging", lambda step: job.ring.arrange(step, False), due)
+    chosen = due(job, builder, unarranged)
+    job.each("Arranging", lambda step: job.ring.arrange(step, False), chosen)
     changes = job.ring.changes
-    print(f"{changes.swaps:,} swaps in {len(due):,} partitions "
+    print(f"{changes.swaps:,} swaps in {len(chosen):,} partitions "
           f"{_moves(options, job, changes.moved)}", flush=True)
-    _write(options, builder, due)
+    builder.commit(chosen, found.memory())
+    _write(options, builder, bool(chosen))
     job.each("Counting", job.ring.audit)
     return _conclude(
-        job, builder, len(unarranged) - len(due),
+        job, builder, len(unarranged) - len(chosen),
         f"They moved within min_part_hours ({builder.min_part_hours}), so run this again later. If "
         f"the ring holds no data yet, run `swift-ring-builder {shlex.quote(str(options.file))} "
         "pretend_min_part_hours_passed` first.")
@@ -83,45 +94,30 @@ def arrange(options: argparse.Namespace) -> int:
 
 def rebalance(options: argparse.Namespace) -> int:
     builder = _load_for_change(options)
-    code = find_code(options)
-    old_devices, old_table = builder.devices, builder.table
-    former = builder.rebalance(options.seed)
-    if [*map(len, former)] != [*map(len, builder.table)]:
-        former = []  # no ring that Swift could have loaded
-    job = Job(options, code, builder.devices, builder.table, former)
+    found = _settings(options, builder.memory)
+    builder.rebalance(options.seed)
+    step = Step(found, builder)
+    objection = step.objection()
+    step.commit()
+    job = Job(found, builder.devices, builder.table)
     report.print_title(options.file, job)
-    if former:
-        due = {*differences(former, builder.table),
-               *_due(job, builder, job.each("Checking", job.ring.unarranged))}
-        job.each("Arranging", lambda step: job.ring.step(step, former), sorted(due))
-        builder.put_off(job.ring.changes.put_off)
-        moves = differences(former, builder.table)
-        total = sum(moves.values())
-        print(f"The changes in {len(moves):,} partitions {_moves(options, job, total)}")
-        report.print_limits(job.ring.changes, max(moves.values(), default=0))
-    else:
-        job.each("Arranging", lambda step: job.ring.arrange(step, True))  # no data moves yet
-    changed = moves if former else job.partitions
+    if not step.is_first:
+        print(f"The changes in {len(step.moves):,} partitions "
+              f"{_moves(options, job, sum(step.moves.values()))}")
+        report.print_limits(step.changes, max(step.moves.values(), default=0))
     print(f"The balance is {builder.balance():.2f}.", flush=True)
-
-    stranded = job.ring.changes.stranded
-    job = Job(options, code, builder.devices, builder.table)
+    if objection and not options.force:
+        print(f"Nothing is written, since {objection} To write it anyway, add --force. The ring "
+              "would be:")
+    else:
+        _write(options, builder, bool(step.changed) or builder.devices_changed)
     unarranged = len(job.each("Checking", job.ring.unarranged))
     job.each("Counting", job.ring.audit)
-    was = Job(options, code, old_devices, old_table).worst_losses() if former else {}
-    worse = any(lost > was.get(tier, 0)
-                for tier, (_, lost) in job.sites.worst_outages(job.ring.counts).items())
-    refused = (worse or stranded) and not options.force
-    if refused:
-        print("Nothing is written, unless you add --force. The ring would be:")
-    else:
-        _write(options, builder, changed, builder.devices_changed)
     status = _conclude(job, builder, unarranged, "Run this again after min_part_hours "
                        f"({builder.min_part_hours}), once the reconstructor has caught up.")
-    if stranded:
-        print(f"Not safe: {stranded:,} partitions do not decode without the removed devices. If "
-              "those still work, give them a weight of 0 instead, and remove them once empty.")
-    return CROWDED if refused or stranded else status
+    if step.changes.stranded:
+        print(f"Not safe: {objection}")
+    return CROWDED if step.changes.stranded or (objection and not options.force) else status
 
 
 def _load_for_change(options: argparse.Namespace) -> Builder:
@@ -133,26 +129,16 @@ def _load_for_change(options: argparse.Namespace) -> Builder:
     return builder
 
 
-def _due(job: Job, builder: Builder, unarranged: list[int]) -> list[int]:
-    """Safety does not wait for min_part_hours, since a swap takes no fragment off the primaries."""
-    recent = [partition for partition in unarranged if not builder.may_move(partition)]
-    waiting = set(recent).difference(job.each("Checking", job.ring.unsafe, recent))
-    return [partition for partition in unarranged if partition not in waiting]
-
-
 def _moves(options: argparse.Namespace, job: Job, replicas: int) -> str:
     share = report.share(replicas, len(job.partitions) * job.replicas)
     return (f"{'would move' if options.dry_run else 'move'} {replicas:,} replicas: {share} of the "
             "stored fragments.")
 
 
-def _write(options: argparse.Namespace, builder: Builder, changed: Collection[int],
-           anyway: bool = False) -> None:
-    for partition in changed:
-        builder.mark_moved(partition)
+def _write(options: argparse.Namespace, builder: Builder, changed: bool) -> None:
     if options.dry_run:
         print("This is a dry run, and nothing is written. The ring would then be:")
-    elif changed or anyway or not builder.ring_is_current():
+    elif changed or not builder.is_saved():
         *others, last = map(str, builder.save())
         print(f"Wrote {', '.join(others)} and {last}.")
 
