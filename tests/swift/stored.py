@@ -25,9 +25,9 @@ class Stored:
         self.data = None
         self._random = random.Random(name)
 
-    def try_put(self, size=5 * SEGMENT + 100, headers=None):
-        """Uploads new bytes, and returns the status."""
-        data = self._random.randbytes(size)
+    def try_put(self, size=5 * SEGMENT + 100, headers=None, data=None):
+        """Uploads `data`, or else new bytes, and returns the status."""
+        data = data or self._random.randbytes(size)
         status = self.cluster.request("PUT", self.path, data, headers).status
         if status == 201:
             self.data = data
