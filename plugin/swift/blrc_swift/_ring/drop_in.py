@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import shlex
 import sys
 from collections.abc import Callable, Iterator
@@ -72,7 +73,7 @@ def finish(builder: Any, before: Snapshot) -> Step | None:
 def has_swaps_due(builder: Any) -> bool:
     try:
         found = _settings_of(builder)
-        ours = Builder(found.file, builder)
+        ours = Builder(found.file, copy.deepcopy(builder))  # since that sets its clock
         job = Job(found, ours.devices, ours.table)
         return bool(due(job, ours, job.each("Checking", job.ring.unarranged)))
     except (Refusal, ECDriverError):  # it has no ring yet, or the rebalance will say why
