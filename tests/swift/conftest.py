@@ -1,3 +1,5 @@
+import contextlib
+import io
 import os
 import subprocess
 from random import Random
@@ -31,11 +33,15 @@ def ec(installed):
 
 
 @pytest.fixture(scope="session")
-def ring_tool(installed):
-    """Runs blrc-swift-ring."""
-    def run(*arguments, **options):
-        return subprocess.run([stage.ring_command(installed[0]), *map(str, arguments)], text=True,
-                              **{"env": installed[1], "capture_output": True, **options})
+def ring_tool(ec):
+    """Runs blrc-swift-ring in this process, since loading Swift takes longer than most runs."""
+    from blrc_swift._ring.command import main
+
+    def run(*arguments):
+        with contextlib.redirect_stdout(io.StringIO()) as out:
+            with contextlib.redirect_stderr(io.StringIO()) as err:
+                status = main([*map(str, arguments)])
+        return subprocess.CompletedProcess(arguments, status, out.getvalue(), err.getvalue())
     return run
 
 

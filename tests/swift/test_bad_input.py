@@ -124,7 +124,7 @@ def test_only_numbers_show_which_segment_is_misplaced(ec, driver, fragments, cod
 
 
 def test_a_wrong_fragment_among_exactly_k_is_refused(ec, driver, fragments):
-    with pytest.raises(ec.ECBadFragmentChecksum, match="stripe tag"):
+    with pytest.raises(ec.ECBadFragmentChecksum, match="too few to show"):
         driver.decode([made_wrong(fragments[0]), *fragments[1:driver.k]], ranges=[(0, 0)])
 
 

@@ -15,15 +15,13 @@ TEN = Policy("10-10", "binary_lrc", 10, 10)
 
 
 @pytest.fixture
-def rebalance(ec, capsys):
-    """Runs the command in this process, which is quicker. Returns its status and its words."""
-    from blrc_swift._ring.command import main
-
+def rebalance(ring_tool):
+    """Returns the command's status and its words."""
     def run(ring, *options, verb="rebalance"):
         code = ring.code
-        status = main([verb, str(ring.path), f"{code.k}+{code.n - code.k}", "-d", str(code.d), "-l",
-                       str(len({*map(frozenset, code.groups)})), *map(str, options)])
-        return status, "".join(capsys.readouterr())
+        done = ring_tool(verb, ring.path, f"{code.k}+{code.n - code.k}", "-d", code.d, "-l",
+                         len({*map(frozenset, code.groups)}), *options)
+        return done.returncode, done.stdout + done.stderr
     return run
 
 
