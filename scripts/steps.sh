@@ -67,11 +67,13 @@ sources() {
   find . \( -path ./build -o -path ./.git \) -prune -o -type f \( "$@" \) -printf '%P\n' | sort
 }
 
-# Whole targets, as they are compiled. It needs the generated sources of build/full.
+# Whole targets, as they are compiled, but with every kernel. It needs the generated sources of
+# build/full. A third of the time would go on the system headers' unused templates.
 tidy() {
   sed -n 's/^ *"file": "\(.*\)",*$/\1/p' build/full/compile_commands.json | sort -u |
     env -C build/full xargs -n 1 -P "$(nproc)" \
-      clang-tidy --quiet -p . --extra-arg=-Wno-unknown-warning-option  # GCC's own
+      clang-tidy --quiet -p . --extra-arg=-fdelayed-template-parsing \
+      --extra-arg=-UHWY_BROKEN_TARGETS --extra-arg=-Wno-unknown-warning-option  # GCC's own
 }
 
 build_full() { configure_full >/dev/null && compile full; }

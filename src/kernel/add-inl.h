@@ -36,8 +36,8 @@ HWY_INLINE size_t add_slices(const Addend* addends, const uint8_t* bytes, const 
   return at;
 }
 
-void run_add_on_target(std::span<const Term> shares, const uint8_t* bytes, const uint8_t* other,
-                       uint8_t* const* out, size_t size) {
+inline void run_add_on_target(std::span<const Term> shares, const uint8_t* bytes,
+                              const uint8_t* other, uint8_t* const* out, size_t size) {
   Addend addends[kMaxFragments + 1];
   Addend* last = addends;
   for (const Term& share : shares) {
@@ -49,7 +49,7 @@ void run_add_on_target(std::span<const Term> shares, const uint8_t* bytes, const
   add_slices<1>(addends, bytes, other, at, size);
 }
 
-void xor_bytes_on_target(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_t size) {
+inline void xor_bytes_on_target(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_t size) {
   size_t at = 0;
   for (; size - at >= kCacheLine; at += kCacheLine) {
     Block<kCacheLine> line(a + at);

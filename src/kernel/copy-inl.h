@@ -26,11 +26,11 @@ void copy_lines(int index, const Pass& pass) {
   if (sink == Sink::kStream) hwy::FlushStream();
 }
 
-void run_copy_on_target(int index, const Pass& pass) {
+inline void run_copy_on_target(int index, const Pass& pass) {
   pass.crcs_of == Crcs::kNone ? copy_lines<false>(index, pass) : copy_lines<true>(index, pass);
 }
 
-bool target_takes_crcs() { return kTakesCrcs; }
+inline bool target_takes_crcs() { return kTakesCrcs; }
 
 }  // namespace
 }  // namespace blrc::HWY_NAMESPACE

@@ -16,7 +16,7 @@ HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 namespace {
 
-constexpr size_t kSlice = tuning::slice_for(kVector);
+inline constexpr size_t kSlice = tuning::slice_for(kVector);
 
 // Memory is quickest when it is read in long runs. A tile has as many slices as there are sources,
 // and each of them brings one source's share of the next tile into the second-level cache. That
@@ -159,7 +159,7 @@ size_t run_slices(const Program& program, const Pass& pass, size_t at, bool& agr
 }
 
 // Whole slices, then whole blocks, then whole lines, and then any bytes that are left.
-bool run_general_on_target(const Program& program, const Pass& pass) {
+inline bool run_general_on_target(const Program& program, const Pass& pass) {
   bool agrees = true;
   size_t at = pass.begin;
   // AVX2's registers hold three lines beside their sum, which saves a tenth in copying them.

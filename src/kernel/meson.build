@@ -5,7 +5,7 @@ written_encoders = custom_target('encoders', output: ['encoders.inc', 'encodings
   command: [write_encoders, '@OUTPUT@'])
 
 kernel_needs = [code_dep, highway_dep]
-targets_args = get_option('avx512') ? [] : ['-DHWY_BROKEN_TARGETS=HWY_AVX3+HWY_AVX3_DL']
+targets_args = get_option('avx512') ? [] : ['-DHWY_BROKEN_TARGETS=(HWY_AVX3+HWY_AVX3_DL)']
 for_each_target = internal + {
   'dependencies': kernel_needs,
   'override_options': cpp20 + ['unity=off'],  # Highway's files include themselves

@@ -69,7 +69,7 @@ HWY_INLINE size_t sum_by_count(const Program& program, const Pass& pass,
   return kByTerms[program.sources.size() - 1](program, pass);
 }
 
-void run_one_sum_on_target(const Program& program, const Pass& pass) {
+inline void run_one_sum_on_target(const Program& program, const Pass& pass) {
   constexpr auto kCounts = std::make_index_sequence<tuning::kMostTermsOfOneSum>();
   if (sum_by_count(program, pass, kCounts) == pass.end) return;
   // A last whole line may overlap what is done.
