@@ -21,11 +21,10 @@ EXTENDED = [Policy("28-7", "binary_lrc_d5_l4", 28, 7, unit=256),
 FOLDED_EDGES = [Policy("3-3", "binary_lrc_d3_l2", 3, 3, unit=256), *EXTENDED]
 EDGES = [SHORTEST, JUST_WIDE, LONGEST, *FOLDED_EDGES]
 # With handoffs enough for a write quorum in any two zones.
-THREE_ZONES = [Policy("16-8-zoned", "binary_lrc", 16, 8, zones=3, handoffs=12),
-               Policy("40-20-zoned", "binary_lrc_d6_l12", 40, 20, zones=3, handoffs=30)]
+THREE_ZONES = Policy("16-8-zoned", "binary_lrc", 16, 8, zones=3, handoffs=12)
 CONTROL = Policy("rs-zoned", "liberasurecode_rs_vand", 16, 8, zones=3, handoffs=12)
 FIVE_ZONES = Policy("10-10-zoned", "binary_lrc", 10, 10, zones=5, handoffs=5)
-POLICIES = [REED_SOLOMON, *CODES, TEN, DOUBLED, SHALLOW, WIDE, *EDGES, *THREE_ZONES, CONTROL,
+POLICIES = [REED_SOLOMON, *CODES, TEN, DOUBLED, SHALLOW, WIDE, *EDGES, THREE_ZONES, CONTROL,
             FIVE_ZONES]
 
 

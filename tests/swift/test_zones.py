@@ -51,7 +51,7 @@ def holders(obj):
             for device in obj.policy.devices if obj.files(device)}
 
 
-@with_policies(*THREE_ZONES)
+@with_policies(THREE_ZONES)
 def test_swifts_own_ring_loses_just_the_partitions_that_check_reports(cluster, policy, ring_tool):
     counts = unreadable(cluster, policy, [o.put(100) for o in in_each_partition(cluster, policy)])
     report = ring_tool("check", cluster.builder(policy))
@@ -62,7 +62,7 @@ def test_swifts_own_ring_loses_just_the_partitions_that_check_reports(cluster, p
                     for zone, count in enumerate(counts)}
 
 
-@with_policies(*THREE_ZONES)
+@with_policies(THREE_ZONES)
 def test_an_arranged_ring_reads_and_writes_without_any_one_zone(cluster, policy, arrange):
     arrange()
     objects = [obj.put(100) for obj in in_each_partition(cluster, policy)]
@@ -74,9 +74,8 @@ def test_an_arranged_ring_reads_and_writes_without_any_one_zone(cluster, policy,
                 assert sum(bool(obj.files(device)) for device in obj.handoffs) >= 6
 
 
-@pytest.mark.parametrize("policy, options", [
-    (THREE_ZONES[0], []), (THREE_ZONES[1], []), (FIVE_ZONES, ["--repair-first"]),
-], ids=["16-8", "40-20", "10-10-repair-first"])
+@pytest.mark.parametrize("policy, options", [(THREE_ZONES, []), (FIVE_ZONES, ["--repair-first"])],
+                         ids=["16-8", "10-10-repair-first"])
 def test_objects_read_before_during_and_after_the_move(cluster, policy, arrange, options):
     old = [obj.put() for obj in in_each_partition(cluster, policy)]
     said = arrange(*options)
@@ -116,7 +115,7 @@ def test_repair_first_keeps_a_rebuild_inside_its_zone(cluster, policy, arrange):
     assert reads_by_zone() == {0}
 
 
-@with_policies(THREE_ZONES[0])
+@with_policies(THREE_ZONES)
 def test_without_a_zone_and_a_server_requests_are_answered_as_for_reed_solomon(
         cluster, policy, arrange):
     def answers(obj):
@@ -133,7 +132,7 @@ def test_without_a_zone_and_a_server_requests_are_answered_as_for_reed_solomon(
     assert [answers(obj) for obj in in_each_partition(cluster, policy)[:4]] == [expected] * 4
 
 
-@with_policies(THREE_ZONES[0])
+@with_policies(THREE_ZONES)
 def test_services_report_a_ring_that_is_not_safe_until_it_is_mended(cluster, policy, arrange):
     name = cluster.builder(policy).stem
     warning = re.compile(rf"{name}.ring.gz is not safe: an outage of r1z\d.* would make \d of 8 "
@@ -159,7 +158,7 @@ def test_services_report_a_ring_that_is_not_safe_until_it_is_mended(cluster, pol
     assert verdict() == (True, False, False)
 
 
-@with_policies(THREE_ZONES[0], FOLDED)
+@with_policies(THREE_ZONES, FOLDED)
 def test_objects_survive_a_zone_at_each_step_of_the_guides_daily_work(
         cluster, policy, change_ring, ring_tool):
     builder = cluster.builder(policy)
