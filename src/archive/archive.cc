@@ -225,7 +225,10 @@ Survey replace_archive(Opened& archive, const Folders& folders, const RecodeOpti
     require_no_other_data(reader);
   }
   const auto [code, zones] = options.target(reader.code().shape());
-  const Identity identity = new_identity(code.shape(), options.segment_size);
+  const uint32_t kept_size =
+      std::min(reader.survey().identity.segment_size, max_segment_size(code.shape()));
+  const Identity identity =
+      new_identity(code.shape(), options.segment_size != 0 ? options.segment_size : kept_size);
   std::vector<Place> places = archive.places;
   for (Place& place : places) place.has_record = false;
   imitate_fellows(places, own_files(archive));

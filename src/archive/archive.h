@@ -85,7 +85,7 @@ struct Target {
 
 struct RecodeOptions {
   std::function<Target(const Shape& present)> target;
-  uint64_t segment_size = 0;  // 0 for the new code's default
+  uint64_t segment_size = 0;  // 0 to keep the present one, as far as the new code allows
   bool force = false;         // replace files that may hold other data, and drop or create folders
 };
 

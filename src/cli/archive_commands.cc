@@ -10,6 +10,7 @@
 #include "cli/report.h"
 #include "cli/zones.h"
 #include "code/select.h"
+#include "code/served.h"
 
 namespace blrc::cli {
 namespace {
@@ -75,17 +76,29 @@ void warn_of_shared_disks(const Options& options) {
   }
 }
 
-Code new_code(const Options& options, const Shape& request) {
-  Code code = select_code(request);
-  if (!options.quiet) mention_stronger(code.shape(), request);
-  return code;
+// An archive records its code, so it can take a stronger one than the same numbers select
+// elsewhere.
+Code new_code(const Shape& request) {
+  const Code code = select_code(request);
+  return select_code(stronger_for_free(request).value_or(code.shape()));
 }
 
-// Without K+M, the distance never drops unasked. A new distance may need other groups.
-Shape with_present(const Shape& request, const Shape& present) {
-  if (request.k != 0) return request;
-  if (request.d == 0 && request.groups == 0) return present;
-  return {present.k, present.m, request.d != 0 ? request.d : present.d, request.groups};
+// The distance drops only if the request says so.
+Code next_code(Shape request, const Shape& present) {
+  if (request.k == 0) {
+    if (request.d == 0 && request.groups == 0) return select_code(present);
+    request = {present.k, present.m, request.d != 0 ? request.d : present.d, request.groups};
+  }
+  if (request.d != 0) return select_code(request);
+  Code code = new_code(request);
+  for (int d = present.d; code.shape().d < present.d && d <= request.m + 1; ++d) {
+    code = find_code({request.k, request.m, d, request.groups}).value_or(code);
+  }
+  if (code.shape().d >= present.d) return code;
+  throw Failure(Cause::kRefused, "the archive survives any " + std::to_string(present.d - 1) +
+                                     " losses, and no such " + plus_name(request.k, request.m) +
+                                     " does; -d " + std::to_string(code.shape().d) +
+                                     " lowers that to " + std::to_string(code.shape().d - 1));
 }
 
 // `headline` and `json` begin the report of a new archive.
@@ -112,7 +125,7 @@ Exit report_written(const Options& options, const Layout& layout, const std::str
 }  // namespace
 
 Exit run_encode(const Options& options) {
-  const Code code = new_code(options, options.shape);
+  const Code code = new_code(options.shape);
   const Layout layout = new_layout(code, options.folders.size());
   const Summary summary =
       with_progress(options, archive::encode, options.file, options.folders, code,
@@ -123,7 +136,7 @@ Exit run_encode(const Options& options) {
 Exit run_recode(const Options& options) {
   Layout layout;
   const auto target = [&](const Shape& present) {
-    const Code code = new_code(options, with_present(options.shape, present));
+    const Code code = next_code(options.shape, present);
     layout = new_layout(code, options.folders.size());
     return archive::Target{code, layout.zones};
   };

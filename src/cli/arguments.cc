@@ -20,7 +20,6 @@ using Command = Exit (*)(const Options&);
 
 constexpr int kDefaultData = 10;
 constexpr int kDefaultParity = 10;
-constexpr int kDefaultDistance = 6;  // which 10+10 selects; naming it spares a note on d = 8
 // No served code has more. A construction could, but the time to make it grows with the square.
 constexpr int kMaxTypedDistance = kMaxFragments;
 
@@ -287,11 +286,11 @@ void define_encode(CLI::App& app, Options& options) {
     const auto file = words->begin() + (has_code ? 1 : 0);
     options.file = *file;
     set_folders(file + 1, words->end(), options);
-    if (shape == Shape{}) shape.d = kDefaultDistance;
     if (shape.k == 0) shape = {kDefaultData, kDefaultParity, shape.d, shape.groups};
   });
   app.footer(
-      "Without a code, it is 10+10. Above 32 fragments, the paper's codes need -d and\n"
+      "Without a code, it is 10+10. Without -d, it takes the highest distance that\n"
+      "costs a repair no more reads. Above 32 fragments, the paper's codes need -d and\n"
       "-l. A segment's fragments hold at most 8 MiB together. Give one DIR for each\n"
       "disk to spread the files.\n\nExamples:\n"
       "  blrc encode 7+9 photos.tar photos.blrc\n  tar c photos | blrc encode - photos.blrc\n"
@@ -310,7 +309,8 @@ void define_recode(CLI::App& app, Options& options) {
     set_folders(words->begin() + (has_code ? 1 : 0), words->end(), options);
   });
   app.footer(
-      "Without K+M, it keeps the archive's. If any data is lost, it changes nothing.\n\nExamples:\n"
+      "It keeps the archive's K+M and segment size unless they are given, and only -d\n"
+      "lowers its distance. If any data is lost, it changes nothing.\n\nExamples:\n"
       "  blrc recode 15+6 -d 5 photos.blrc\n"
       "  blrc recode 12+6 -d 5 /disk1/photos /disk2/photos /disk3/photos");
 }

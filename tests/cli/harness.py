@@ -17,7 +17,7 @@ HEADER = 80
 HASH = 71
 # Each way to write, for the workplace fixture.
 WRITERS = ["encode in new", "encode --force in archive", "decode archive out",
-           "decode --force archive in", "repair archive", "recode 4+4 archive"]
+           "decode --force archive in", "repair archive", "recode 4+4 -d 4 archive"]
 
 
 def sample(size, seed=0):

@@ -133,10 +133,16 @@ def test_filter_that_nothing_passes_gives_an_empty_list():
     assert "no code" in run("codes", "--max-length", 3).stderr
 
 
-@pytest.mark.parametrize("line", ["show {}", "layout {} --zones 21", "encode -f {} /dev/null a"])
+@pytest.mark.parametrize("line", ["show {}", "layout {} --zones 21"])
 def test_stronger_code_is_mentioned_and_not_chosen(line):
     result = run(*line.format("15+6").split(), "--json")
     assert b'"d":4' in result.stdout
     assert "with -d 5 it survives 4 losses and repairs from 6 reads" in result.stderr
     for code in "15+6 -d 4", "15+6 -d 5", "10+4":
         assert not run(*line.format(code).split()).stderr
+
+
+@pytest.mark.parametrize("code, d, r", [("15+6", 5, 6), ("15+6 -d 4", 4, 6), ("", 6, 3)])
+def test_a_new_archive_takes_the_strongest_code_that_reads_no_more(code, d, r):
+    result = run("encode", *code.split(), "/dev/null", "a", "--json")
+    assert f'"d":{d},"r":{r}'.encode() in result.stdout and not result.stderr

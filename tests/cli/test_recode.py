@@ -11,6 +11,8 @@ from harness import (EXISTS, LOST, SEGMENT, SYSTEM, USAGE, Archive, name, report
                      strace, tree)
 from interrupted import FEW, NEW, OLD, encode, hidden, kill_half_way
 
+SMALL = "4+4", "-d", 4
+
 
 def assert_holds(folders, data, k, m):
     answer = report("verify", *folders)
@@ -22,7 +24,7 @@ def assert_holds(folders, data, k, m):
 @pytest.mark.parametrize("segment", [300, SEGMENT, 1500])
 def test_any_size_goes_into_segments_of_any_other(size, segment):
     archive = Archive.encode("a", sample(size))
-    answer = report("recode", "4+4", "--segment-size", segment, "a")
+    answer = report("recode", *SMALL, "--segment-size", segment, "a")
     assert answer == {
         "n": 8, "k": 4, "m": 4, "d": 4, "r": 3, "size": size, "segment_size": segment,
         "previous": {"n": 16, "k": 7, "m": 9, "d": 6, "r": 3, "size": size,
@@ -32,12 +34,20 @@ def test_any_size_goes_into_segments_of_any_other(size, segment):
 
 
 @pytest.mark.parametrize("before, options, after", [
-    ("15+6", "-d 5", "[21,15,5;6]"), ("15+6 -d 5", "", "[21,15,5;6]"),
+    ("15+6 -d 4", "-d 5", "[21,15,5;6]"), ("15+6 -d 5", "", "[21,15,5;6]"),
     ("10+10 -d 4", "-l 5", "[20,10,4;3]"), ("10+10 -l 4", "", "[20,10,6;4]"),
-    ("15+6 -d 5", "-k 10 -m 10", "[20,10,6;3]")])
+    ("15+6 -d 5", "-k 10 -m 10", "[20,10,6;3]"), ("4+4", "15+6", "[21,15,5;6]"),
+    ("10+10", "20+8", "[28,20,6;6]"), ("10+10", "20+8 -d 4", "[28,20,4;3]")])
 def test_what_the_options_leave_out_stays(before, options, after):
     Archive.encode("a", b"data", before.split())
     assert run("recode", *options.split(), "a").stdout.decode().endswith(f"of code {after}\n")
+    assert report("verify", "a")["segment_size"] == SEGMENT
+
+
+def test_only_the_option_lowers_the_distance(archive):
+    before = tree(".")
+    assert "-d 4 lowers that to 3" in run("recode", "-q", "4+4", archive.path, status=USAGE).stderr
+    assert tree(".") == before
 
 
 def test_damaged_archive_becomes_a_whole_one(archive):
@@ -52,7 +62,7 @@ def test_damaged_archive_becomes_a_whole_one(archive):
 
 def test_wrong_fragment_is_not_sealed_into_the_new_archive(archive):
     archive.forge(1, 2, payload=bytes(archive.stride - 80))
-    run("recode", "4+4", archive.path)
+    run("recode", *SMALL, archive.path)
     assert_holds([archive.path], archive.data, 4, 4)
 
 
@@ -71,11 +81,11 @@ def test_archive_that_is_cut_short_does_not_become_a_whole_shorter_one(archive):
     for index in range(16):
         os.truncate(archive.file(index), 2 * archive.stride)
     before = tree(".")
-    assert "cut short" in run("recode", "4+4", archive.path, status=LOST).stderr
+    assert "cut short" in run("recode", *SMALL, archive.path, status=LOST).stderr
     assert tree(".") == before
 
 
-@pytest.mark.parametrize("line", ["10+2 archive", "-d 29 archive", "-f 16+8 archive b",
+@pytest.mark.parametrize("line", ["10+2 archive", "-d 29 archive", "-f 16+8 -d 4 archive b",
                                   "archive ./archive", "--segment-size 8M archive"])
 def test_code_that_cannot_be_had_changes_nothing(archive, line):
     before = tree(".")
@@ -92,16 +102,16 @@ def test_file_that_may_hold_other_data_is_replaced_only_with_force(archive, inde
     else:
         archive.file(index).symlink_to("/unmounted/disk")
     before = tree(".")
-    assert name(index) in run("recode", "4+4", archive.path, status=EXISTS).stderr
+    assert name(index) in run("recode", *SMALL, archive.path, status=EXISTS).stderr
     assert tree(".") == before
-    run("recode", "--force", "4+4", archive.path)
+    run("recode", "--force", *SMALL, archive.path)
     assert_holds([archive.path], archive.data, 4, 4)
 
 
 def test_fragment_under_another_name_is_used_and_left(archive):
     archive.remove(range(7, 16))
     archive.file(0).rename(archive.path / "stray")
-    assert "from another archive: stray" in run("recode", "4+4", archive.path).stderr
+    assert "from another archive: stray" in run("recode", *SMALL, archive.path).stderr
     assert (archive.path / "stray").read_bytes() == archive.original[name(0)]
     archive.assert_decodes()
 
@@ -130,7 +140,7 @@ def test_slip_is_not_taken_for_a_further_disk(archive, line):
 def test_disk_that_was_replaced_gets_its_share_and_the_record_is_new():
     encode(OLD, FEW)
     shutil.rmtree("d1")
-    run("recode", "4+4", *reversed(FEW))
+    run("recode", *SMALL, *reversed(FEW))
     assert_holds(FEW, OLD, 4, 4)
     whole = tree(".")
     assert len({whole[f"{disk}/.blrc-layout"] for disk in FEW}) == 1
@@ -158,14 +168,14 @@ def test_failure_on_the_last_disk_changes_none():
 
 def test_encode_that_died_between_disks_is_finished_first():
     kill_half_way()
-    run("recode", "4+4", *FEW)
+    run("recode", *SMALL, *FEW)
     assert_holds(FEW, NEW, 4, 4)
     assert not hidden()
 
 
 def test_disk_that_cannot_finish_that_encode_is_not_skipped():
     kill_half_way()
-    run("recode", "4+4", *FEW, under=strace("-e", "inject=/^rename:error=EIO:when=1"),
+    run("recode", *SMALL, *FEW, under=strace("-e", "inject=/^rename:error=EIO:when=1"),
         status=SYSTEM)
     assert_holds(FEW, NEW, 4, 8)
 
