@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <set>
 #include <utility>
 
 #include "archive/commit/roll_forward.h"
@@ -25,6 +26,7 @@ struct Opened {
   std::unique_ptr<Reader> reader;
   std::vector<Place> places;
   Assignment assignment;
+  Names unrelated;
 };
 
 // Of files under other names, only those that are as long as the archive's may be a part of it.
@@ -56,7 +58,7 @@ Opened open_archive(std::vector<Place> places, Observer& observer, bool force = 
     const Survey found = survey(listing.members);
     Assignment assignment = assign_folders(listing, found.identity, force);
     return {std::make_unique<Reader>(std::move(listing.members), found), std::move(listing.places),
-            std::move(assignment)};
+            std::move(assignment), std::move(listing.unrelated)};
   } catch (const Failure& failure) {
     const Failure cause =
         failure.cause() != Cause::kLost
@@ -66,11 +68,19 @@ Opened open_archive(std::vector<Place> places, Observer& observer, bool force = 
   }
 }
 
-void complete(Report& report, const Opened& archive) {
+void complete(Report& report, Opened& archive) {
   const Reader& reader = *archive.reader;
   for (const Place& place : archive.places) {
-    report.shares.push_back({place.path, archive.assignment.in(std::ssize(report.shares)),
-                             place.error, place.write_error, place.is_foreign});
+    report.shares.push_back(
+        {place.path, archive.assignment.in(std::ssize(report.shares)), place.error,
+         place.write_error, place.is_foreign,
+         place.holds_fragments && !place.has_record && !archive.assignment.record.empty()});
+  }
+  report.spread = archive.assignment.folders;
+  if (report.loss && report.spread > report.shares.size()) {
+    report.loss = "the archive is spread over " + std::to_string(report.spread) +
+                  " directories; give them all. In the " + std::to_string(report.shares.size()) +
+                  " given, " + *report.loss;
   }
   report.summary = summary_of(reader.survey());
   report.problems = reader.problems();
@@ -86,6 +96,9 @@ void complete(Report& report, const Opened& archive) {
       report.others.push_back({member.label, Other::kFragment, member.holds.first()});
     }
   }
+  report.others.reserve(report.others.size() + archive.unrelated.size());
+  for (std::string& name : archive.unrelated)
+    report.others.push_back({std::move(name), Other::kUnrelated});
 }
 
 Identity new_identity(const Shape& shape, uint64_t segment_size) {
@@ -124,7 +137,7 @@ Assignment new_assignment(const Folders& folders, const std::vector<IndexSet>& z
 
 void refuse_to_destroy(const Input& input, const Folders& folders) {
   for (const fs::path& folder : folders) {
-    if (const std::optional<fs::path> file = find_replaceable(folder, input.status())) {
+    if (const std::optional<fs::path> file = find_replaceable(folder, input.file())) {
       throw Failure(Cause::kRefused, "cannot encode " + input.name() + " into " + folder.string() +
                                          ": it is " + file->string() + ", which would be replaced");
     }
@@ -173,6 +186,26 @@ void imitate_fellows(std::vector<Place>& places, const FilesByFolder& files) {
   }
 }
 
+// The mount point of a disk that is not mounted is an empty directory of the file system that the
+// other disks are mounted on. Fragments there would look safe, and be hidden by the next mount.
+void refuse_unmounted(std::vector<Place>& places) {
+  std::set<std::optional<std::string>> beneath;
+  for (const Place& place : places) {
+    const std::optional<std::string> own = file_system_of(place.path);
+    for (fs::path path = real_path(place.path);
+         place.holds_fragments && path.has_relative_path();) {
+      path = path.parent_path();
+      if (const auto other = file_system_of(path); other && other != own) beneath.insert(other);
+    }
+  }
+  for (Place& place : places) {
+    const fs::path nearest = place.can_be_created ? directory_of(place.path) : place.path;
+    if (place.holds_fragments || !beneath.contains(file_system_of(nearest))) continue;
+    place.write_error =
+        place.path.string() + " is on no disk of its own; mount its disk, or --force writes there";
+  }
+}
+
 // A folder that is left out would stop protecting the archive. And one too many may be a slip: a
 // mistyped code, or what someone takes for the name of a copy.
 void require_its_folders(const Opened& archive) {
@@ -206,7 +239,7 @@ void require_no_other_data(const Reader& reader) {
 
 // After a recode every folder is there. Files under other names are too, but no longer belong.
 void leave_what_still_holds(Report& report) {
-  for (Share& share : report.shares) share.error.clear();
+  for (Share& share : report.shares) share = {share.folder, share.fragments, {}};
   for (auto& [index, problem] : report.problems) problem.stand_in.clear();
   std::erase_if(report.others, [](const Other& other) {
     return file_index(fs::path(other.name).filename()).has_value();
@@ -222,6 +255,7 @@ Survey replace_archive(Opened& archive, const Folders& folders, const RecodeOpti
   Decoded object(reader);
   if (!options.force) {
     require_its_folders(archive);
+    refuse_unmounted(archive.places);
     require_no_other_data(reader);
   }
   const auto [code, zones] = options.target(reader.code().shape());
@@ -306,7 +340,7 @@ Recoding recode(const Folders& folders, const RecodeOptions& options, Observer& 
 }
 
 Report verify(const Folders& folders, Observer& observer) {
-  const Opened archive = open_archive(distinct_places(folders), observer);
+  Opened archive = open_archive(distinct_places(folders), observer);
   Report report;
   report.loss = check_stream(*archive.reader, observer);
   complete(report, archive);
@@ -317,6 +351,7 @@ Repair repair(const Folders& folders, const RepairOptions& options, Observer& ob
   std::vector<Place> places = distinct_places(folders);
   roll_all_forward(places, observer);
   Opened archive = open_archive(std::move(places), observer, options.force);
+  if (!options.force) refuse_unmounted(archive.places);
   imitate_fellows(archive.places, own_files(archive));
   Commit commit(archive.places, archive.assignment, Commit::OnFailure::kSkipFolder, observer);
   Repair result = repair_files(*archive.reader, commit, options, observer);

@@ -44,12 +44,14 @@ struct Share {
   std::string error;          // why it could not be listed
   std::string write_error{};  // why a repair had to skip it
   bool is_foreign = false;    // it holds another archive's files, and none of this one's
+  bool lacks_record = false;  // it holds fragments, and its layout record is missing or wrong
 };
 
 // What a call found, as far as it read.
 struct Report {
   Summary summary;
   std::vector<Share> shares;
+  size_t spread = 0;  // over how many folders a record says that the archive was spread
   std::map<int, Problem> problems;  // by the index in the file's name
   std::vector<Other> others;
   IndexSet read;  // the fragments whose payloads were read

@@ -20,7 +20,7 @@ IndexSet files_with(const Reader& reader, std::initializer_list<Problem::Kind> k
 bool is_alias(const Member& link, const Members& members) {
   return S_ISLNK(link.entry.st_mode) && std::ranges::any_of(members, [&](const Member& other) {
            return other.named && !other.is_away && &other != &link &&
-                  same_file(other.status, link.status);
+                  real_path(other.path) == real_path(link.path);
          });
 }
 

@@ -114,6 +114,9 @@ std::optional<std::string> salvage_stream(Reader& reader, const File& output, Lo
 }
 
 std::optional<std::string> check_stream(Reader& reader, Observer& observer) {
+  for (const Member& member : reader.members()) {
+    if (member.file) member.file->drop_from_cache();
+  }
   return count_losses(reader, Pass::kChecking, observer, [&](uint64_t) { return reader.check(); });
 }
 

@@ -42,8 +42,8 @@ std::optional<std::string> decode_stream(Reader& reader, const File& output, Obs
 std::optional<std::string> salvage_stream(Reader& reader, const File& output, LostRanges& lost,
                                           Observer& observer);
 
-// Reads everything, which completes reader.problems(). Returns why the object cannot be decoded,
-// or nothing if it can.
+// Reads everything from the disk, which completes reader.problems(). Returns why the object cannot
+// be decoded, or nothing if it can.
 std::optional<std::string> check_stream(Reader& reader, Observer& observer);
 
 // Writes the given fragment files, and returns those that are whole.

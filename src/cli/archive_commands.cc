@@ -24,9 +24,8 @@ using archive::Summary;
 // The progress line is gone before anything else is printed.
 template <typename Call, typename... Arguments>
 auto with_progress(const Options& options, Call call, const Arguments&... arguments) {
-  Progress progress;
-  archive::Observer silence;
-  return call(arguments..., options.quiet ? silence : progress);
+  Progress progress(options.quiet);
+  return call(arguments..., progress);
 }
 
 // A report in words. With --quiet, only `bad_news` is left of it, on standard error.
@@ -69,7 +68,6 @@ Layout new_layout(const Code& code, size_t folders) {
 }
 
 void warn_of_shared_disks(const Options& options) {
-  if (options.quiet) return;
   for (const archive::Folders& shared : archive::sharing_file_systems(options.folders)) {
     warn("warning: " + some_names({shared.begin(), shared.end()}) +
          " are on the same file system, and would be lost together");
@@ -157,10 +155,8 @@ Exit run_decode(const Options& options) {
                     archive::DecodeOptions{.force = options.force,
                                            .salvage = options.salvage,
                                            .reserve_standard_output = options.json});
-  if (options.json && options.salvage) {
-    print_salvage(report);
-  } else if (options.json && !report.loss) {
-    print_json(to_json(report));
+  if (options.json && (options.salvage || !report.loss)) {
+    print_report(report, Json::object(), options.salvage);
   } else {
     warn_of_findings(options, report);
     report.lost.for_each([](const archive::Range& range) { warn(describe(range)); });
@@ -172,17 +168,18 @@ Exit run_decode(const Options& options) {
 
 Exit run_verify(const Options& options) {
   const Report report = with_progress(options, archive::verify, options.folders);
-  const bool intact = !report.loss && report.problems.empty();
+  const bool intact = !report.loss && report.problems.empty() &&
+                      std::ranges::none_of(report.shares, &Share::lacks_record);
   const std::optional<Layout> layout =
       intact && report.shares.size() > 1 ? std::optional(layout_of(report)) : std::nullopt;
   warn_of_shared_disks(options);
   // No status would be true.
   if (report.loss && report.denial) throw archive::loss_failure(*report.loss, report.denial);
   if (options.json) {
-    Json json = to_json(report);
+    Json json;
     json["status"] = report.loss ? "lost" : intact ? "intact" : "damaged";
     if (layout) json["zones_survived"] = layout->zones_survived;
-    print_json(json);
+    print_report(report, json);
   } else {
     if (intact) {
       Lines lines = {"intact: " + describe(report.summary)};
@@ -205,7 +202,7 @@ Exit run_repair(const Options& options) {
   const Report& report = repair.report;
   warn_of_shared_disks(options);
   if (options.json) {
-    Json json = to_json(report);
+    Json json;
     json["repaired"] = to_json(repair.repaired);
     json["scrubbed"] = repair.scrubbed;
     json["renamed"] = Json::array();
@@ -213,7 +210,7 @@ Exit run_repair(const Options& options) {
       json["renamed"].push_back({{"from", from}, {"to", to}});
     }
     json["removed"] = repair.removed;
-    print_json(json);
+    print_report(report, json);
   } else {
     // A disk that needed repair is news, even if the repair succeeded.
     const bool is_news = !describe_problems(report).empty() || !repair.repaired.empty();
@@ -240,7 +237,8 @@ Exit run_repair(const Options& options) {
   const Lines foreign = foreign_replacements(report);
   warn(file_names(repair.unassigned) +
        (foreign.empty()
-            ? " belong on a disk that is gone; add an empty directory for each such disk"
+            ? " belong in a directory that was not given; give it, or an empty directory for each "
+              "disk that is gone"
             : " have nowhere to go; blrc repair --force puts them in place of the other archive's "
               "files in " +
                   some_names(foreign)));

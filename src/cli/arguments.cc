@@ -160,6 +160,14 @@ void set_folders(Words::const_iterator first, Words::const_iterator last, Option
         "DIR", "an archive is a directory, not a stream; write ./- for one named -");
   }
   options.folders.assign(first, last);
+  for (const std::filesystem::path& folder : options.folders) {
+    if (std::error_code ignored;
+        last - first == 1 || !read_code(folder.string()) || exists(folder, ignored))
+      continue;
+    throw CLI::ValidationError("DIR", folder.string() +
+                                          " looks like a code, which comes first; write ./" +
+                                          folder.string() + " for a directory");
+  }
 }
 
 void add_folders(CLI::App& app, Options& options) {

@@ -5,6 +5,8 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "archive/files/tuning.h"
+
 namespace blrc::cli {
 namespace {
 
@@ -36,6 +38,8 @@ Lines describe_problems(const Report& report) {
   Lines lines;
   for (const Share& share : report.shares) {
     if (!share.error.empty()) lines.push_back(share.error);
+    if (share.lacks_record)
+      lines.push_back((share.folder / archive::kRecordName).string() + ": missing or damaged");
   }
   for (const auto& [index, problem] : report.problems) {
     const Share* share = share_with(report, index);
@@ -56,9 +60,9 @@ Lines describe_others(const Report& report) {
   for (const Other& other : report.others) {
     // A problem has already named the file that stands in for a missing one.
     const auto problem = report.problems.find(other.index);
-    if (problem == report.problems.end() || problem->second.stand_in != other.name) {
-      names.at(other.kind).push_back(other.name);
-    }
+    if (problem != report.problems.end() && problem->second.stand_in == other.name) continue;
+    Lines& listed = names.at(other.kind);
+    listed.push_back(listed.size() < archive::kMostNamesShown ? other.name : "");
   }
   Lines lines;
   for (size_t kind = 0; kind < names.size(); ++kind) {
@@ -117,12 +121,15 @@ Json to_json(const std::vector<Share>& shares) {
   for (const Share& share : shares) {
     json.push_back({{"path", share.folder.string()},
                     {"files", to_json(share.fragments)},
-                    {"error", share.error.empty() ? Json() : Json(share.error)}});
+                    {"error", share.error.empty() ? Json() : Json(share.error)},
+                    {"lacks_layout", share.lacks_record}});
   }
   return json;
 }
 
-Json to_json(const Report& report) {
+// There may be more other files and lost ranges than memory could hold as JSON, so they go out a
+// few at a time.
+void print_report(const Report& report, const Json& more, bool with_lost) {
   Json json = to_json(report.summary);
   if (report.shares.size() > 1) json["directories"] = to_json(report.shares);
   json["problems"] = Json::array();
@@ -131,29 +138,31 @@ Json to_json(const Report& report) {
                                 {"kind", kKindNames.at(problem.kind)},
                                 {"detail", problem.detail}});
   }
-  json["others"] = Json::array();
+  json["read"] = to_json(report.read);
+  json["bytes_read"] = report.bytes_read;
+  json.update(more);
+
+  constexpr size_t kEnoughToWrite = 64 << 10;
+  std::string text = dump(json);
+  text.pop_back();
+  const char* separator = "";
+  const auto begin_list = [&](const char* start) {
+    text += start;
+    separator = "";
+  };
+  const auto add = [&](const Json& item) {
+    text += std::exchange(separator, ",") + dump(item);
+    if (text.size() >= kEnoughToWrite) print_text(std::exchange(text, {}));
+  };
+  begin_list(R"(,"others":[)");
   for (const auto& [name, kind, index] : report.others) {
-    json["others"].push_back(
-        {{"file", name},
+    add({{"file", name},
          {"kind", kOtherNames.at(kind)},
          {"holds", kind == Other::kFragment ? Json(file_name(index)) : Json()}});
   }
-  json["read"] = to_json(report.read);
-  json["bytes_read"] = report.bytes_read;
-  return json;
-}
-
-// There may be more lost ranges than memory could hold as text, so they go out a few at a time.
-void print_salvage(const Report& report) {
-  constexpr size_t kEnoughToWrite = 64 << 10;
-  std::string text = dump(to_json(report));
-  text.back() = ',';
-  text += R"("lost":[)";
-  const char* separator = "";
+  if (with_lost) begin_list(R"(],"lost":[)");
   report.lost.for_each([&](const archive::Range& range) {
-    const Json length = range.end ? Json(*range.end - range.begin) : Json();
-    text += std::exchange(separator, ",") + dump({{"offset", range.begin}, {"length", length}});
-    if (text.size() >= kEnoughToWrite) print_text(std::exchange(text, {}));
+    add({{"offset", range.begin}, {"length", range.end ? Json(*range.end - range.begin) : Json()}});
   });
   print_text(text + "]}\n");
 }
@@ -183,7 +192,9 @@ std::string advise_repair(const Report& report) {
   return std::string(needs_force
                          ? "run blrc repair --force, which replaces foreign and unreadable files"
                          : "run blrc repair --scrub") +
-         (lacks_disk ? ", with an empty directory for each disk that is gone" : "");
+         (lacks_disk
+              ? ", with all its directories, and an empty directory for each disk that is gone"
+              : "");
 }
 
 }  // namespace blrc::cli

@@ -27,8 +27,7 @@ Lines foreign_replacements(const archive::Report& report);
 Json to_json(const archive::Summary& summary);
 Json to_json(const IndexSet& files);
 Json to_json(const std::vector<archive::Share>& shares);
-Json to_json(const archive::Report& report);
-// The report's JSON, with its lost ranges.
-void print_salvage(const archive::Report& report);
+// The report's JSON, with the keys of `more`.
+void print_report(const archive::Report& report, const Json& more, bool with_lost = false);
 
 }  // namespace blrc::cli

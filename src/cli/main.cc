@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <new>
 
+#include "archive/files/staged_file.h"
 #include "cli/arguments.h"
 #include "cli/report.h"
 #include "code/error.h"
@@ -41,6 +42,7 @@ Exit run(int argc, char** argv) {
   if (!fill_standard_streams()) return fail(Exit::kSystem, "a standard stream is closed");
   // A limit on file size is then an error like a full disk, and is cleaned up after.
   std::signal(SIGXFSZ, SIG_IGN);
+  blrc::archive::catch_fatal_signals();
   allow_all_descriptors();
   try {
     return blrc::cli::parse_arguments(argc, argv)();

@@ -12,7 +12,8 @@
 
 namespace blrc::cli {
 
-Progress::Progress() : on_terminal_(isatty(STDERR_FILENO) != 0) {}
+Progress::Progress(bool quiet)
+    : quiet_(quiet), on_terminal_(!quiet && isatty(STDERR_FILENO) != 0) {}
 
 void Progress::erase() {
   if (width_ > 0) std::fprintf(stderr, "\r%*s\r", width_, "");
@@ -21,7 +22,7 @@ void Progress::erase() {
 
 void Progress::waiting_for_lock(const std::filesystem::path& folder) {
   erase();
-  warn("waiting for the lock on " + folder.string());
+  if (!quiet_) warn("waiting for the lock on " + folder.string());
 }
 
 void Progress::going_without_lock(const std::filesystem::path& folder, int error) {

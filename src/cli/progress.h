@@ -12,7 +12,8 @@ namespace blrc::cli {
 // A line on standard error, if that is a terminal, which the destructor erases.
 class Progress : public archive::Observer {
  public:
-  Progress();
+  // If `quiet`, it only warns.
+  explicit Progress(bool quiet);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress() override { erase(); }
@@ -24,6 +25,7 @@ class Progress : public archive::Observer {
  private:
   void erase();
 
+  bool quiet_;
   bool on_terminal_;
   std::optional<Pass> pass_;
   std::chrono::steady_clock::time_point next_draw_;

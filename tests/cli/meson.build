@@ -21,6 +21,8 @@ cli_apart = {
   # These cannot hold under a sanitizer.
   'limits': 'system',
   'writes': 'quick',
+  # These need root.
+  'odd_disks': 'system',
   # These would take minutes under one, and the unit tests cover their searches there.
   'choose': 'system',
   'every_step': 'system',

@@ -159,7 +159,43 @@ def test_without_any_record_one_replacement_still_gets_its_files(original):
         os.remove(f"{disk}/{RECORD}")
     replace("d2")
     run("repair", *DISKS)
-    assert tree(".") == {path: data for path, data in original.items() if RECORD not in path}
+    assert tree(".") == original
+
+
+@pytest.mark.parametrize("harm", [os.remove, lambda path: shutil.copy(f"e0/{RECORD}", path)],
+                         ids=["missing", "another"])
+@pytest.mark.parametrize("disks", [["d1"], DISKS], ids=str)
+def test_a_record_that_is_not_right_is_reported_and_restored(harm, disks):
+    encode(["e0", "e1", "e2"])
+    encode()
+    original = tree(".")
+    for disk in disks:
+        harm(f"{disk}/{RECORD}")
+    answer = report("verify", *DISKS, status=DAMAGED)
+    assert [entry["path"] for entry in answer["directories"] if entry["lacks_layout"]] == disks
+    assert f"d1/{RECORD}: missing or damaged" in run("repair", "-q", *DISKS).stderr
+    assert tree(".") == original
+
+
+def test_one_directory_of_two_does_not_get_the_files_of_the_other():
+    encode(["a", "b"], "10+10")
+    original = tree(".")
+    os.remove(f"a/{name(indexes_in('a')[0])}")
+    run("repair", "a", status=None)
+    assert tree(".").keys() <= original.keys()
+    run("repair", "a", "b")
+    assert "not given" in run("repair", "a", status=DAMAGED).stderr
+    assert tree(".") == original
+
+
+@pytest.mark.parametrize("line", ["verify d0", "decode d0 out", "repair d0"])
+def test_directories_that_were_left_out_are_mentioned(original, line):
+    assert "spread over 4 directories" in run(*line.split(), status=LOST).stderr
+
+
+def test_a_code_after_the_directories_is_not_taken_for_one():
+    assert "comes first" in run("encode", "-", "backup", "10+4", input=DATA, status=USAGE).stderr
+    assert not os.listdir()
 
 
 def test_stored_record_of_version_1_decides_where_files_go():
@@ -180,10 +216,12 @@ def test_files_gathered_in_one_directory_are_an_archive(original):
     for disk in DISKS:
         shutil.copytree(disk, "all", dirs_exist_ok=True)
     assert report("verify", "all")["others"] == []
+    os.remove(f"all/{name(0)}")
+    assert report("repair", "all")["repaired"] == [name(0)]
 
 
 def test_only_directories_on_one_file_system_get_a_warning(original):
-    assert "d0, d1, d2, d3 are on the same file system" in run("verify", *DISKS).stderr
+    assert "d0, d1, d2, d3 are on the same file system" in run("verify", "-q", *DISKS).stderr
     assert "file system" not in run("verify", "d0", "/proc/sys", status=LOST).stderr
     assert "file system" in run("encode", "4+8", "-", *"abc", input=b"").stderr
 

@@ -70,14 +70,16 @@ def test_lost_ranges_do_not_pile_up():
         {"offset": offset, "length": 1} for offset in range(1, 2 * ranges, 2)]
 
 
-def test_ten_thousand_other_files_fit():
+def test_a_hundred_thousand_other_files_fit():
     archive = Archive.encode("a", sample(3000))
-    for number in range(10_000):
-        with open(f"a/{number:0100}", "wb") as file:
+    for number in range(100_000):
+        with open(f"a/{number:050}", "wb") as file:
             file.truncate(1000)
     archive.file(0).rename("a/stray")
-    assert len(json.loads(run_in_64_mib("repair", "a", "--json").stdout)["others"]) == 10_001
+    assert len(json.loads(run_in_64_mib("repair", "a", "--json").stdout)["others"]) == 100_001
+    run_in_64_mib("verify", "a")
     assert archive.file(0).read_bytes() == archive.original[name(0)]
+    shutil.rmtree("a")
 
 
 def test_sizes_in_headers_are_not_allocated():

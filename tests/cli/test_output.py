@@ -177,3 +177,13 @@ def test_no_file_gets_the_number_of_a_closed_standard_error(archive):
     # The loader has it first, for each library in turn.
     opened = re.findall(r'"(.*)".* = 2$', pathlib.Path("trace").read_text(), re.MULTILINE)
     assert opened[-1] == "/dev/null"
+
+
+@pytest.mark.parametrize("force", [[], ["--force"]], ids=str)
+@pytest.mark.parametrize("path", ["/dev/stdout", "/dev/fd/{}"])
+def test_the_name_of_an_open_descriptor_keeps_what_it_held(archive, path, force):
+    pathlib.Path("f").write_bytes(b"before")
+    with open("f", "ab") as file:
+        run("decode", *force, archive.path, path.format(file.fileno()), stdout=file,
+            pass_fds=[file.fileno()])
+    assert pathlib.Path("f").read_bytes() == b"before" + archive.data

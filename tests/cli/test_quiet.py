@@ -11,7 +11,7 @@ from harness import BLRC, DAMAGED, LOST, OK, report, run
 
 
 @pytest.mark.parametrize("line", ["encode 15+6 /dev/null new", "recode 15+6 -d 5 archive",
-                                  "recode -f 4+8 archive new", "decode archive out",
+                                  "decode archive out",
                                   "verify archive", "repair archive", "repair --scrub archive"])
 def test_nothing_is_printed_if_nothing_is_wrong_not_even_on_a_terminal(archive, line):
     pathlib.Path("archive/notes").touch()

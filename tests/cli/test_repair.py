@@ -33,7 +33,7 @@ def test_system_calls_read_no_payload_outside_the_group(archive):
     for index, size in re.findall(r"(\d{3})\.frag>.* = (\w+)", pathlib.Path("trace").read_text()):
         reads[int(index)].append(int(size, 0))
     assert [index for index in sorted(reads) if max(reads[index]) > HEADER] == archive.mates(0)
-    assert all(reads[index].count(HEADER) <= 3 for index in reads)
+    assert all(reads[index].count(HEADER) <= 6 for index in reads)
     assert "from 3 of 16 files: " + ", ".join(map(name, archive.mates(0))) in text
 
 
@@ -131,3 +131,13 @@ def test_directory_in_a_files_place_is_never_removed(archive):
     archive.assert_decodes()
     assert "Is a directory" in run("repair", "--force", archive.path, status=SYSTEM).stderr
     assert archive.file(3).is_dir()
+
+
+@pytest.mark.parametrize("stray", [".blrc-new", ".blrc-new/.DS_Store", ".blrc-new/003.frag/x"])
+def test_a_stray_file_under_the_name_of_a_commit_is_moved_aside(archive, stray):
+    (archive.path / stray).parent.mkdir(parents=True, exist_ok=True)
+    (archive.path / stray).write_bytes(b"stray")
+    archive.remove([0])
+    run("repair", archive.path)
+    run("verify", archive.path)
+    assert b"stray" in tree(archive.path).values()

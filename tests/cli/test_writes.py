@@ -78,7 +78,7 @@ def test_share_that_renames_nothing_over_or_around_an_open_file(archive, workpla
 
 
 @pytest.mark.parametrize("line", ["repair d0 d1 d2 d3", "encode --force 4+8 old d0 d1 d2 d3",
-                                  "decode --force d0 d2 d3 old", "recode 4+4 d0 d1 d2 d3"])
+                                  "decode --force d0 d2 d3 old", "recode 4+4 -d 4 d0 d1 d2 d3"])
 def test_what_root_writes_belongs_to_the_owner_of_what_it_replaces(line):
     run("encode", "4+8", "-", "d0", "d1", "d2", "d3", input=b"data")
     script = ('rm -r d1 "$(ls d0/*.frag | head -n 1)" && touch old && chown -R 1234:5678 * && '

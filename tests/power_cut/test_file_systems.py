@@ -53,7 +53,7 @@ def vfat(tmp_path_factory):
     archive = Archive.encode(folder / "original", OLD)
     cases = {"damaged": "$BLRC repair --scrub .", "foreign": "$BLRC repair .",
              "taken": "$BLRC encode $NEW .", "replaced": "$BLRC encode --force 4+4 $NEW .",
-             "committed": "$BLRC repair .", "recoded": "$BLRC recode 4+4 ."}
+             "committed": "$BLRC repair .", "recoded": "$BLRC recode 4+4 -d 4 ."}
     for case in cases:
         copy = Archive(shutil.copytree(archive.path, folder / case), OLD, archive.code)
         if case == "damaged":

@@ -95,7 +95,6 @@ std::vector<Rename> Commit::finish(const Change& change, Reader* source) {
   in_each([&](Part& part) { sync(part); });
   if (is_two_phase) create_all();
   in_each([&](Part& part) { lock_and_check(part); });
-  // No sooner: vfat keeps the inode numbers that were just compared only while the files are open.
   if (source != nullptr) source->close();
 
   const SignalDelay delay;

@@ -1,5 +1,7 @@
 #include "archive/commit/roll_forward.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 
 #include "archive/read/leftovers.h"
@@ -12,7 +14,10 @@ namespace fs = std::filesystem;
 // Each step leaves list_archive's answer as it was.
 void move_committed_files(const fs::path& directory) {
   const fs::path committed = directory / kCommitted;
-  if (!is_real_directory(committed)) return;
+  if (!is_real_directory(committed)) {
+    if (is_taken(directory) && is_taken(committed)) replace(committed, temporary_path(directory));
+    return;
+  }
   sync_directory(directory);
   for (const auto& [index, entry] : list_directory(committed)) {
     const fs::path target = directory / file_name(index);
@@ -20,13 +25,14 @@ void move_committed_files(const fs::path& directory) {
       remove_name(target);
       sync_directory(directory);
       remove_name(entry.path);
-    } else {
+    } else if (!S_ISDIR(entry.entry.st_mode)) {
       replace(entry.path, target);
     }
   }
   if (is_taken(committed / kRecordName)) replace(committed / kRecordName, directory / kRecordName);
   sync_directory(directory);
-  remove_name(committed);
+  // What somebody else has put there is not ours to delete.
+  if (rmdir(committed.c_str()) != 0) replace(committed, temporary_path(directory));
   sync_directory(directory);
 }
 

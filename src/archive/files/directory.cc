@@ -36,8 +36,8 @@ std::vector<std::string> names_in(const fs::path& directory, std::error_code& er
     listed.push_back(it->path().filename());
   }
   std::ranges::sort(listed);
-  std::vector<std::string> names = listed;
-  for (std::string& name : names) {
+  std::vector<std::pair<std::string*, std::string>> respelled;
+  for (std::string& name : listed) {
     std::string ours = name;
     for (char& letter : ours)
       letter = static_cast<char>(std::tolower(static_cast<uint8_t>(letter)));
@@ -45,10 +45,11 @@ std::vector<std::string> names_in(const fs::path& directory, std::error_code& er
     // Inode numbers would not tell: FUSE and SMB may give each spelling its own.
     if (struct stat entry{}; is_ours && !std::ranges::binary_search(listed, ours) &&
                              lstat((directory / ours).c_str(), &entry) == 0) {
-      name = ours;
+      respelled.emplace_back(&name, ours);
     }
   }
-  return names;
+  for (const auto& [name, ours] : respelled) *name = ours;
+  return listed;
 }
 
 bool is_real_directory(const fs::path& path) {
@@ -65,7 +66,7 @@ std::vector<fs::path> hidden_directories(const fs::path& directory) {
   return found;
 }
 
-std::optional<fs::path> find_replaceable(const fs::path& directory, const struct stat& file) {
+std::optional<fs::path> find_replaceable(const fs::path& directory, const File& file) {
   if (!is_taken(directory)) return std::nullopt;
   std::vector<fs::path> parents = hidden_directories(directory);
   parents.push_back(directory);
@@ -73,7 +74,9 @@ std::optional<fs::path> find_replaceable(const fs::path& directory, const struct
     for (int index = 0; index <= kMaxFragments; ++index) {
       const fs::path path = parent / (index < kMaxFragments ? file_name(index) : kRecordName);
       struct stat status {};
-      if (stat(path.c_str(), &status) == 0 && same_file(status, file)) return path;
+      if (stat(path.c_str(), &status) != 0) continue;
+      if (same_file(status, file.status()) || real_path(path) == real_path(file.name()))
+        return path;
     }
   }
   return std::nullopt;

@@ -28,7 +28,7 @@ std::vector<std::filesystem::path> hidden_directories(const std::filesystem::pat
 
 // The name of this file in the directory, if a new archive there could replace or remove it.
 std::optional<std::filesystem::path> find_replaceable(const std::filesystem::path& directory,
-                                                      const struct stat& file);
+                                                      const File& file);
 
 // Removes a file or an empty directory, if it is there.
 void remove_name(const std::filesystem::path& path);

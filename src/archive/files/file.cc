@@ -40,7 +40,7 @@ File& File::operator=(File&& other) noexcept {
 }
 
 File::~File() {
-  if (descriptor_ > STDERR_FILENO) close(descriptor_);
+  if (descriptor_ > STDERR_FILENO) ::close(descriptor_);
 }
 
 File File::open(const std::string& path, int flags) {
@@ -84,9 +84,26 @@ void File::print(std::string_view text) const {
 }
 
 void File::sync() const {
-  if (TEMP_FAILURE_RETRY(fsync(descriptor_)) != 0 && errno != EINVAL) {
+  if (TEMP_FAILURE_RETRY(fsync(descriptor_)) != 0 && errno != EINVAL && errno != ENOTSUP &&
+      errno != ENOSYS) {
     throw system_failure("write", name_);
   }
+}
+
+// A standard stream stays open, but to close a duplicate flushes it all the same.
+void File::close() {
+  const int last = descriptor_ > STDERR_FILENO ? std::exchange(descriptor_, -1) : dup(descriptor_);
+  if (::close(last) != 0 && errno != EINTR) throw system_failure("write", name_);
+}
+
+void File::drop_from_cache() const {
+  fdatasync(descriptor_);  // a dirty page would stay
+  posix_fadvise(descriptor_, 0, 0, POSIX_FADV_DONTNEED);
+}
+
+bool same_file(const struct stat& a, const struct stat& b) {
+  return a.st_dev == b.st_dev && a.st_ino == b.st_ino &&
+         (!S_ISREG(a.st_mode) || (a.st_size == b.st_size && a.st_mtim == b.st_mtim));
 }
 
 int try_open(const std::string& path, int flags, mode_t mode) {

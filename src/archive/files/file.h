@@ -36,6 +36,10 @@ class File {
   void print(std::string_view text) const;
   // Does nothing for what cannot be synchronised, such as a pipe.
   void sync() const;
+  // A network or FUSE file system may report a failed write only here.
+  void close();
+  // Makes the next reads come from the disk.
+  void drop_from_cache() const;
 
  private:
   int descriptor_;
@@ -45,8 +49,10 @@ class File {
 // open(2), again after EINTR. Returns -1 and sets errno like it.
 int try_open(const std::string& path, int flags, mode_t mode = 0);
 
-inline bool same_file(const struct stat& a, const struct stat& b) {
-  return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+// Inode numbers alone do not tell: FUSE may give several files the same one.
+bool same_file(const struct stat& a, const struct stat& b);
+inline bool operator==(const timespec& a, const timespec& b) {
+  return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
 }
 
 void fill_random(std::span<uint32_t> words);

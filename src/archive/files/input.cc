@@ -1,6 +1,8 @@
 #include "archive/files/input.h"
 
 #include <fcntl.h>
+#include <linux/magic.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <ctime>
@@ -12,8 +14,12 @@
 namespace blrc::archive {
 namespace {
 
-bool operator==(const timespec& a, const timespec& b) {
-  return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
+// Their files are made as they are read, and all claim the length of a page.
+bool is_made_by_the_kernel(const File& file) {
+  constexpr auto kConfigfsMagic = 0x62656570;
+  struct statfs system {};
+  return fstatfs(file.descriptor(), &system) == 0 &&
+         (system.f_type == SYSFS_MAGIC || system.f_type == kConfigfsMagic);
 }
 
 }  // namespace
@@ -48,8 +54,14 @@ void Input::require_unchanged() const {
   if (!size()) return;
   const struct stat after = file_.status();
   bool same = after.st_size == before_.st_size && after.st_mtim == before_.st_mtim;
-  // The files of /proc and /sys are made as they are read, and are not as long as they say.
-  const bool is_stored = start_ + bytes_read_ == size();
+  const uint64_t end = start_ + bytes_read_;
+  if (same && end < size() && !is_made_by_the_kernel(file_)) {
+    throw Failure(Cause::kSystem, name() + " ended after " + std::to_string(end) + " of its " +
+                                      std::to_string(before_.st_size) +
+                                      " bytes, so nothing was stored");
+  }
+  // The files of /proc are longer than they say, and differ at each read.
+  const bool is_stored = end == size();
   // A rename or a chmod moves the change time too, so that alone proves nothing.
   if (same && is_stored && (written_lately_ || after.st_ctim != before_.st_ctim)) {
     same = reads_the_same_again();

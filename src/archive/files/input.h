@@ -27,7 +27,7 @@ class Input final : public Source {
   explicit Input(const std::string& path);
 
   const std::string& name() const { return file_.name(); }
-  const struct stat& status() const { return before_; }
+  const File& file() const { return file_; }
   std::optional<uint64_t> size() const override;
   // For the fragment files, which are no more open than the file whose bytes they hold.
   mode_t mode() const;

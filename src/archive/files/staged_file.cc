@@ -23,16 +23,10 @@ void remove_hidden_path(const fs::path& path) {
 
 void remove_hidden_paths(int number) {
   for (const fs::path& path : hidden_paths) remove_hidden_path(path);
+  // No signal ends the first process of a container.
+  if (getpid() == 1) _exit(128 + number);
   signal(number, SIG_DFL);
   raise(number);
-}
-
-void catch_fatal_signals() {
-  const SignalDelay delay;
-  for (int number : {SIGHUP, SIGINT, SIGQUIT, SIGTERM}) {
-    // Under nohup, an ignored signal must stay so.
-    if (signal(number, remove_hidden_paths) == SIG_IGN) signal(number, SIG_IGN);
-  }
 }
 
 std::string descriptor_path(const File& file) {
@@ -45,9 +39,16 @@ Failure naming_failure(const std::string& name) {
 
 }  // namespace
 
+void catch_fatal_signals() {
+  const SignalDelay delay;
+  for (int number : {SIGHUP, SIGINT, SIGQUIT, SIGTERM}) {
+    // Under nohup, an ignored signal must stay so.
+    if (signal(number, remove_hidden_paths) == SIG_IGN) signal(number, SIG_IGN);
+  }
+}
+
 TemporaryName::TemporaryName(const fs::path& path) {
   const SignalDelay delay;
-  if (hidden_paths.empty()) catch_fatal_signals();
   entry_ = hidden_paths.insert(hidden_paths.begin(), path);
 }
 
@@ -79,6 +80,7 @@ void StagedFile::publish(const fs::path& path, bool replace) {
     link_to(hidden_->path());
     file_.sync();
   }
+  file_.close();
   const fs::path& from = hidden_->path();
   if ((replace ? rename(from.c_str(), path.c_str()) : rename_exclusive(from, path)) != 0) {
     throw naming_failure(file_.name());
@@ -96,7 +98,11 @@ void StagedFile::name_all(const fs::path& directory,
     }
   }
   // Afterwards, so that a journal can commit all the links at once.
-  for (const auto& [name, file] : files) file->file_.sync();
+  for (const auto& [name, file] : files) {
+    if (file->file_.descriptor() < 0) continue;
+    file->file_.sync();
+    file->file_.close();
+  }
 }
 
 void StagedFile::link_to(const fs::path& path) const {

@@ -12,8 +12,10 @@
 
 namespace blrc::archive {
 
-// A name that is removed when this object ends, or the process does by one of the usual signals. A
-// directory goes only if it is empty by then.
+// From now on, the usual signals remove every TemporaryName, and end the process.
+void catch_fatal_signals();
+
+// A name that is removed when this object ends. A directory goes only if it is empty by then.
 class TemporaryName {
  public:
   explicit TemporaryName(const std::filesystem::path& path);
@@ -37,8 +39,8 @@ class StagedFile {
 
   const File& file() const { return file_; }
 
-  // Names the file in one step. Sync it first. Throws Failure(kExists) if `path` is taken, unless
-  // told to `replace` it.
+  // Closes the file, and names it in one step. Sync it first. Throws Failure(kExists) if `path` is
+  // taken, unless told to `replace` it.
   void publish(const std::filesystem::path& path, bool replace);
   // The same for many, in a directory that nobody reads yet. A power cut before it returns may
   // leave them empty.

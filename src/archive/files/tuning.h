@@ -25,6 +25,9 @@ inline constexpr size_t kMaxArchivesFollowed = 8;
 inline constexpr uint64_t kScanPerStranger = 4 << 20;  // over two of the longest strides
 inline constexpr uint64_t kScanOfAllStrangers = 256 << 20;
 
+// This bounds its memory. Of further strangers, only the first header is looked at.
+inline constexpr size_t kMostMembers = 4096;
+
 // Files that were copied together may differ in age by this much, in either order.
 inline constexpr double kSameAgeSeconds = 2;
 

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "archive/read/layout_record.h"
+#include "fragment/vote.h"
 
 namespace blrc::archive {
 namespace {
@@ -29,6 +30,7 @@ std::vector<Holdings> holdings_of(Listing& listing, bool force) {
   }
   for (size_t folder = 0; folder < all.size(); ++folder) {
     Place& place = listing.places[folder];
+    place.holds_fragments = !all[folder].held.empty();
     place.is_foreign = has_foreign[folder] && all[folder].held.empty();
     all[folder].is_usable =
         (place.error.empty() || place.can_be_created) && (force || !place.is_foreign);
@@ -87,6 +89,46 @@ void share_out(const std::vector<Holdings>& all, std::vector<int>& folder_of) {
   }
 }
 
+// Also sets `has_record` where a folder has that one.
+std::optional<LayoutRecord> commonest_record(std::vector<Place>& places, const Identity& identity) {
+  Vote<LayoutRecord> vote;
+  for (int folder = 0; folder < std::min<int>(std::ssize(places), kMaxFragments); ++folder) {
+    const Place& place = places[folder];
+    for (const auto& directory : {place.path, place.path / kCommitted, place.waiting}) {
+      const auto copy = directory.empty() ? std::nullopt : read_record(directory, identity);
+      if (copy) vote.add(*copy, folder);
+    }
+  }
+  const auto leaders = vote.leaders();
+  if (leaders.empty()) return std::nullopt;
+  for (int folder : leaders[0].indexes) places[folder].has_record = true;
+  return leaders[0].claim;
+}
+
+// Whether someone has copied the files of all the disks into this folder.
+bool has_gathered(const Holdings& holdings, const LayoutRecord& record) {
+  return std::ranges::all_of(record.shares, [&](const LayoutRecord::Share& share) {
+    return 2 * (holdings.held & share.fragments).size() > share.fragments.size();
+  });
+}
+
+// A new one, if the folders are all the shares of one archive, and not some, or copies of it.
+std::optional<LayoutRecord> record_of(const Assignment& assignment,
+                                      const std::vector<Place>& places,
+                                      const std::vector<Holdings>& all) {
+  LayoutRecord record;
+  size_t strays = 0;  // which may belong in a folder that was left out
+  for (int folder = 0; folder < std::ssize(places); ++folder) {
+    const IndexSet own = assignment.in(folder);
+    if (own.empty() || !own.includes(all[folder].held)) return std::nullopt;
+    record.shares.push_back({path_digest(places[folder].path), own});
+    if (!all[folder].held.empty()) strays += (own - all[folder].held).size();
+  }
+  if (strays >= std::max<size_t>(assignment.folder_of.size() / (places.size() + 1), 1))
+    return std::nullopt;
+  return record;
+}
+
 }  // namespace
 
 IndexSet Assignment::in(int folder) const {
@@ -99,26 +141,23 @@ IndexSet Assignment::in(int folder) const {
 
 Assignment assign_folders(Listing& listing, const Identity& identity, bool force) {
   const int n = identity.shape.n();
-  std::optional<LayoutRecord> record;
-  for (Place& place : listing.places) {
-    const std::optional<LayoutRecord> copy = read_record(place.path, identity);
-    place.has_record = copy.has_value();
-    if (!record) record = copy;
-  }
+  const std::optional<LayoutRecord> record = commonest_record(listing.places, identity);
   const size_t folders = record ? record->shares.size() : 0;
-  if (listing.places.size() == 1) return {std::vector<int>(n, 0), {}, folders};
+  const std::vector<Holdings> all = holdings_of(listing, force);
+  if (all.size() == 1 && (!record || has_gathered(all[0], *record))) {
+    return {std::vector<int>(n, 0), {}, folders};
+  }
 
   Assignment assignment{std::vector<int>(n, kUnassigned), {}, folders};
-  const std::vector<Holdings> all = holdings_of(listing, force);
-  if (record) {
-    assignment.record = record->text(identity);
-    follow_record(*record, listing, all, assignment.folder_of);
-  }
+  if (record) follow_record(*record, listing, all, assignment.folder_of);
   adopt(all, &Holdings::right, assignment.folder_of);
   if (!record) {
     adopt(all, &Holdings::held, assignment.folder_of);
     adopt(all, &Holdings::names, assignment.folder_of);
     share_out(all, assignment.folder_of);
+  }
+  if (const auto kept = record ? record : record_of(assignment, listing.places, all)) {
+    assignment.record = kept->text(identity);
   }
   for (Member& member : listing.members) {
     member.is_away =

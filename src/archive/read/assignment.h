@@ -18,8 +18,8 @@ struct Assignment {
   IndexSet in(int folder) const;
 };
 
-// Also marks the members that are not where they belong. A single folder gets every fragment. With
-// `force`, a folder of another archive may replace one that is gone.
+// Also marks the members that are not where they belong. With `force`,
+// a folder of another archive may replace one that is gone.
 Assignment assign_folders(Listing& listing, const Identity& identity, bool force);
 
 }  // namespace blrc::archive

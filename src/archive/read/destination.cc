@@ -1,6 +1,7 @@
 #include "archive/read/destination.h"
 
 #include <fcntl.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "archive/files/directory.h"
@@ -9,10 +10,24 @@
 namespace blrc::archive {
 namespace {
 
+// The descriptor that a path such as /dev/stdout stands for. To open it again would lose its
+// offset, and with that whatever the shell has kept by ">>".
+std::optional<int> descriptor_named(std::filesystem::path path) {
+  if (path == "-") return STDOUT_FILENO;
+  std::error_code error;
+  for (int links = 0; links < MAXSYMLINKS && is_symlink(path, error); ++links) {
+    const std::filesystem::path directory = directory_of(path);
+    if (real_path(directory) == real_path("/proc/self/fd")) return std::stoi(path.filename());
+    path = directory / read_symlink(path, error);
+  }
+  return std::nullopt;
+}
+
 void refuse_fragment_file(const std::string& name, const struct stat& status,
                           const Members& source) {
   for (const Member& member : source) {
-    if (member.file && same_file(status, member.status)) {
+    if (member.file &&
+        (same_file(status, member.status) || real_path(name) == real_path(member.path))) {
       throw Failure(Cause::kRefused, name + " is the archive's own " + member.label);
     }
   }
@@ -22,8 +37,9 @@ void refuse_fragment_file(const std::string& name, const struct stat& status,
 
 Destination::Destination(const std::string& path, const Members& source, bool force)
     : path_(path), force_(force) {
-  if (path == "-") {
-    const File& output = target_.emplace<File>(File::standard(STDOUT_FILENO));
+  if (const std::optional<int> open = descriptor_named(path)) {
+    const File& output = target_.emplace<File>(*open <= STDERR_FILENO ? File::standard(*open)
+                                                                      : File(dup(*open), path));
     refuse_fragment_file(output.name(), output.status(), source);
     return;
   }
@@ -64,6 +80,8 @@ void Destination::finish() {
   if (auto* staged = std::get_if<StagedFile>(&target_)) {
     staged->publish(path_, force_);
     sync_directory(directory_of(path_));
+  } else {
+    std::get<File>(target_).close();
   }
 }
 

@@ -12,7 +12,8 @@ namespace blrc::archive {
 // Where decode writes: a file that appears only on finish(), or else a pipe or a device.
 class Destination {
  public:
-  // "-" is standard output. It refuses to be one of `source`'s files, even with `force`.
+  // "-" is standard output, as is /dev/stdout. It refuses to be one of `source`'s files, even with
+  // `force`.
   Destination(const std::string& path, const Members& source, bool force);
 
   const File& file() const;

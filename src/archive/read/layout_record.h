@@ -14,10 +14,13 @@ struct LayoutRecord {
   struct Share {
     uint32_t path_digest;  // of the folder that it was written to
     IndexSet fragments;
+
+    bool operator==(const Share&) const = default;
   };
   std::vector<Share> shares;  // they hold each fragment once
 
   std::string text(const Identity& identity) const;
+  bool operator==(const LayoutRecord&) const = default;
 };
 
 // The folder's record, if it is intact and of this archive.

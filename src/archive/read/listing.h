@@ -10,7 +10,8 @@ namespace blrc::archive {
 // All that is in an archive's folders.
 struct Listing {
   std::vector<Place> places;
-  Members members;                         // by folder and name, and none of them open
+  Members members;                         // by folder and name
+  Names unrelated;                         // the labels of further files, in a crowded folder
   std::vector<std::optional<File>> locks;  // keep the names as they are during the survey
 };
 

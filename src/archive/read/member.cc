@@ -1,6 +1,7 @@
 #include "archive/read/member.h"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -36,6 +37,12 @@ void Member::open() {
   is_denied = !found && is_denial(errno);
   error = found ? "not a regular file" : std::strerror(errno);
   status = {};
+}
+
+Fingerprint Member::fingerprint() const {
+  std::array<uint8_t, kHeaderSize> start{};
+  const bool is_read = file && pread(file->descriptor(), start.data(), start.size(), 0) >= 0;
+  return {entry.st_size, is_read ? std::optional(start) : std::nullopt};
 }
 
 mode_t mode_of(const Members& members) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -11,6 +12,17 @@
 
 // The files among which an archive is looked for, and how to find a header in one.
 namespace blrc::archive {
+
+// Enough of a file to notice that another command has replaced it. An inode number would not do:
+// some file systems make them up anew.
+struct Fingerprint {
+  off_t size = 0;
+  std::optional<std::array<uint8_t, kHeaderSize>> start{};  // nothing if it cannot be read
+
+  bool operator==(const Fingerprint& other) const {
+    return size == other.size && (!start || !other.start || start == other.start);
+  }
+};
 
 // Any entry of a folder.
 struct Member {
@@ -35,6 +47,8 @@ struct Member {
   uint64_t size() const { return status.st_size; }
   // Sets `file` and `status`, or `error`. Throws Failure if the process is at fault, not the file.
   void open();
+  // Call open() first.
+  Fingerprint fingerprint() const;
 };
 
 // In any order, and from any number of folders.

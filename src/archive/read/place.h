@@ -14,8 +14,8 @@
 // The directories that hold an archive or a part of one, and their fragment files.
 namespace blrc::archive {
 
-// The inode behind each fragment file's name: enough to notice that another command wrote.
-using Snapshot = std::map<int, ino_t>;
+// By the index in each fragment file's name.
+using Snapshot = std::map<int, Fingerprint>;
 
 // One of the folders that a call was given, and what is known of it.
 struct Place {
@@ -25,7 +25,9 @@ struct Place {
   bool is_denied = false;                         // only for want of permission
   std::string write_error{};                      // why a repair has given up on it
   bool can_be_created = false;                    // it is absent, and its parent is not
-  bool has_record = false;
+  std::filesystem::path waiting{};                // see Leftovers
+  bool has_record = false;                        // the archive's own
+  bool holds_fragments = false;
   bool is_foreign = false;  // it holds another archive's files, and none of this one's
   Access file_access{};
   Access directory_access{0777};
@@ -48,12 +50,15 @@ std::vector<int> locking_order(const std::vector<Place>& places);
 std::vector<std::optional<File>> lock_all(std::vector<Place>& places, Lock kind,
                                           Observer& observer);
 
-// Both return the entries that have fragment files' names, unopened, and add the rest to `others`.
+// An entry of a directory, unopened.
+Member member_of(const std::filesystem::path& directory, const std::string& name);
+// Both return those that have fragment files' names, and add the other names to `others`.
 using Entries = std::map<int, Member>;
-Entries list_directory(const std::filesystem::path& directory, Members* others = nullptr);
+using Names = std::vector<std::string>;
+Entries list_directory(const std::filesystem::path& directory, Names* others = nullptr);
 // As they will be once kCommitted has been moved into place, and then `waiting`, if one is given.
 Entries list_archive(const std::filesystem::path& directory,
-                     const std::filesystem::path& waiting = {}, Members* others = nullptr);
+                     const std::filesystem::path& waiting = {}, Names* others = nullptr);
 // In one of those two, an empty file stands for the removal of its namesake.
 inline bool is_removal(const Member& member) {
   return S_ISREG(member.entry.st_mode) && member.entry.st_size == 0;
