@@ -16,27 +16,43 @@
 
 namespace blrc {
 
+// The host's function of a name. It converts to whichever pointer it initialises.
+class Next {
+ public:
+  explicit Next(const char* name);
+
+  template <class Function>
+  operator Function*() const {
+    return reinterpret_cast<Function*>(address_);
+  }
+
+ private:
+  void* address_;
+};
+
+#define BLRC_HOST_CALL(name) decltype(&liberasurecode_##name) name = Next("liberasurecode_" #name)
+
 // The host's own versions of the calls that we define again. A backend id travels as an int, since
 // ours is outside the range that C++ gives ec_backend_id_t.
 struct Host {
-  int (*backend_available)(int id);
-  int (*instance_create)(int id, ec_args* args);
-  decltype(&liberasurecode_instance_destroy) instance_destroy;
-  decltype(&liberasurecode_encode) encode;
-  decltype(&liberasurecode_encode_cleanup) encode_cleanup;
-  decltype(&liberasurecode_decode) decode;
-  decltype(&liberasurecode_decode_cleanup) decode_cleanup;
-  decltype(&liberasurecode_reconstruct_fragment) reconstruct_fragment;
-  decltype(&liberasurecode_fragments_needed) fragments_needed;
-  decltype(&liberasurecode_get_fragment_metadata) get_fragment_metadata;
-  decltype(&::is_invalid_fragment) is_invalid_fragment;
-  decltype(&liberasurecode_verify_stripe_metadata) verify_stripe_metadata;
-  decltype(&liberasurecode_get_aligned_data_size) get_aligned_data_size;
-  decltype(&liberasurecode_get_minimum_encode_size) get_minimum_encode_size;
-  decltype(&liberasurecode_get_fragment_size) get_fragment_size;
-  decltype(&liberasurecode_get_version) get_version;
+  int (*backend_available)(int id) = Next("liberasurecode_backend_available");
+  int (*instance_create)(int id, ec_args* args) = Next("liberasurecode_instance_create");
+  BLRC_HOST_CALL(instance_destroy);
+  BLRC_HOST_CALL(encode);
+  BLRC_HOST_CALL(encode_cleanup);
+  BLRC_HOST_CALL(decode);
+  BLRC_HOST_CALL(decode_cleanup);
+  BLRC_HOST_CALL(reconstruct_fragment);
+  BLRC_HOST_CALL(fragments_needed);
+  BLRC_HOST_CALL(get_fragment_metadata);
+  decltype(&::is_invalid_fragment) is_invalid_fragment = Next("is_invalid_fragment");
+  BLRC_HOST_CALL(verify_stripe_metadata);
+  BLRC_HOST_CALL(get_aligned_data_size);
+  BLRC_HOST_CALL(get_minimum_encode_size);
+  BLRC_HOST_CALL(get_fragment_size);
+  BLRC_HOST_CALL(get_version);
   // Not public, so null on a host that has dropped it.
-  decltype(&liberasurecode_backend_instance_get_by_desc) backend_instance_get_by_desc;
+  BLRC_HOST_CALL(backend_instance_get_by_desc);
 };
 
 const Host& host();

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "archive/commit/roll_forward.h"
+#include "archive/files/input.h"
 #include "archive/read/assignment.h"
 #include "archive/read/destination.h"
 #include "archive/read/layout_record.h"
@@ -252,7 +253,7 @@ void leave_what_still_holds(Report& report) {
 Survey replace_archive(Opened& archive, const Folders& folders, const RecodeOptions& options,
                        Observer& observer) {
   Reader& reader = *archive.reader;
-  Decoded object(reader);
+  const Source object = object_of(reader);
   if (!options.force) {
     require_its_folders(archive);
     refuse_unmounted(archive.places);
@@ -269,8 +270,8 @@ Survey replace_archive(Opened& archive, const Folders& folders, const RecodeOpti
   Commit commit(std::move(places), new_assignment(folders, zones, identity),
                 Commit::OnFailure::kThrow, observer);
   commit.stage(code.all());
-  const Survey survey =
-      encode_stream(object, code, identity, std::bind_front(&Commit::write, &commit), observer);
+  const Survey survey = encode_stream(object, reader.survey().object_size(), code, identity,
+                                      std::bind_front(&Commit::write, &commit), observer);
   commit.finish({.files = code.all(), .alone = true, .force = options.force}, &reader);
   return survey;
 }
@@ -291,8 +292,8 @@ Summary encode(const std::string& input, const Folders& folders, const Code& cod
                 Commit::OnFailure::kThrow, observer);
   commit.stage(code.all());
   refuse_to_destroy(source, folders);
-  const Survey survey =
-      encode_stream(source, code, identity, std::bind_front(&Commit::write, &commit), observer);
+  const Survey survey = encode_stream(std::bind_front(&Input::read, &source), source.size(), code,
+                                      identity, std::bind_front(&Commit::write, &commit), observer);
   source.require_unchanged();
   commit.finish({.files = code.all(), .alone = true, .force = options.force});
   return summary_of(survey);
@@ -316,8 +317,8 @@ Report decode(const Folders& folders, const std::string& output, const DecodeOpt
     throw Failure(Cause::kRefused, "--json and the object cannot share standard output");
   }
   Report report;
-  report.loss = options.salvage ? salvage_stream(reader, destination.file(), report.lost, observer)
-                                : decode_stream(reader, destination.file(), observer);
+  report.loss =
+      decode_stream(reader, destination.file(), options.salvage ? &report.lost : nullptr, observer);
   if (options.salvage || !report.loss) destination.finish();
   complete(report, archive);
   return report;

@@ -19,16 +19,19 @@ void report_progress(Observer& observer, Pass pass, const Survey& survey, uint64
   observer.progress(pass, survey.size_before(segment + 1), survey.object_size());
 }
 
-// Visits every segment. `visit` returns whether it is there. Returns why the object is not.
+// Visits every segment, or up to the first loss. `visit` returns whether it is there. Returns why
+// the object is not.
 template <typename Visit>
-std::optional<std::string> count_losses(Reader& reader, Pass pass, Observer& observer,
+std::optional<std::string> count_losses(Reader& reader, Pass pass, bool goes_on, Observer& observer,
                                         Visit visit) {
   const Survey& survey = reader.survey();
+  if (!survey.last_size && !goes_on) return explain_missing_end(survey);
   std::string first_loss;
   uint64_t losses = 0;
   for (uint64_t segment = 0; segment < survey.segments; ++segment) {
     reader.seek(segment);
     if (!visit(segment) && losses++ == 0) first_loss = reader.explain_loss();
+    if (losses > 0 && !goes_on) return first_loss;
     report_progress(observer, pass, survey, segment);
   }
   if (!survey.last_size) return explain_missing_end(survey);
@@ -39,8 +42,8 @@ std::optional<std::string> count_losses(Reader& reader, Pass pass, Observer& obs
 
 }  // namespace
 
-Survey encode_stream(Source& input, const Code& code, const Identity& identity,
-                     const FragmentSink& write, Observer& observer) {
+Survey encode_stream(const Source& read, std::optional<uint64_t> total, const Code& code,
+                     const Identity& identity, const FragmentSink& write, Observer& observer) {
   const FragmentCodec codec(code, Checksum::kCrc32, kArchiveHostVersion);
   const size_t full = identity.segment_size;
   const Buffers fragments(code.n(), identity.stride(), kHeaderSize);
@@ -50,12 +53,12 @@ Survey encode_stream(Source& input, const Code& code, const Identity& identity,
 
   size_t held = 0;
   for (uint64_t segment = 0; segment < kMaxSegments; ++segment) {
-    held += input.read({object + held, full + 1 - held});
+    held += read({object + held, full + 1 - held});
     const bool last = held <= full;
     const size_t size = std::min(held, full);
     codec.encode({object, size}, fragments.pointers(), identity.label(segment, last));
     for (int index : code.all()) write(index, {fragments[index], codec.fragment_size(size)});
-    observer.progress(Pass::kEncoding, segment * full + size, input.size());
+    observer.progress(Pass::kEncoding, segment * full + size, total);
     if (last) return {identity, segment + 1, size};
     object[0] = object[full];
     held = 1;
@@ -63,52 +66,37 @@ Survey encode_stream(Source& input, const Code& code, const Identity& identity,
   throw Failure(Cause::kRefused, "the object has over 2^32 segments; raise --segment-size");
 }
 
-Decoded::Decoded(Reader& reader) : reader_(reader) {
+Source object_of(Reader& reader) {
   if (!reader.survey().last_size) throw Failure(Cause::kLost, explain_missing_end(reader.survey()));
-}
-
-size_t Decoded::read(std::span<uint8_t> buffer) {
-  size_t done = 0;
-  while (done < buffer.size() && !(rest_.empty() && next_segment_ == reader_.survey().segments)) {
-    if (rest_.empty()) {
-      reader_.seek(next_segment_++);
-      const Reader::Bytes bytes = reader_.decode(Use::kToReplaceFiles);
-      if (!bytes) throw Failure(Cause::kLost, reader_.explain_loss());
-      rest_ = *bytes;
+  return [&reader, next = uint64_t{0},
+          rest = std::span<const uint8_t>()](std::span<uint8_t> buffer) mutable {
+    size_t done = 0;
+    while (done < buffer.size() && !(rest.empty() && next == reader.survey().segments)) {
+      if (rest.empty()) {
+        reader.seek(next++);
+        const Reader::Bytes bytes = reader.decode(Use::kToReplaceFiles);
+        if (!bytes) throw Failure(Cause::kLost, reader.explain_loss());
+        rest = *bytes;
+      }
+      const size_t size = std::min(rest.size(), buffer.size() - done);
+      std::copy_n(rest.begin(), size, buffer.begin() + done);
+      rest = rest.subspan(size);
+      done += size;
     }
-    const size_t size = std::min(rest_.size(), buffer.size() - done);
-    std::copy_n(rest_.begin(), size, buffer.begin() + done);
-    rest_ = rest_.subspan(size);
-    done += size;
-  }
-  return done;
+    return done;
+  };
 }
 
-std::optional<std::string> decode_stream(Reader& reader, const File& output, Observer& observer) {
+std::optional<std::string> decode_stream(Reader& reader, const File& output, LostRanges* lost,
+                                         Observer& observer) {
   const Survey& survey = reader.survey();
-  if (!survey.last_size) return explain_missing_end(survey);
-  for (uint64_t segment = 0; segment < survey.segments; ++segment) {
-    reader.seek(segment);
+  if (lost != nullptr)
+    *lost = {survey.identity.segment_size, survey.object_size(), survey.last_size.has_value()};
+  return count_losses(reader, Pass::kDecoding, lost != nullptr, observer, [&](uint64_t segment) {
     const Reader::Bytes bytes = reader.decode(Use::kToRead);
-    if (!bytes) return reader.explain_loss();
-    output.write(*bytes);
-    report_progress(observer, Pass::kDecoding, survey, segment);
-  }
-  return std::nullopt;
-}
-
-std::optional<std::string> salvage_stream(Reader& reader, const File& output, LostRanges& lost,
-                                          Observer& observer) {
-  const Survey& survey = reader.survey();
-  std::vector<uint8_t> zeros;
-  lost = {survey.identity.segment_size, survey.object_size(), survey.last_size.has_value()};
-  return count_losses(reader, Pass::kDecoding, observer, [&](uint64_t segment) {
-    const Reader::Bytes bytes = reader.decode(Use::kToRead);
-    if (!bytes) {
-      zeros.resize(survey.size_of(segment));
-      lost.add(segment);
-    }
-    output.write(bytes.value_or(zeros));
+    if (lost != nullptr) lost->segments.push_back(!bytes);
+    if (bytes) output.write(*bytes);
+    if (!bytes && lost != nullptr) output.write(std::vector<uint8_t>(survey.size_of(segment)));
     return bytes.has_value();
   });
 }
@@ -117,7 +105,8 @@ std::optional<std::string> check_stream(Reader& reader, Observer& observer) {
   for (const Member& member : reader.members()) {
     if (member.file) member.file->drop_from_cache();
   }
-  return count_losses(reader, Pass::kChecking, observer, [&](uint64_t) { return reader.check(); });
+  return count_losses(reader, Pass::kChecking, true, observer,
+                      [&](uint64_t) { return reader.check(); });
 }
 
 IndexSet rebuild_stream(Reader& reader, IndexSet wanted, const FragmentSink& write,

@@ -5,7 +5,6 @@
 #include <span>
 #include <string>
 
-#include "archive/files/input.h"
 #include "archive/files/observer.h"
 #include "archive/read/lost_ranges.h"
 #include "archive/read/reader.h"
@@ -16,31 +15,21 @@ namespace blrc::archive {
 // Appends to the file of a fragment index. Returns false if that file takes no more.
 using FragmentSink = std::function<bool(int index, std::span<const uint8_t> bytes)>;
 
+// An object's bytes, in order. It returns less than buffer.size() only at the end.
+using Source = std::function<size_t(std::span<uint8_t> buffer)>;
+
 // Writes all n fragment files, and returns what a survey of them would find.
-Survey encode_stream(Source& input, const Code& code, const Identity& identity,
-                     const FragmentSink& write, Observer& observer);
+Survey encode_stream(const Source& read, std::optional<uint64_t> total, const Code& code,
+                     const Identity& identity, const FragmentSink& write, Observer& observer);
 
 // An archive's object. Throws Failure(kLost) at once if its end is lost, and else at the first
 // segment that is.
-class Decoded final : public Source {
- public:
-  explicit Decoded(Reader& reader);
+Source object_of(Reader& reader);
 
-  std::optional<uint64_t> size() const override { return reader_.survey().object_size(); }
-  size_t read(std::span<uint8_t> buffer) override;
-
- private:
-  Reader& reader_;
-  uint64_t next_segment_ = 0;
-  std::span<const uint8_t> rest_;  // of the segment before that
-};
-
-// Stops at the first segment that is lost, and returns why it is.
-std::optional<std::string> decode_stream(Reader& reader, const File& output, Observer& observer);
-
-// Writes zeros for the segments that are lost, and adds them to `lost`. Returns why the first is.
-std::optional<std::string> salvage_stream(Reader& reader, const File& output, LostRanges& lost,
-                                          Observer& observer);
+// Stops at the first segment that is lost, and returns why it is. For a salvage, it writes zeros
+// instead, and notes them in `lost`.
+std::optional<std::string> decode_stream(Reader& reader, const File& output, LostRanges* lost,
+                                         Observer& observer);
 
 // Reads everything from the disk, which completes reader.problems(). Returns why the object cannot
 // be decoded, or nothing if it can.

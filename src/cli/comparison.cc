@@ -38,14 +38,8 @@ Json to_json(const analysis::Costs& costs) {
 }
 
 void mention_stronger(const Shape& chosen, const Shape& request) {
-  const std::optional<Shape> stronger = stronger_code(request);
-  if (!stronger) return;
-  const auto merits = [](const Shape& shape) {
-    return "survives " + std::to_string(shape.d - 1) + " losses and repairs from " +
-           std::to_string(shape.r()) + " reads";
-  };
-  warn("note: " + plus_name(chosen.k, chosen.m) + " " + merits(chosen) + "; with -d " +
-       std::to_string(stronger->d) + " it " + merits(*stronger));
+  if (const auto stronger = stronger_code(request))
+    warn("note: " + beside_stronger(chosen, *stronger));
 }
 
 std::string plus_name(int k, int m) { return std::to_string(k) + "+" + std::to_string(m); }

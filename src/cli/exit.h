@@ -11,24 +11,10 @@ using archive::Failure;
 enum class Exit {
   kSuccess = 0,
   kDamaged = 1,  // there is damage left, and repair can undo all of it
-  kUsage = 2,
-  kLost = 3,
-  kExists = 4,
-  kSystem = 5,
+  kUsage = static_cast<int>(Cause::kRefused),
+  kLost = static_cast<int>(Cause::kLost),
+  kExists = static_cast<int>(Cause::kExists),
+  kSystem = static_cast<int>(Cause::kSystem),
 };
-
-inline Exit exit_for(Cause cause) {
-  switch (cause) {
-    case Cause::kRefused:
-      return Exit::kUsage;
-    case Cause::kLost:
-      return Exit::kLost;
-    case Cause::kExists:
-      return Exit::kExists;
-    case Cause::kSystem:
-      break;
-  }
-  return Exit::kSystem;
-}
 
 }  // namespace blrc::cli

@@ -47,7 +47,7 @@ Exit run(int argc, char** argv) {
   try {
     return blrc::cli::parse_arguments(argc, argv)();
   } catch (const blrc::cli::Failure& failure) {
-    return fail(blrc::cli::exit_for(failure.cause()), failure.what());
+    return fail(static_cast<Exit>(failure.cause()), failure.what());
   } catch (const blrc::Error& error) {
     const bool usage = error.fault() == blrc::Fault::kUnsupportedShape ||
                        error.fault() == blrc::Fault::kInvalidArgument;

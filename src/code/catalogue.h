@@ -10,7 +10,7 @@
 //   catalogue.tsv  the paper's kind, up to 32 fragments
 //   wide.tsv       the paper's kind, from 33 to 64; a line also serves its shortenings
 //   folded.tsv     folded codes, up to 32; a line also serves its shortenings
-//   extended.tsv   folded codes that came later, up to 64 and d = 8; the same
+//   extended.tsv   further folded codes, up to 64 and d = 8; the same
 // select.h decides between these and the constructions.
 namespace blrc {
 

@@ -14,8 +14,7 @@ std::optional<Code> find_code(const Shape& request) {
   if (request.k < 1 || request.m < 1 || int64_t{request.k} + request.m > kMaxFragments) {
     return std::nullopt;
   }
-  // The order is stored format. The folded codes came later than the long ones, but no arguments
-  // fit both kinds, and a table answers sooner.
+  // The order is stored format.
   if (std::optional<Code> code = find_in_catalogue(request)) return code;
   if (std::optional<Code> code = find_folded_code(request)) return code;
   if (std::optional<Code> code = find_extended_code(request)) return code;

@@ -114,9 +114,10 @@ size_t FragmentCodec::decode(const Fragments& fragments, bool check_spares,
   if (!stripe.has_crcs() && !check_spares) {
     Attempts(payloads_, header, object).pass({stripe.available(), stripe.payloads()});
   } else if (Leads none; decode_segment(stripe, object, none) == Finding::kNothing) {
-    throw Contradiction("fragments " + to_string(stripe.available()) +
-                        " contradict each other or their headers, and are too few to show which "
-                        "are wrong");
+    throw Error(Fault::kBadChecksum,
+                "fragments " + to_string(stripe.available()) +
+                    " contradict each other or their headers, and are too few to show which "
+                    "are wrong");
   }
   return header.object_size;
 }

@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <functional>
 #include <span>
-#include <string>
 
 #include "code/code.h"
 #include "code/error.h"
@@ -14,13 +13,6 @@
 #include "payload/payload_codec.h"
 
 namespace blrc {
-
-// Some payload is wrong though no CRC shows it, and the fragments given cannot say which. More of
-// the stripe's fragments may.
-class Contradiction : public Error {
- public:
-  explicit Contradiction(const std::string& message) : Error(Fault::kBadChecksum, message) {}
-};
 
 // Turns objects into liberasurecode fragments and back. Thread-safe. Every call reports failure by
 // throwing Error or std::bad_alloc; its output buffers then hold nothing of use.
@@ -47,10 +39,10 @@ class FragmentCodec {
   // Writes the object to the buffer that `allocate` returns. That is called once, after the headers
   // have passed, for k payloads, padding and all. Returns the object's size.
   //
-  // Damaged and wrong fragments are routed around, or else this throws Contradiction. Fragments
-  // without CRCs are checked only with `check_spares`.
+  // Damaged and wrong fragments are routed around, or else this throws Error(kBadChecksum).
+  // Fragments without CRCs are checked only with `check_spares`.
   size_t decode(const Fragments& fragments, bool check_spares, const Allocate& allocate) const;
-  // The same for one of an object's segments, but it returns the Contradiction as kNothing.
+  // The same for one of an object's segments, but it returns kNothing instead of that error.
   Finding decode_segment(Stripe& stripe, uint8_t* object, Leads& leads) const;
 
   // Rebuilds fragment `index` into `out`, which has fragments.size bytes. CRC-32 fragments are

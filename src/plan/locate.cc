@@ -64,22 +64,30 @@ Locator::Locator(const Code& code, const Span& span, const IndexSet& available, 
 
 std::optional<Hypothesis> Locator::explain(std::span<const IndexSet> syndromes,
                                            std::span<const IndexSet> nearby) {
-  syndromes_ = syndromes;
-  const auto any = [](const IndexSet&) { return true; };
-  if (guess(nearby) || try_explanations(syndromes, 0, most_wrong_, any)) return hypothesis();
-  return std::nullopt;
+  const Trial any = [](const IndexSet&) { return true; };
+  // Where the wrong bytes are unrelated, their syndromes span the wrong fragments' columns and no
+  // others. The search then finds many at once.
+  const int rank = begin(nearby, any);
+  const bool is_found = (rank <= most_wrong_ && search(rank, 0, broken_groups())) ||
+                        try_explanations(syndromes, 0, most_wrong_, any);
+  return is_found ? std::optional(hypothesis()) : std::nullopt;
 }
 
-bool Locator::try_explanations(std::span<const IndexSet> syndromes, int least, int most,
-                               const Trial& trial) {
+// Returns the fewest suspects whose columns could span the syndromes.
+int Locator::begin(std::span<const IndexSet> syndromes, const Trial& trial) {
   syndromes_ = syndromes;
   trial_ = &trial;
   suspects_ = {};
   basis_.truncate(0);
   reach_.truncate(0);
   for (const IndexSet& syndrome : syndromes) reach_for(syndrome);
+  return reach_.rank() / code_.rows();
+}
+
+bool Locator::try_explanations(std::span<const IndexSet> syndromes, int least, int most,
+                               const Trial& trial) {
+  const int rank = begin(syndromes, trial);
   const IndexSet broken = broken_groups();
-  const int rank = reach_.rank() / code_.rows();
   for (int wrong = std::max({least, broken.size(), rank}); wrong <= most; ++wrong) {
     // Above that distance there are many small groups, which narrow the search better.
     const bool by_halves = code_.rows() == 1 && code_.shape().d <= kAlwaysLocatedUpTo &&
@@ -102,22 +110,6 @@ IndexSet Locator::broken_groups() const {
     }
   }
   return broken;
-}
-
-// Where the wrong bytes are unrelated, their syndromes span the wrong fragments' columns and no
-// others. That finds many at once, which the search could not.
-bool Locator::guess(std::span<const IndexSet> nearby) {
-  Basis<IndexSet> seen;
-  for (const IndexSet& syndrome : nearby) seen.add(syndrome);
-  IndexSet guessed;
-  for (int fragment : available_) {
-    if (seen.holds(checks_of_[fragment * code_.rows()])) guessed.insert(fragment);
-  }
-  if (guessed.size() > most_wrong_) return false;
-  suspects_ = {};
-  basis_.truncate(0);
-  for (int fragment : guessed) suspect(fragment);
-  return unexplained() == nullptr;
 }
 
 // Adds `left` suspects: first the lowest of each broken group, then any from `from` on.

@@ -58,7 +58,7 @@ class Locator {
   using Halves = std::array<std::vector<uint64_t>, kLargestHalf + 1>;  // by size, each in order
 
   IndexSet broken_groups() const;
-  bool guess(std::span<const IndexSet> nearby);
+  int begin(std::span<const IndexSet> syndromes, const Trial& trial);
   bool search(int left, int from, const IndexSet& broken);
   bool meet_in_the_middle(int left);
   void reach_for(IndexSet checks);

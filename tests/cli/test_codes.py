@@ -137,7 +137,7 @@ def test_filter_that_nothing_passes_gives_an_empty_list():
 def test_stronger_code_is_mentioned_and_not_chosen(line):
     result = run(*line.format("15+6").split(), "--json")
     assert b'"d":4' in result.stdout
-    assert "with -d 5 it survives 4 losses and repairs from 6 reads" in result.stderr
+    assert "with d=5, 15+6 would survive any 4 losses instead of 3" in result.stderr
     for code in "15+6 -d 4", "15+6 -d 5", "10+4":
         assert not run(*line.format(code).split()).stderr
 

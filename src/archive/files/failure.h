@@ -8,11 +8,12 @@
 
 namespace blrc::archive {
 
+// The numbers are the command's exit statuses.
 enum class Cause {
-  kRefused,  // the arguments make no sense
-  kLost,     // the fragment files do not determine what was asked for
-  kExists,   // going on would overwrite something, and there is no `force`
-  kSystem,   // a system call failed
+  kRefused = 2,  // the arguments make no sense
+  kLost = 3,     // the fragment files do not determine what was asked for
+  kExists = 4,   // going on would overwrite something, and there is no `force`
+  kSystem = 5,   // a system call failed
 };
 
 class Failure : public std::runtime_error {

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
-#include <deque>
-#include <functional>
 #include <optional>
+#include <vector>
 
 namespace blrc::archive {
 
@@ -16,24 +16,25 @@ struct Range {
 };
 
 // What a salvage could not restore. Every other segment may be lost, so it keeps a bit for each.
-class LostRanges {
- public:
-  LostRanges() = default;
-  // Without `has_end`, everything from `size` on is lost.
-  LostRanges(uint32_t segment_size, uint64_t size, bool has_end)
-      : segment_size_(segment_size), size_(size), has_end_(has_end) {}
+struct LostRanges {
+  uint32_t segment_size = 0;
+  uint64_t size = 0;
+  bool has_end = true;  // or else everything from `size` on is lost
+  std::vector<bool> segments{};
 
-  void add(uint64_t segment);
   // In order, with those that touch joined.
-  void for_each(const std::function<void(const Range&)>& visit) const;
-
- private:
-  bool contains(uint64_t segment) const;
-
-  uint32_t segment_size_ = 0;
-  uint64_t size_ = 0;
-  bool has_end_ = true;
-  std::deque<uint64_t> words_;  // which grows without a second copy
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (auto first = std::ranges::find(segments, true); first != segments.end();) {
+      const auto last = std::find(first, segments.end(), false);
+      const uint64_t begin = (first - segments.begin()) * uint64_t{segment_size};
+      const uint64_t end = std::min((last - segments.begin()) * uint64_t{segment_size}, size);
+      if (end == size && !has_end) return visit(Range{begin, std::nullopt});
+      visit(Range{begin, end});
+      first = std::find(last, segments.end(), true);
+    }
+    if (!has_end) visit(Range{size, std::nullopt});
+  }
 };
 
 }  // namespace blrc::archive
