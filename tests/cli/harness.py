@@ -131,6 +131,8 @@ class Archive:
 
     @classmethod
     def encode(cls, path, data, shape=("-k", 7, "-m", 9), segment=SEGMENT, **options):
+        """Takes the code that `show` describes, so the paper's codes are tested too."""
+        shape = shape if "-d" in shape else (*shape, "-d", show(*shape)["d"])
         run("encode", *shape, "--segment-size", segment, "-", path, input=data, **options)
         return cls(path, data, show(*shape))
 

@@ -115,7 +115,7 @@ def test_segment_size_takes_units(text, size):
 
 def test_segment_size_that_only_rounding_puts_over_the_limit_is_lowered_to_it():
     answer = report("encode", "--segment-size", "4 MiB", "-", "a", input=b"")
-    assert answer["segment_size"] == 64 * 10 * (131072 // 20)
+    assert answer["segment_size"] == 256 * 10 * (32768 // 20)
 
 
 @pytest.mark.parametrize("typed, plain", [("2x", 2), ("1,8", 1.8), ("1.5 X", 1.5)])

@@ -142,7 +142,7 @@ def test_stronger_code_is_mentioned_and_not_chosen(line):
         assert not run(*line.format(code).split()).stderr
 
 
-@pytest.mark.parametrize("code, d, r", [("15+6", 5, 6), ("15+6 -d 4", 4, 6), ("", 6, 3)])
+@pytest.mark.parametrize("code, d, r", [("15+6", 5, 6), ("15+6 -d 4", 4, 6), ("", 7, 3)])
 def test_a_new_archive_takes_the_strongest_code_that_reads_no_more(code, d, r):
     result = run("encode", *code.split(), "/dev/null", "a", "--json")
     assert f'"d":{d},"r":{r}'.encode() in result.stdout and not result.stderr

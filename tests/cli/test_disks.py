@@ -21,7 +21,8 @@ DISKS = ["d0", "d1", "d2", "d3"]
 
 
 def encode(disks=DISKS, code="4+8", data=DATA, *options):
-    return report("encode", code, "--segment-size", 10_000, *options, "-", *disks, input=data)
+    return report("encode", code, "-d", show(code)["d"], "--segment-size", 10_000, *options, "-",
+                  *disks, input=data)
 
 
 def indexes_in(disk):

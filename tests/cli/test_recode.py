@@ -36,8 +36,8 @@ def test_any_size_goes_into_segments_of_any_other(size, segment):
 @pytest.mark.parametrize("before, options, after", [
     ("15+6 -d 4", "-d 5", "[21,15,5;6]"), ("15+6 -d 5", "", "[21,15,5;6]"),
     ("10+10 -d 4", "-l 5", "[20,10,4;3]"), ("10+10 -l 4", "", "[20,10,6;4]"),
-    ("15+6 -d 5", "-k 10 -m 10", "[20,10,6;3]"), ("4+4", "15+6", "[21,15,5;6]"),
-    ("10+10", "20+8", "[28,20,6;6]"), ("10+10", "20+8 -d 4", "[28,20,4;4]")])
+    ("15+6 -d 5", "-k 10 -m 10", "[20,10,7;3]"), ("4+4", "15+6", "[21,15,5;6]"),
+    ("10+10", "20+8", "[28,20,6;6]"), ("10+10", "20+8 -d 4", "[28,20,4;5]")])
 def test_what_the_options_leave_out_stays(before, options, after):
     Archive.encode("a", b"data", before.split())
     assert run("recode", *options.split(), "a").stdout.decode().endswith(f"of code {after}\n")

@@ -25,7 +25,7 @@ def test_defaults_take_a_file_there_and_back():
     data = sample(3_000_001)
     pathlib.Path("in").write_bytes(data)
     assert report("encode", "in", "a") == {
-        "n": 20, "k": 10, "m": 10, "d": 6, "r": 3, "size": len(data), "segment_size": 655360}
+        "n": 20, "k": 10, "m": 10, "d": 7, "r": 3, "size": len(data), "segment_size": 655360}
     assert sorted(os.listdir("a")) == [name(index) for index in range(20)]
     assert run("verify", "a").stdout.startswith(b"intact")
     assert report("decode", "a", "out")["read"] == [name(index) for index in range(10)]
