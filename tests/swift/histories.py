@@ -36,11 +36,25 @@ from swift.obj import diskfile  # noqa: E402
 from swift.obj.auditor import AuditorWorker  # noqa: E402
 from swift.obj.server import ObjectController  # noqa: E402
 
-from blrc_swift._scrub import client, watcher  # noqa: E402
+from blrc_swift._scrub import mend, patience, verb, watcher  # noqa: E402
 
 LOGGER = get_logger({"log_level": "WARNING"})
 DIGEST = hash_path(*NAME.split("/")[1:])
 Version = collections.namedtuple("Version", "timestamp etag size archives")
+EXCHANGE, REPLACE, FSYNC = mend.exchange, mend.replace, os.fsync
+PACE = collections.Counter()
+SYNCED = {}  # by inode, the metadata that it had
+
+
+class Limiter:
+    def __init__(self, rate):
+        assert rate == 0
+
+    def wait(self, incr_by):
+        PACE["unpaced"] -= incr_by
+
+
+watcher.EventletRateLimiter = Limiter
 
 
 class Server:
@@ -73,6 +87,7 @@ class History:
         self.versions = {}
         self.clock = 4_000_000_000  # so that Swift takes nothing for old
         self.auditing = []
+        self.is_calm = False
         if self.random.random() < 0.05:
             self.policy.object_ring.next_part_power = 1
         self.while_auditing = [self.overwrite, self.delete, self.lose, self.fail, self.recover,
@@ -81,9 +96,10 @@ class History:
     def run(self):
         self.put(self.rings[-1], durable=1)
         events = [*self.while_auditing, self.recover, self.revert, self.rebuild, self.copy_fault,
-                  *[self.corrupt, self.accuse] * 3, *[self.audit] * 10]
+                  self.spoil_many, *[self.corrupt, self.accuse] * 3, *[self.audit] * 10]
         for _ in range(40):
             self.random.choice(events)()
+        self.check_that_two_passes_mend_it()
         for server in self.servers:
             shutil.rmtree(server.device)
             server.device.mkdir()
@@ -218,6 +234,13 @@ class History:
                 self.write(self.folder(self.rings[-1][replica]), version, replica,
                            [made_wrong(first), *rest])
 
+    def spoil_many(self):
+        """More than the digests can explain."""
+        for file in self.some_files(self.code.m):
+            version, index = self.identify(file)
+            first, *rest = version.archives[index]
+            self.write(file.parent, version, index, [made_wrong(first), *rest], "#d" in file.name)
+
     def accuse(self):
         """A mark is only a hint, so any archive may have one."""
         wrong = [file for file in self.files() if not self.is_sound(file)]
@@ -228,7 +251,10 @@ class History:
         leaders = self.rings[-1][int(DIGEST, 16) % self.code.n::self.code.n]
         suspects = [server for server in self.servers
                     if any(SUSPECT in os.listxattr(file) for file in self.files([server]))]
-        server = self.random.choice(self.random.choice([leaders, *[suspects or self.servers] * 2]))
+        self.visit(self.random.choice(self.random.choice(
+            [leaders, *[suspects or self.servers] * 2])))
+
+    def visit(self, server):
         if server not in self.auditing and self.folder(server).exists():
             self.auditing.append(server)
             server.auditor.object_audit(diskfile.AuditLocation(
@@ -239,18 +265,17 @@ class History:
 
     def get_nodes(self, *_):
         """An auditor's ring may be the last but one."""
-        ring = self.random.choice(self.rings[-2:] + self.rings[-1:] * 2)
+        ring = self.random.choice(self.rings[-1 if self.is_calm else -2:] + self.rings[-1:] * 2)
         return PARTITION, [{**server.node, "index": replica} for replica, server in enumerate(ring)]
 
     def meanwhile(self, *further):
-        if self.random.random() < 0.5 / len(self.servers):
+        if not self.is_calm and self.random.random() < 0.5 / len(self.servers):
             self.random.choice([*self.while_auditing, *further])()
 
     def connect(self, _, port, device, partition, method, path, headers, query):
         server = self.servers[port]
         self.outcome["requests" if self.oracle else "requests of another policy"] += 1
-        if not query.startswith("presence"):  # nobody can know of a loss after the last answer
-            self.meanwhile()
+        self.meanwhile()
         if server in self.faults:
             raise self.faults[server]()
         response = Request.blank(f"/{device}/{partition}{path}?{query}", method=method,
@@ -261,27 +286,78 @@ class History:
             self.meanwhile(self.lose_many, *[self.audit] * 4 * (len(self.auditing) == 1))
             if server in self.faults:
                 raise self.faults[server]()
-            return body.read(size)
+            piece = body.read(size)
+            PACE["unpaced"] += len(piece) * query.startswith("fragments")
+            return piece
 
         answer = types.SimpleNamespace(status=response.status_int, getheader=lambda _: length,
                                        read=read, close=body.close)
         return types.SimpleNamespace(getresponse=lambda: answer, close=body.close)
 
-    def judge_quarantine(self, path):
-        self.outcome["quarantined"] += 1
-        if self.policy.object_ring.next_part_power:
-            self.outcome[f"HARM: seed {self.seed} quarantines while nothing is rebuilt"] += 1
-        for file in sorted(path.glob("*.data")) if path.is_dir() else [path]:
-            if self.is_sound(file):
-                self.outcome[f"HARM: seed {self.seed} loses a sound archive"] += 1
-                return
-            version, _ = self.identify(file)
-            reachable = [server for server in self.servers if server not in self.faults]
-            others = [self.identify(other)[1] for other in self.files(reachable)
-                      if other.name.endswith("#d.data") and self.identify(other)[0] is version
-                      and self.is_sound(other)]
-            if not (others and self.oracle.survives_one_more(others)):
-                self.outcome[f"HARM: seed {self.seed} leaves no margin"] += 1
+    # The rules.
+
+    def harm(self, what):
+        self.outcome[f"HARM: seed {self.seed} {what}"] += 1
+
+    def on_disk(self):
+        return {file: (self.is_sound(file), file.read_bytes(), diskfile.read_metadata(str(file)))
+                for file in self.files()}
+
+    def judge_mending(self, archive, *files):
+        """Anything may happen at the last moment, and the scrub must undo none of it."""
+        states = []
+
+        def exchange(one, other):
+            if not states:
+                if not self.is_calm and self.random.random() < 0.8:
+                    self.random.choice([*self.while_auditing, self.lose_many])()
+                states.append(self.on_disk())
+                if SYNCED.get(os.stat(one).st_ino) != diskfile.read_metadata(one):
+                    self.harm("could lose the archive to a power cut")
+            EXCHANGE(one, other)
+
+        mend.exchange = exchange
+        try:
+            return REPLACE(archive, *files)
+        finally:
+            if states:
+                self.judge_change(states[0], self.on_disk(), archive.path)
+
+    def judge_change(self, before, after, path):
+        if before == after:
+            self.outcome["overtaken"] += 1
+            return
+        self.outcome["mended"] += 1
+        if path not in before or {**before, path: None} != {**after, path: None}:
+            return self.harm("brings back a file, or touches another")
+        (was_sound, _, old), (is_sound, contents, new) = before[path], after[path]
+        if was_sound or not is_sound or self.policy.object_ring.next_part_power:
+            self.harm("replaces an archive that it should not")
+        if new != {**old, "ETag": hashlib.md5(contents).hexdigest(),
+                   "Content-Length": str(len(contents))}:
+            self.harm("changes the metadata")
+
+    def check_that_two_passes_mend_it(self):
+        """Once the reconstructor has taken away all but the newest version, each in its place."""
+        self.is_calm, n = True, self.code.n
+        homes = {self.folder(server) / f"{self.newest.timestamp}#{replica % n}#d.data": replica
+                 for replica, server in enumerate(self.rings[-1]) if server not in self.faults}
+        for file in self.files():
+            if file not in homes or self.identify(file)[0] is not self.newest:
+                file.unlink()
+        stripes = [[file for file in self.files() if homes[file] // n == copy]
+                   for copy in range(self.code.copies)]
+        sound = [[homes[file] % n for file in files if self.is_sound(file)] for files in stripes]
+        if not self.oracle or self.policy.object_ring.next_part_power or not all(
+                self.oracle.rank(indexes) == self.code.k and 2 * len(indexes) > len(files)
+                for indexes, files in zip(sound, stripes)):
+            return
+        self.outcome["needed two passes"] += not all(map(self.is_sound, self.files()))
+        for _ in range(2):
+            for server in self.random.sample(self.servers, len(self.servers)):
+                self.visit(server)
+        if not all(map(self.is_sound, self.files())):
+            self.harm("leaves a wrong archive after two passes")
 
 
 def main(seeds):
@@ -289,19 +365,24 @@ def main(seeds):
     oracles = {code: Oracle(POLICIES[index].pyeclib_driver)
                for index, code in enumerate(CODES) if code != REED_SOLOMON}
     outcome = collections.Counter()
-    client.SCRUB_HUNG_SECONDS = -1  # or a history would depend on those before it
+    patience.SCRUB_REST_PER_SECOND_WAITED = 0  # or a history would depend on those before it
 
-    def watch(event, arguments):
-        if event == "os.rename" and "/quarantined/" in str(arguments[1]):
-            history.judge_quarantine(Path(arguments[0]))
-        elif event == "os.removexattr":
-            outcome["cleared"] += 1
+    def watch(event, _):
+        outcome["cleared"] += event == "os.removexattr"
+
+    def fsync(descriptor):
+        FSYNC(descriptor)
+        if os.listxattr(descriptor):
+            SYNCED[os.fstat(descriptor).st_ino] = diskfile.read_metadata(descriptor)
 
     sys.addaudithook(watch)
+    os.fsync = fsync
     for seed in range(seeds):
         history = History(seed, servers, oracles, outcome)
-        client.http_connect = history.connect
+        verb.http_connect, mend.replace = history.connect, history.judge_mending
         history.run()
+    if PACE["unpaced"] > 0:
+        outcome["HARM: trials read more than they tell the auditor's limit"] += 1
     print(json.dumps(outcome))
 
 

@@ -7,12 +7,13 @@ import json
 import os
 import subprocess
 import sys
+import time
 from urllib.parse import quote
 
 import pytest
 
-from cluster import HERE
-from oracle import HEADER, made_wrong
+from cluster import HERE, PATIENCE
+from oracle import HEADER
 from policies import (DOUBLED, FOLDED, FOLDED_EDGES, LONGEST, REED_SOLOMON, SHORTEST, SMALL,
                       each_code, with_policies)
 from stored import SEGMENT, SUSPECT, Stored, in_each_partition
@@ -42,7 +43,8 @@ def contents(cluster):
 
 def check_mended(obj, before, wrong):
     assert obj.archives() != before
-    obj.scrub_and_rebuild()
+    for _ in range(2):
+        obj.cluster.scrub(obj.primaries)
     assert obj.quarantined() == sorted(wrong)
     assert obj.archives() == before and not obj.suspects()
 
@@ -70,7 +72,59 @@ def test_a_fault_that_was_copied_into_a_mate_is_mended(obj, code, kind):
 
 
 @with_policies(FOLDED)
-def test_mates_that_are_quarantined_in_turn_do_not_hand_their_fault_back(obj, code):
+@pytest.mark.parametrize("wrong", [[0, 1, 5, 6], [0, 1, 5, 6, 10, 11]], ids=["four", "six"])
+def test_as_many_are_mended_as_the_others_can_replace(obj, code, wrong):
+    assert code.survives(wrong)
+    before = obj.put(SEGMENT).archives()
+    for index in wrong:
+        obj.make_wrong(index, [0])
+    check_mended(obj, before, wrong)
+    obj.cluster.audit()
+    assert obj.archives() == before and obj.reads_back()
+
+
+@with_policies(FOLDED)
+def test_each_archive_may_be_wrong_in_a_segment_of_its_own(obj, code):
+    before = obj.put(code.n * SEGMENT).archives()
+    for index in range(code.n):
+        obj.make_wrong(index, [index])
+    check_mended(obj, before, range(code.n))
+
+
+@with_policies(FOLDED)
+def test_the_next_archive_leads_while_the_leaders_disk_is_away(obj, code):
+    away = [(obj.leader() + turn) % code.n for turn in range(3)]
+    wrong = (obj.leader() + 10) % code.n
+    obj.put().make_wrong(wrong, [1])
+    with obj.without(away):
+        counts = scrub(obj, set(range(code.n)) - {*away, wrong})
+    assert counts == {"checked": code.n - 3, "unchecked": 3, "wrong": 1}
+    assert obj.suspects() == [wrong]
+
+
+def test_an_archive_of_another_put_with_the_same_timestamp_is_reported(cluster, obj):
+    rival, stamp = followers(obj)[0], {"X-Timestamp": "2000000000"}
+    first = obj.put(headers=stamp).archive(rival)
+    kept = first.rename(cluster.home / "kept")
+    cluster.wipe()
+    kept.rename(obj.put(headers=stamp).archive(rival))
+    assert scrub(obj, [obj.leader()])["wrong"] == 1
+    assert f"/{obj.primaries[rival]} is of another PUT" in cluster.logs(tail=None)
+
+
+def test_a_get_marks_the_wrong_archive_that_it_meets(cluster, obj):
+    before = obj.put().archives()
+    obj.make_wrong(1, range(6))
+    deadline = time.monotonic() + PATIENCE
+    while not obj.suspects():  # the proxy picks its nodes at random
+        assert obj.reads_back() and time.monotonic() < deadline
+    assert obj.suspects() == [1]
+    cluster.wait_until_idle()
+    assert scrub(obj, [1]) == {"quarantined": 1} and obj.archives() == before
+
+
+@with_policies(FOLDED)
+def test_mates_that_are_mended_in_turn_do_not_hand_their_fault_back(obj, code):
     before = obj.put().archives()
     pair = next(sorted(group)[:2] for group in code.groups if obj.leader() not in group)
     for index in pair:
@@ -79,7 +133,6 @@ def test_mates_that_are_quarantined_in_turn_do_not_hand_their_fault_back(obj, co
     assert obj.suspects() == pair and not obj.quarantined()
     for index in pair:
         assert scrub(obj, [index]) == {"quarantined": 1}
-        obj.cluster.reconstruct(devices=",".join(obj.primaries))
         assert obj.archives()[index] == before[index]
 
 
@@ -108,7 +161,6 @@ def test_the_longest_code_is_mended(obj):
     obj.make_wrong(wrong, [0])
     assert scrub(obj, [obj.leader()]) == {"checked": 256, "wrong": 1}
     assert scrub(obj, [wrong]) == {"quarantined": 1}
-    obj.rebuild(partner_of=wrong)
     assert obj.archives() == before
 
 
@@ -142,21 +194,23 @@ def test_archives_without_crcs_are_checked_and_mended(obj, ec, policy):
 
 
 @with_policies(FOLDED)
-def test_sound_objects_cost_one_request_for_each_archive_and_others_none(cluster, obj, policy):
+def test_sound_objects_cost_a_request_for_each_archive_and_each_deputy(cluster, obj, policy):
     obj.put(120 * SEGMENT + 1)  # more segments than a GET may have ranges
     Stored(cluster, policy, "empty").put(0)
     Stored(cluster, REED_SOLOMON).put().make_wrong(1, [2])
     before, counted = contents(cluster), in_recon(cluster)
     with cluster.recording_gets() as requests:
         assert scrub(obj, zero_byte_files_per_second=1000) == {"checked": policy.n}
-    assert sorted((each["method"], each["device"], each["size"]) for each in requests) == [
-        ("SCRUB", device, 121 * 24) for device in sorted(obj.primaries)]
+    before_deputies = obj.devices((obj.leader() + turn) % policy.n for turn in range(policy.m))
+    assert sorted((each["method"], each["device"], each["size"]) for each in requests) == sorted(
+        [("SCRUB", device, 121 * 24) for device in obj.primaries]
+        + [("SCRUB", device, 0) for device in before_deputies])
     assert contents(cluster) == before
     assert in_recon(cluster) - counted == {"checked": policy.n}
 
 
 def test_recon_has_the_counts_of_every_worker_and_pass(cluster, obj, code):
-    wrong, absent = followers(obj)[:2]
+    wrong, absent = (obj.leader() + 2) % code.n, (obj.leader() + 3) % code.n
     obj.put().make_wrong(wrong, [0])
     counted = in_recon(cluster)
     with obj.without([absent]):
@@ -168,38 +222,17 @@ def test_recon_has_the_counts_of_every_worker_and_pass(cluster, obj, code):
 
 
 @each_code
-def test_a_wrong_archive_stays_until_the_others_would_survive_a_loss(obj, code, random):
-    obj.put()
+def test_a_wrong_archive_is_mended_as_soon_as_the_others_decode(obj, code, random):
+    before = obj.put().archives()
     scarce = code.sample(random, code.k + 1, safe=False)
     wrong = min(set(followers(obj)) - set(scarce))
     obj.make_wrong(wrong, [2])
     obj.suspect(wrong)
-    for others in scarce, scarce[:code.k - 1]:
-        with obj.only([wrong, *others]):
-            assert scrub(obj, [wrong]) == {"unchecked": 1}
-    assert scrub(obj, [wrong]) == {"quarantined": 1}
-
-
-@with_policies(SHORTEST)
-@pytest.mark.parametrize("flaw", ["wrong", "damaged", "not_durable"])
-def test_only_archives_that_are_right_throughout_count_as_others(obj, code, random, flaw):
-    obj.put()
-    wrong = followers(obj)[0]
-    others = next(kept for kept in iter(lambda: random.sample(range(code.n), 3), None)
-                  if wrong not in kept and code.survives_one_more(kept))
-    obj.make_wrong(wrong, [0])
-    obj.suspect(wrong)
-    if flaw == "wrong":
-        obj.make_wrong(max(others), [4])
-    elif flaw == "damaged":
-        *rest, last = obj.fragments(max(others))  # the right payload, under another's CRC
-        obj.replace(max(others), b"".join([*rest, made_wrong(last)[:HEADER], last[HEADER:]]))
-    else:
-        file = obj.archive(max(others))
-        file.rename(str(file).replace("#d.data", ".data"))
-    with obj.only([wrong, *others]):
-        assert scrub(obj, [wrong]) == {"unchecked": 1}
-    assert not obj.quarantined()
+    with obj.only([wrong, *scarce[:code.k - 1]]):
+        assert "quarantined" not in scrub(obj, [wrong])
+    with obj.only([wrong, *scarce]):
+        assert scrub(obj, [wrong])["quarantined"] == 1
+    assert obj.archives() == before
 
 
 def test_sound_archives_stay_though_the_others_agree_on_another_object(cluster, obj, policy):
@@ -210,18 +243,20 @@ def test_sound_archives_stay_though_the_others_agree_on_another_object(cluster, 
     for index in rest:
         obj.replace(index, other.archive(index).read_bytes())
     assert scrub(obj, [obj.leader()])["wrong"] == 1 and obj.suspects() == [sound]
-    assert scrub(obj, [sound]) == {"unchecked": 1}
+    assert scrub(obj, [sound]) == {"unchecked": 1} and not obj.quarantined()
 
 
 def test_more_faults_than_can_be_explained_are_reported_and_left(cluster, obj, code):
     obj.put()
     for index in range(code.n):
-        obj.make_wrong(index, [0], HEADER + index)
-    assert scrub(obj) == {"wrong": 1, "unchecked": code.n}
+        obj.make_wrong(index, [0], HEADER, 1 + index)
+    before = contents(cluster)
+    assert scrub(obj, [obj.leader()]) == {"wrong": 1, "unchecked": code.n + 1}
+    assert scrub(obj, followers(obj)[:2]) == {"unchecked": 2} and contents(cluster) == before
     assert "too many to say which" in cluster.logs(tail=None)
 
 
-def test_a_quarantine_leaves_the_other_archives_in_its_folder(obj):
+def test_mending_leaves_the_other_archives_in_its_folder(obj):
     wrong = followers(obj)[-1]
     obj.put().make_wrong(wrong, [0])
     obj.suspect(wrong)
@@ -229,7 +264,7 @@ def test_a_quarantine_leaves_the_other_archives_in_its_folder(obj):
     obj.move(0, obj.primaries[wrong])
     neighbours = set(obj.files(obj.primaries[wrong])) - {file}
     assert scrub(obj, [wrong]) == {"quarantined": 1}
-    assert set(obj.files(obj.primaries[wrong])) == neighbours and len(neighbours) == 1
+    assert set(obj.files(obj.primaries[wrong])) == {file, *neighbours} and len(neighbours) == 1
 
 
 def overwritten_in_part(obj):
@@ -284,6 +319,14 @@ def test_a_hung_device_holds_up_a_pass_only_once(cluster, policy):
     assert cluster.logs(tail=None).count(f"/{hung} has timed out") == 1
 
 
+@pytest.mark.parametrize("fault", [{"silent": 1}, {"slow": 0.3}], ids=["hung", "slow"])
+def test_a_slow_server_is_left_alone_after_two_of_its_devices(cluster, policy, fault):
+    objects = [obj.put(1) for obj in in_each_partition(cluster, policy)]
+    cluster.set_faults(dict.fromkeys(policy.devices, fault))
+    assert scrub(objects[0], node_timeout=2)["unchecked"] > policy.n
+    assert 1 <= cluster.logs(tail=None).count("is left alone for now") <= 2
+
+
 def test_a_sound_suspect_is_cleared(obj):
     obj.put().suspect(followers(obj)[0])
     assert scrub(obj) == {"checked": obj.policy.n}
@@ -294,28 +337,31 @@ def test_an_object_server_refuses_what_is_not_a_scrub_of_its_archive(cluster, ob
     obj.put()
     timestamp, etag = obj.archive(1).name.split("#")[0], obj.get().headers["Etag"].strip('"')
 
-    def status(query, policy=policy):
+    def status(query, policy=policy, partition=obj.folder.parts[1]):
         connection = http.client.HTTPConnection("127.0.0.1", cluster.ports["object"])
         with contextlib.closing(connection):
             connection.request(
-                "SCRUB", f"/{obj.primaries[1]}/{obj.folder.parts[1]}/AUTH_test/{obj.path}?{query}",
+                "SCRUB", f"/{obj.primaries[1]}/{partition}/AUTH_test/{obj.path}?{query}",
                 headers={"X-Backend-Storage-Policy-Index": cluster.policies.index(policy)})
             return connection.getresponse().status
 
     assert status(f"presence=1-{timestamp}-{etag}") == 200
-    for other in (2, timestamp, etag), (99, timestamp, etag), (1, 1, etag), (1, timestamp, "x"):
+    for other in (2, timestamp, etag), (99, timestamp, etag), (1, 1, etag):
         assert status("mark={}-{}-{}".format(*other)) == 404
+    assert status(f"mark=1-{timestamp}-x") == 409
+    for partition in "%00", "1%00", "9" * 300:
+        assert status(f"mark=1-{timestamp}-{etag}", partition=partition) == 400
     assert {status(query) for query in ("", "mark", f"other=1-{timestamp}-{etag}")} == {400}
     assert status(f"mark=1-{timestamp}-{etag}", REED_SOLOMON) == 400
     assert not obj.suspects()
 
 
-def test_no_history_loses_a_sound_archive_or_its_margin(installed, tmp_path):
+def test_no_history_is_harmed_and_two_passes_mend_what_decodes(installed, tmp_path):
     done = subprocess.run([sys.executable, "-B", HERE / "histories.py", tmp_path, "140"],
                           env=installed[1], text=True, capture_output=True)
     assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr[-3000:]
     outcome = json.loads(done.stdout)
-    assert set(outcome) == {"requests", "quarantined", "cleared"}
+    answers = {"mended", "cleared", "overtaken", "needed two passes"}
+    assert set(outcome) == {"requests", *answers}
     # The histories reach each of the owner's answers often.
-    assert min(outcome["quarantined"], outcome["cleared"], done.stderr.count("one more loss"),
-               done.stderr.count("do not decode")) >= 20
+    assert min(*map(outcome.get, answers), done.stderr.count("do not decode")) >= 10

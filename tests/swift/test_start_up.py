@@ -154,7 +154,8 @@ def test_a_reconstructor_that_is_run_as_a_script_is_refused(start):
 
 
 def test_a_service_says_what_its_policy_gives_up_and_warns_of_a_large_ring_later(start, tmp_path):
-    script = f"""{LOAD_SWIFT}, array, threading, types, blrc_swift._ring.monitor as monitor
+    script = f"""{LOAD_SWIFT}, array, eventlet, os, types
+from blrc_swift._ring import monitor
 from blrc_swift._host.ring import watch
 from swift.common.ring import RingData
 devices = [dict(id=i, region=1, zone=i if i % 4 else 0, ip=f"127.0.0.{{i}}", port=1, device="d")
@@ -165,13 +166,18 @@ for replica in range(10):
 RingData(table, devices, 16).save({str(tmp_path / "object.ring.gz")!r})
 policy = swift.common.storage_policy.POLICIES[0]
 policy.load_ring({str(tmp_path)!r})
-started, warned = threading.Event(), threading.Event()
+warned = []
 monitor.START_UP_WAIT_SECONDS = 0
 watch(policy, types.SimpleNamespace(
     info=lambda text, *values: print(text % values),
-    warning=lambda text, *values: [started.wait(), print(text % values), warned.set()]))
-started.set()
-warned.wait({PATIENCE})"""
+    warning=lambda text, *values: warned.append(text % values)))
+assert not warned and len(os.listdir("/proc/self/task")) == 1
+eventlet.hubs.use_hub("selects")  # as a worker does, before it makes its application
+watch(policy, None)
+with eventlet.Timeout({PATIENCE}):
+    while not warned:
+        eventlet.sleep()
+print(*warned)"""
     result = start([SMALL], script)
     assert "any 5 losses, where Reed-Solomon 7+9 survives 9" in result.stdout, result.stderr
     assert "an outage of r1z0 would make 1 of 65536 partitions unreadable" in result.stdout

@@ -29,12 +29,12 @@ class Doubt(IntEnum):
     BROKEN = 3  # it answered and then let us down, so a further answer would prove nothing
 
 
-def _server(node: Node) -> tuple[str, int]:
+def server_of(node: Node) -> tuple[str, int]:
     return node["replication_ip"], node["replication_port"]
 
 
-def _device(node: Node) -> tuple[str, int, str]:
-    return (*_server(node), node["device"])
+def device_of(node: Node) -> tuple[str, int, str]:
+    return (*server_of(node), node["device"])
 
 
 class HungNodes:
@@ -45,19 +45,19 @@ class HungNodes:
         self._stalled: set[tuple[object, ...]] = set()
 
     def was_silent(self, node: Node) -> None:
-        self._silent |= {_server(node), _device(node)}
+        self._silent |= {server_of(node), device_of(node)}
 
     def answered(self, node: Node) -> None:
-        self._silent -= {_server(node), _device(node)}
+        self._silent -= {server_of(node), device_of(node)}
 
     def stalled(self, node: Node) -> None:
-        self._stalled.add(_device(node))
+        self._stalled.add(device_of(node))
 
     def doubt(self, node: Node) -> Doubt:
-        if self._stalled and _device(node) in self._stalled:
+        if self._stalled and device_of(node) in self._stalled:
             return Doubt.BROKEN
         if not self._silent:
             return Doubt.NONE
-        if _device(node) in self._silent:
+        if device_of(node) in self._silent:
             return Doubt.SILENT
-        return Doubt.SERVER if _server(node) in self._silent else Doubt.NONE
+        return Doubt.SERVER if server_of(node) in self._silent else Doubt.NONE

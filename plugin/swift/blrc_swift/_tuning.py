@@ -5,13 +5,13 @@ REBUILD_THREADS = 1 << 16
 
 # A service that starts waits this long in all for its rings' verdicts. Later ones are logged later.
 START_UP_WAIT_SECONDS = 0.5
-# It judges this many replicas at a time, so that a request waits about 0.2 ms for the GIL.
+# It judges this many replicas at a time, so that a request waits about 0.2 ms for its turn.
 REPLICAS_PER_TURN = 4096
-# The pause between turns. Without one, the judging thread would often take the GIL straight back.
-PAUSE_SECONDS = 0.0001
 
-# The scrub asks a hung device again after this long at most, since a pass can take weeks.
-SCRUB_HUNG_SECONDS = 1800
+# To the scrub, an answer is slow if it takes this share of node_timeout.
+SCRUB_SLOW_SHARE = 0.1
+# It then leaves the node alone for so long that waiting for it takes 1% of a pass.
+SCRUB_REST_PER_SECOND_WAITED = 100
 # It writes its counts to recon this often, and whenever it finds something.
 SCRUB_RECON_SECONDS = 60
 # An object server sends this many digests at a time, so that a long archive does not look hung.

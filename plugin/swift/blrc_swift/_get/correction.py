@@ -10,8 +10,9 @@ from swift.common.utils import ContextPool
 
 from .._native import Codec
 from .._nodes import Node
-from .._stripe import Piece, WrongArchives, majority
+from .._stripe import Piece, majority
 from .stream import Stream
+from .wrong import WrongArchives
 
 # (node, a stream of the version, indexes not wanted, offset, size) -> a fragment that has its CRC.
 Fetch = Callable[[Node, Stream, set[int], int, int], Optional[Piece]]
@@ -45,7 +46,7 @@ class Corrector:
         except ECDriverError:
             self._logger.increment("binary_lrc.refused.get")
             raise
-        wrong = self._wrong.among(held, self._codec.encode(segment), offset)
+        wrong = self._wrong.among(held, self._codec.encode(segment), streams[0], offset)
         for stream, piece in zip(streams, delivered):
             if piece in wrong:
                 stream.distrust(piece)

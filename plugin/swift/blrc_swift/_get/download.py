@@ -16,11 +16,12 @@ from .._driver import is_damaged
 from .._host.private import leave_breaks_to_us
 from .._native import Codec
 from .._nodes import Node, name_of
-from .._stripe import Piece, WrongArchives
+from .._stripe import Piece
 from .correction import Corrector
 from .selection import Selection
 from .source import Source
 from .stream import DamagedFragment, Progress, Stream, WrongFragment
+from .wrong import WrongArchives
 
 # Swift's request to an object server: (request, nodes, extra headers) -> (getter, parts).
 Get = Callable[[Any, Iterator[Node], Callable[[], dict[str, str]]], tuple[Any, Any]]
@@ -97,9 +98,9 @@ class Download:
 
     def corrector(self, partition: int) -> Corrector:
         controller = self._controller
-        logger = controller.app.logger
         path = f"{controller.account_name}/{controller.container_name}/{controller.object_name}"
-        return Corrector(self._codec, logger, WrongArchives(logger, self._policy, partition, path),
+        return Corrector(self._codec, controller.app.logger,
+                         WrongArchives(controller.app, self._policy, partition, path),
                          lambda: self._candidates(set()), self._fetch)
 
     def close_unread(self) -> None:

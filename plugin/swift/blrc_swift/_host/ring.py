@@ -18,13 +18,18 @@ def expect_ring_reloads() -> None:
 
 def watch(policy: Any, logger: Any, recon_cache: str | None = None) -> None:
     codec, ring = codec_of(policy), policy.object_ring
-    if codec is None or not hasattr(ring, "_validation_hook") or hasattr(ring, "binary_lrc"):
+    if codec is None or not hasattr(ring, "_validation_hook"):
         return
-    monitor = ring.binary_lrc = Monitor(codec, policy, logger, recon_cache)
+    if not hasattr(ring, "binary_lrc"):
+        _monitor(ring, Monitor(codec, policy, logger, recon_cache))
+    ring.binary_lrc.go_on()
 
+
+def _monitor(ring: Any, monitor: Monitor) -> None:
     def validate(original: Any, ring_data: Any) -> None:
         original(ring_data)
         monitor.start(ring_data.devs, table_of(ring_data))
 
+    ring.binary_lrc = monitor
     wrap(ring, "_validation_hook", validate)
     monitor.start_up(ring._devs, table_of(ring))

@@ -7,18 +7,18 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from eventlet import patcher
+from eventlet import hubs, sleep, spawn_n
 from swift.common.utils import dump_recon_cache
 
 from .._native import Codec, Ring
-from .._tuning import PAUSE_SECONDS, REPLICAS_PER_TURN, START_UP_WAIT_SECONDS
+from .._tuning import REPLICAS_PER_TURN, START_UP_WAIT_SECONDS
 from .sites import Devices, Sites, Table
 
 RECON_KEY = "binary_lrc_rings"
 
-# Fetched here, since doing so changes sys.modules for a moment, which no other thread may see.
-_NativeThread = patcher.original("threading").Thread
-_native_sleep: Callable[[float], None] = patcher.original("time").sleep
+
+class _Interrupted(Exception):
+    """The time is up, or there is a newer ring."""
 
 
 @functools.cache
@@ -34,28 +34,47 @@ class Monitor:
         self._path: str = policy.object_ring.serialized_path
         self._logger = logger
         self._recon_cache = recon_cache
-        self._newest: Table = []
+        self._unjudged: tuple[Devices, Table] | None = None
+        self._hub = None  # the event loop in which that is being judged
 
     def start_up(self, devices: Devices, table: Table) -> None:
+        def pause() -> None:
+            if time.monotonic() > _start_up_deadline():
+                raise _Interrupted
+
         self._logger.info("Policy %s is binary_lrc %s", self._policy.name,
                           self._codec.beside_reed_solomon())
-        self.start(devices, table).join(max(_start_up_deadline() - time.monotonic(), 0))
+        self._unjudged = devices, table
+        self._run(devices, table, pause)
 
-    def start(self, devices: Devices, table: Table) -> Any:
-        # A green thread would be lost when the service forks, or chooses its event loop.
-        thread = _NativeThread(target=self._run, args=(devices, table), daemon=True)
-        self._newest = table
-        thread.start()
-        return thread
+    def start(self, devices: Devices, table: Table) -> None:
+        self._unjudged, self._hub = (devices, table), None
+        self.go_on()
 
-    def _run(self, devices: Devices, table: Table) -> None:
+    def go_on(self) -> None:
+        """Judges in a green thread. That is lost when a worker chooses its event loop, so call this
+        again then. A native thread would crash eventlet by logging, or by collecting garbage."""
+        ring = self._unjudged
+        if ring is None or self._hub is hubs.get_hub():
+            return
+
+        def pause() -> None:
+            sleep()
+            if self._unjudged is not ring:
+                raise _Interrupted
+
+        self._hub = hubs.get_hub()
+        spawn_n(self._run, *ring, pause)
+
+    def _run(self, devices: Devices, table: Table, pause: Callable[[], None]) -> None:
         try:
-            worst = judge(self._codec, devices, table, lambda: _native_sleep(PAUSE_SECONDS))
+            worst = judge(self._codec, devices, table, pause)
+        except _Interrupted:
+            return
         except Exception as error:
             self._logger.warning("Cannot judge the binary_lrc ring %s: %r", self._path, error)
             worst = None
-        if table is not self._newest:
-            return
+        self._unjudged = None
         if worst:
             name, lost = max(worst.values(), key=lambda outage: outage[1])
             self._logger.warning(

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from eventlet import GreenPool, Timeout
-from swift.common.bufferedhttp import http_connect
 
 from .._native import Codec
-from .._nodes import Doubt, HungNodes, Node, name_of, read_exactly
-from .._tuning import SCRUB_HUNG_SECONDS
+from .._nodes import Node, name_of, read_exactly
+from . import verb
+from .patience import Patience
 
 
 class Archive:
@@ -27,14 +27,15 @@ class Archive:
         self.name = metadata["name"]
         self.etag = metadata["X-Object-Sysmeta-Ec-Etag"]
         # The metadata's timestamp is that of the last POST.
-        self.timestamp, index, *_ = self.path.stem.split("#")
+        timestamp, index, *_ = self.path.stem.split("#")
         self.index = int(index)
         whole, rest = divmod(int(metadata["X-Object-Sysmeta-Ec-Content-Length"]),
                              policy.ec_segment_size)
         self.fragment_sizes: list[int] = [policy.fragment_size] * whole
         if rest:
             self.fragment_sizes.append(codec.fragment_size(rest))
-        self.partition, self.primaries = policy.object_ring.get_nodes(*self.name.split("/", 3)[1:])
+        partition, self.primaries = policy.object_ring.get_nodes(*self.name.split("/", 3)[1:])
+        self.version = verb.Version(policy, partition, self.name, timestamp, self.etag)
 
     def index_at(self, node: Node) -> int:
         return int(self.policy.get_backend_index(node["index"]))
@@ -59,19 +60,23 @@ class Client:
         self._logger = logger
         self._conn_timeout = float(conf.get("conn_timeout", 0.5))
         self._node_timeout = float(conf.get("node_timeout", 10))
-        self._hung = HungNodes()
-        self._hung_since = time.monotonic()
+        self._patience = Patience(self._node_timeout)
 
     @contextlib.contextmanager
-    def ask(self, want: str, archive: Archive, nodes: list[Node]) -> Iterator[list[Answer]]:
-        """The answers of those that have their archive. verb.py lists the wants."""
-        if time.monotonic() > self._hung_since + SCRUB_HUNG_SECONDS:
-            self._hung, self._hung_since = HungNodes(), time.monotonic()
+    def ask(self, want: str, archive: Archive, nodes: list[Node],
+            rivals: list[Node] | None = None) -> Iterator[list[Answer]]:
+        """The answers of those that have their archive. verb.py lists the wants.
+
+        Those that have another PUT's under its name are added to `rivals`.
+        """
         with contextlib.ExitStack() as stack:
-            answers = GreenPool().imap(
+            answers = list(filter(None, GreenPool().imap(
                 lambda node: self._open(want, archive, node, stack),
-                [node for node in nodes if self._hung.doubt(node) < Doubt.SILENT])
-            yield [answer for answer in answers if answer is not None]
+                [node for node in nodes if not self._patience.is_resting(node)])))
+            if rivals is not None:
+                rivals += (answer.node for answer in answers
+                           if answer.response.status == HTTPStatus.CONFLICT)
+            yield [answer for answer in answers if answer.response.status == HTTPStatus.OK]
 
     def tell(self, want: str, archive: Archive, nodes: list[Node]) -> list[int]:
         """For a want without a body. Returns the indexes of those that have their archive."""
@@ -87,27 +92,28 @@ class Client:
               stack: contextlib.ExitStack) -> Answer | None:
         index = archive.index_at(node)
         with self._excused(node):
+            began = time.monotonic()
             with Timeout(self._conn_timeout):
-                connection = http_connect(
-                    node["replication_ip"], node["replication_port"], node["device"],
-                    archive.partition, "SCRUB", archive.name,
-                    {"X-Backend-Storage-Policy-Index": int(archive.policy)},
-                    f"{want}={index}-{archive.timestamp}-{archive.etag[:8]}")
+                connection = verb.send(node["replication_ip"], node["replication_port"],
+                                       node["device"], want, archive.version, index)
             stack.callback(connection.close)
-            with Timeout(self._node_timeout):
+            with Timeout(self._patience.limit(node)):
                 response = connection.getresponse()
             stack.callback(response.close)
-            if response.status == HTTPStatus.OK:
-                return Answer(node, index, int(response.getheader("Content-Length")), response)
+            self._note_wait(node, time.monotonic() - began, "is slow")
             self._logger.debug("%s answers %d to %s", name_of(node), response.status, want)
+            return Answer(node, index, int(response.getheader("Content-Length")), response)
         return None
+
+    def _note_wait(self, node: Node, waited: float, complaint: str) -> None:
+        if self._patience.was_slow(node, waited):
+            self._logger.warning("%s %s, and is left alone for now", name_of(node), complaint)
 
     @contextlib.contextmanager
     def _excused(self, node: Node) -> Iterator[None]:
         try:
             yield
         except Timeout:
-            self._hung.was_silent(node)
-            self._logger.warning("%s has timed out, and is left alone for now", name_of(node))
+            self._note_wait(node, self._patience.limit(node), "has timed out")
         except Exception as error:  # the counts show it, and a line for each object would flood
             self._logger.debug("%s fails: %r", name_of(node), error)

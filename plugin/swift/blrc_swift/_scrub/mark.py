@@ -14,8 +14,8 @@ def mark(path: str) -> None:
     os.setxattr(path, _ATTRIBUTE, b"")
 
 
-def unmark(path: str) -> None:
-    os.removexattr(path, _ATTRIBUTE)
+def unmark(descriptor: int) -> None:
+    os.removexattr(descriptor, _ATTRIBUTE)
 
 
 def is_marked(path: str) -> bool:

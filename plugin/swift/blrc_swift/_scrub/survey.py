@@ -9,36 +9,43 @@ from .client import Archive, Client
 
 
 class Survey(NamedTuple):
-    sound: int  # archives
+    checked: int  # archives
     suspects: list[Node]
-    inexplicable: bool = False  # more is wrong than the digests can explain
+    rivals: list[Node]  # whose archives are of another PUT with the same timestamp
+    inexplicable: bool = False  # more is wrong than the digests can explain, so all are suspects
 
 
-def stripes_led_by(archive: Archive) -> list[list[Node]]:
-    """Each copy of a stripe has one leader. The object's hash chooses it, to share the work."""
+def stripes_led_by(client: Client, archive: Archive) -> list[list[Node]]:
+    """Each copy of a stripe has one leader: the first archive that is there, in turn from an index
+    that the object's hash chooses. Without m + 1 of them, the stripe does not decode."""
     n = archive.policy.ec_n_unique_fragments
-    if archive.index != int(archive.path.parent.name, 16) % n:
+    turn = (archive.index - int(archive.path.parent.name, 16)) % n
+    if turn > archive.codec.m:
         return []
-    return [archive.primaries[node["index"] - archive.index:][:n]
-            for node in archive.primaries if archive.may_be_at(node)]
+    stripes = [archive.primaries[node["index"] - archive.index:][:n]
+               for node in archive.primaries if archive.may_be_at(node)]
+    return [nodes for nodes in stripes
+            if not any(client.tell("presence", archive, [nodes[archive.index - back]])
+                       for back in range(1, turn + 1))]
 
 
 def survey(client: Client, archive: Archive, nodes: list[Node]) -> Survey:
     codec = archive.codec
-    suspects: list[Node] = []
-    with client.ask("digests", archive, nodes) as answers:
+    suspects: dict[int, Node] = {}
+    rivals: list[Node] = []
+    with client.ask("digests", archive, nodes, rivals) as answers:
         expected = len(archive.fragment_sizes) * codec.digest_size
         for size in archive.fragment_sizes:
             # An archive of another length gets the digest of no fragment.
             digests = {answer: digest for answer in answers
                        if (digest := client.read(answer, codec.digest_size)
                            if answer.size == expected else bytes(codec.digest_size))}
-            indexes = [answer.index for answer in digests]
-            if not codec.survives_a_loss(indexes, 1):
-                return Survey(0, suspects)
+            answers = list(digests)
+            indexes = [answer.index for answer in answers]
+            if codec.sources(indexes, range(codec.k)) is None:
+                return Survey(len(suspects), list(suspects.values()), rivals)
             wrong = codec.wrong_by_digests(indexes, b"".join(digests.values()), size)
             if wrong is None:
-                return Survey(0, suspects, inexplicable=True)
-            suspects += (answer.node for answer in digests if answer.index in wrong)
-            answers = [answer for answer in digests if answer.index not in wrong]
-    return Survey(len(answers), suspects)
+                return Survey(0, [answer.node for answer in answers], rivals, inexplicable=True)
+            suspects |= {answer.index: answer.node for answer in answers if answer.index in wrong}
+    return Survey(len({*indexes, *suspects}), list(suspects.values()), rivals)

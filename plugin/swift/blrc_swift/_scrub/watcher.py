@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import contextlib
-import os
-import uuid
 from typing import Any
 
-from swift.common.utils import quote, renamer
-from swift.obj.diskfile import extract_policy, get_data_dir, invalidate_hash
+from swift.common.utils import EventletRateLimiter, quote
+from swift.obj.diskfile import extract_policy
 
 from .._driver import codec_of
 from .._nodes import Node, name_of
-from . import mark
+from . import mark, mend
 from .client import Archive, Client
 from .survey import stripes_led_by, survey
 from .tally import Tally
-from .trial import Undecided, must_go
+from .trial import Undecided, is_sound
 
 
 class Scrub:
@@ -25,6 +23,7 @@ class Scrub:
         self._logger = logger
         self._client = Client(conf, logger)
         self._tally = Tally(conf, logger)
+        self._limiter = EventletRateLimiter(float(conf.get("bytes_per_second", 10_000_000)))
         self._active = False
 
     def start(self, audit_type: str, **_: Any) -> None:
@@ -38,7 +37,7 @@ class Scrub:
         archive = Archive(codec, policy, object_metadata, data_file_path)
         if not archive.fragment_sizes:
             return
-        for nodes in stripes_led_by(archive):
+        for nodes in stripes_led_by(self._client, archive):
             self._lead(archive, nodes)
         if mark.is_marked(data_file_path):
             with contextlib.suppress(FileNotFoundError):  # it was overwritten, or has moved
@@ -48,42 +47,32 @@ class Scrub:
         self._tally.write()
 
     def _lead(self, archive: Archive, nodes: list[Node]) -> None:
-        sound, suspects, inexplicable = survey(self._client, archive, nodes)
+        checked, suspects, rivals, inexplicable = survey(self._client, archive, nodes)
         self._client.tell("mark", archive, suspects)
-        for node in suspects:
-            self._logger.error("Wrong binary_lrc archive %d of %s on %s", archive.index_at(node),
-                               quote(archive.name), name_of(node))
+        name = quote(archive.name)
         if inexplicable:
-            self._logger.error("Wrong binary_lrc archives of %s, too many to say which",
-                               quote(archive.name))
-        checked = sound + len(suspects)
+            self._logger.error("Wrong binary_lrc archives of %s, too many to say which", name)
+        for node in [] if inexplicable else suspects:
+            self._logger.error("Wrong binary_lrc archive %d of %s on %s", archive.index_at(node),
+                               name, name_of(node))
+        for node in rivals:
+            self._logger.error("The binary_lrc archive %d of %s on %s is of another PUT with the "
+                               "same timestamp", archive.index_at(node), name, name_of(node))
         self._tally.add(archive.device.name, checked=checked, unchecked=len(nodes) - checked,
-                        wrong=len(suspects) + inexplicable)
+                        wrong=(1 if inexplicable else len(suspects)) + len(rivals))
 
     def _try(self, archive: Archive) -> None:
-        with open(archive.path, "rb") as file:
+        with open(archive.path, "rb") as file, mend.new_file(archive) as right:
             try:
-                wrong = must_go(self._client, archive, file)
+                sound = is_sound(self._client, archive, file, right, self._limiter)
             except Undecided as why:
                 self._logger.warning("Keeping the binary_lrc suspect %s: %s", archive.path, why)
                 self._tally.add(archive.device.name, unchecked=1)
                 return
-            if not os.path.samestat(os.fstat(file.fileno()), archive.path.stat()):
-                return  # it was rebuilt meanwhile
-            if wrong:
-                self._quarantine(archive)
-            else:
-                mark.unmark(str(archive.path))
-
-    def _quarantine(self, archive: Archive) -> None:
-        """Moves the one file. Swift would move its folder, with any other index or version."""
-        folder = archive.path.parent
-        target = (archive.device / "quarantined" / get_data_dir(archive.policy)
-                  / f"{folder.name}-{uuid.uuid4().hex}" / archive.path.name)
-        # The reconstructor sees a loss only by this. Once in case of a crash, and once in case of a
-        # hash that is taken in between.
-        invalidate_hash(str(folder.parent))
-        renamer(str(archive.path), str(target), fsync=False)
-        invalidate_hash(str(folder.parent))
-        self._logger.error("Quarantined wrong binary_lrc archive %s as %s", archive.path, target)
+            if sound:
+                mark.unmark(file.fileno())
+                return
+            kept = mend.replace(archive, file, right)
+        self._logger.error("Mended the wrong binary_lrc archive %s, and kept it as %s",
+                           archive.path, kept)
         self._tally.add(archive.device.name, quarantined=1)
