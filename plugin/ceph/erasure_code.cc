@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "chunk_buffers.h"
-#include "code/served.h"
 #include "crush_rule.h"
 #include "guard.h"
 #include "plan/read_set.h"
@@ -94,6 +93,9 @@ Chunks recover(const PayloadCodec& codec, const ChunkOrder& order, const IndexSe
 
 int ErasureCode::init(ceph::Profile& profile, std::ostream* messages) {
   return guarded(messages, [&] {
+    // Only `ceph osd erasure-code-profile set` initialises an instance twice. So that is where a
+    // profile can be refused without stopping a pool that has it.
+    require(objection_.empty(), objection_.c_str());
     auto codec = shared_codec(profile_code(profile));
     const Shape& shape = codec->code().shape();
     const std::vector<int> fragments = profile_order(profile, codec->code());
@@ -101,20 +103,13 @@ int ErasureCode::init(ceph::Profile& profile, std::ostream* messages) {
     ceph::ChunkMapping mapping = chunk_mapping(codec->code(), order);
     ceph::Profile completed = completed_profile(profile, shape, fragments);
     ceph::Profile copy = completed;
-    // A profile is new only once: in `ceph osd erasure-code-profile set`, which prints this.
-    // It prints one line, so a newline here would hide any error that the monitor adds.
-    if (messages != nullptr && !profile.contains("format")) {
-      *messages << "blrc: a " << shape.name() << " pool can lose data unless its min_size is "
-                << shape.write_quorum() << " or more; blrc-ceph-pool sets and checks that. ";
-    }
-    if (messages != nullptr && profile != completed && codec->code().rows() > 1) {
+    const bool is_new = profile != completed;
+    std::string objection = is_new ? objection_to(profile, shape) : "";
+    // The monitor prints one line, so a newline here would hide any error that it adds.
+    if (messages != nullptr && is_new && objection.empty() && codec->code().rows() > 1) {
       *messages << "blrc: " << beside_reed_solomon(shape) << ". ";
     }
-    if (messages != nullptr && profile != completed) {
-      if (const std::optional<Shape> stronger = stronger_code(profile_request(profile))) {
-        *messages << "blrc: " << beside_stronger(shape, *stronger) << ". ";
-      }
-    }
+    objection_.swap(objection);
     profile.swap(copy);
     profile_.swap(completed);
     payloads_ = std::move(codec);

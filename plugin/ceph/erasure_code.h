@@ -6,6 +6,7 @@
 #include "chunk_order.h"
 #include "indexes.h"
 #include "payload/payload_codec.h"
+#include "pool_size.h"
 
 namespace blrc {
 
@@ -20,8 +21,8 @@ class ErasureCode : public ceph::ErasureCodeInterface {
   int create_rule(const std::string& name, CrushWrapper& crush,
                   std::ostream* messages) const override;
 
-  unsigned get_chunk_count() const override { return code().n(); }
-  unsigned get_data_chunk_count() const override { return code().k(); }
+  unsigned get_chunk_count() const override { return pool_size_.chunks(code().shape()); }
+  unsigned get_data_chunk_count() const override { return pool_size_.data_chunks(code().shape()); }
   unsigned get_coding_chunk_count() const override { return code().m(); }
   int get_sub_chunk_count() override { return 1; }
   unsigned get_chunk_size(unsigned object_size) const override;
@@ -60,6 +61,8 @@ class ErasureCode : public ceph::ErasureCodeInterface {
   ceph::Profile profile_;
   ChunkOrder order_;
   ceph::ChunkMapping mapping_;
+  mutable PoolSize pool_size_;
+  std::string objection_;  // to storing the profile that init was first given
 };
 
 }  // namespace blrc

@@ -82,8 +82,9 @@ ceph_paths = {
   'version': meson.project_version(),
 }
 install_data('blrc/__init__.py', 'blrc/ceph.py', 'blrc/check.py', 'blrc/command.py',
-  'blrc/create.py', 'blrc/crush.py', 'blrc/failure.py', 'blrc/maps.py', 'blrc/module.py',
-  'blrc/ok_to_stop.py', 'blrc/outages.py', 'blrc/verdict.py',
+  'blrc/create.py', 'blrc/crush.py', 'blrc/failure.py', 'blrc/maps.py', 'blrc/min_size.py',
+  'blrc/module.py', 'blrc/ok_to_stop.py', 'blrc/outages.py', 'blrc/profiles.py', 'blrc/records.py',
+  'blrc/verdict.py',
   configure_file(input: 'blrc/chunks.py', output: 'chunks.py', configuration: ceph_paths),
   install_dir: ceph_modules_dir / 'blrc', install_mode: 'rw-r--r--')
 configure_file(input: 'blrc_ceph_pool.py', output: 'blrc-ceph-pool', configuration: ceph_paths,

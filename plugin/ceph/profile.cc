@@ -7,14 +7,20 @@
 
 #include "code/error.h"
 #include "code/select.h"
+#include "code/served.h"
 #include "fragment/header.h"
 #include "layout/layout.h"
 
 namespace blrc {
 namespace {
 
-constexpr std::string_view kOwnKeys[] = {"k",      "m",     "d",          "groups",
-                                         "format", "zones", "crush-zone", "order"};
+// Linux's CEPH_PG_MAX_SIZE.
+constexpr int kKernelMaxChunks = 32;
+// It is not stored, so that the profile is the same to a daemon with an earlier plugin.
+constexpr char kKernelClients[] = "kernel-clients";
+
+constexpr std::string_view kOwnKeys[] = {"k",     "m",          "d",     "groups",      "format",
+                                         "zones", "crush-zone", "order", kKernelClients};
 constexpr std::string_view kCephKeys[] = {
     "plugin",     "directory",          "stripe_unit",
     "crush-root", "crush-device-class", "crush-failure-domain"};
@@ -33,9 +39,11 @@ void check_keys(const ceph::Profile& profile) {
              "survive one failure domain; give blrc-ceph-pool create zones=NUMBER_OF_DOMAINS " +
              "crush-zone=THEIR_TYPE crush-failure-domain=osd instead");
     }
+    if (key == kKernelClients && value != "none") refuse(key + " can only be none");
     if (std::ranges::count(kOwnKeys, key) + std::ranges::count(kCephKeys, key) == 0) {
       refuse("unknown profile key '" + key +
-             "'; the keys are k, m, d, groups, zones, order, stripe_unit, crush-root, crush-zone, "
+             "'; the keys are k, m, d, groups, zones, order, kernel-clients, stripe_unit, "
+             "crush-root, crush-zone, "
              "crush-failure-domain and crush-device-class");
     }
   }
@@ -89,12 +97,19 @@ std::vector<int> zone_sizes(int n, int zones) {
   return sizes;
 }
 
-}  // namespace
-
+// Its k, m, d and groups, with 0 for those that it leaves open.
 Shape profile_request(const ceph::Profile& profile) {
   return {number(profile, "k"), number(profile, "m"), number(profile, "d"),
           number(profile, "groups")};
 }
+
+bool has_layout(const ceph::Profile& profile, const Shape& shape) {
+  const int zones = number(profile, "zones");
+  return zones == 0 ||
+         find_layout(select_code(shape), zone_sizes(shape.n(), zones)).zones_survived > 0;
+}
+
+}  // namespace
 
 Code profile_code(const ceph::Profile& profile) {
   // First, because a later format may have other keys.
@@ -140,8 +155,25 @@ std::vector<int> profile_order(const ceph::Profile& profile, const Code& code) {
   return order;
 }
 
+std::string objection_to(const ceph::Profile& profile, const Shape& shape) {
+  using std::to_string;
+  if (shape.n() > kKernelMaxChunks && !profile.contains(kKernelClients)) {
+    return "a pool of " + to_string(shape.n()) + " chunks can make Linux's own client reject the " +
+           "whole OSD map, since that takes at most " + to_string(kKernelMaxChunks) +
+           "; if nothing uses this cluster through rbd map or mount -t ceph, add " +
+           kKernelClients + "=none";
+  }
+  const std::optional<Shape> stronger = stronger_for_free(profile_request(profile));
+  if (!stronger || !has_layout(profile, *stronger)) return "";
+  // blrc/create.py reads "add d=".
+  return "the profile needs a distance, since " + beside_stronger(shape, *stronger) +
+         "; add d=" + to_string(stronger->d) + " for a new pool, or d=" + to_string(shape.d) +
+         " for one that has been using these numbers";
+}
+
 ceph::Profile completed_profile(ceph::Profile profile, const Shape& shape,
                                 const std::vector<int>& order) {
+  profile.erase(kKernelClients);
   if (!order.empty()) {
     profile["order"] = to_text(order);
     if (profile["crush-zone"].empty()) profile["crush-zone"] = "rack";

@@ -8,14 +8,15 @@ namespace blrc {
 // Ceph numbers a placement group's shards with a signed byte.
 inline constexpr int kMaxChunks = 127;
 
-// Its k, m, d and groups, with 0 for those that it leaves open.
-Shape profile_request(const ceph::Profile& profile);
 // The code that a profile selects. Throws Error, naming the cause, for a bad profile.
 Code profile_code(const ceph::Profile& profile);
 
 // The fragment in each chunk: none without zones, else as recorded, or else a layout for the zones.
 // Throws Error for bad keys, or if no layout survives a zone.
 std::vector<int> profile_order(const ceph::Profile& profile, const Code& code);
+
+// Why a new profile, which selects `shape`, should not be stored as it is. Empty if it may be.
+std::string objection_to(const ceph::Profile& profile, const Shape& shape);
 
 // `profile` with everything written out that was left to choose, so that a pool keeps its code.
 // Completing it again changes nothing, which Ceph relies on to compare profiles.

@@ -34,7 +34,7 @@ def check(conf, name):
             subprocess.run(["osdmaptool", "--conf", conf, osdmap, *words], check=True,
                            capture_output=True)
         maps = Maps(ceph.query("osd", "dump"), ceph.query("osd", "crush", "dump"),
-                    lambda pool: locate(osdmap.read_bytes(), pool))
+                    lambda pool: locate(osdmap.read_bytes(), pool), {})
         verdict = judge(maps, name, False)
     if any("are unreadable" in finding.text for finding in verdict.findings):
         sys.exit("the OSDs were not marked up")
@@ -72,7 +72,8 @@ def main(build):
             for number, code in enumerate(CODES):
                 done = cluster.run(SOURCE / "plugin/ceph/blrc_ceph_pool.py", "create",
                                    f"pool{number}", *code.split(), f"zones={RACKS}",
-                                   "crush-failure-domain=osd", f"--pg-num={PG_NUM}")
+                                   "crush-failure-domain=osd", "kernel-clients=none",
+                                   f"--pg-num={PG_NUM}")
                 if done.returncode != 1:  # for its OSDs are down
                     sys.exit(done.stdout + done.stderr)
                 print(f"| {code} | ", end="", flush=True)

@@ -264,6 +264,20 @@ class Cluster:
                 "ceph-osd", "--id", str(osd), "--mkfs", "--osd-uuid", name, "--no-mon-config"))
         self._finish(*formatting)
 
+    def replace_disk(self, osd):
+        """Of an OSD that is dead. Every OSD is then up."""
+        self.mon("osd destroy-actual", id=osd, yes_i_really_mean_it=True)
+        self.format_osds([osd])
+        self.revive()
+
+    @contextlib.contextmanager
+    def monitor_option(self, name, value):
+        self.shell(f"ceph tell mon.a config set {name} {value}")
+        try:
+            yield
+        finally:
+            self.shell(f"ceph tell mon.a config unset {name}")
+
     def put(self, osds, location):
         for osd in osds:
             self.mon("osd crush add", id=osd, weight=1.0, args=[location])

@@ -50,13 +50,13 @@ ceph_encode_file = executable('encode_file', 'encode_file.cc',
 executable('ceph_bench', 'ceph_bench.cc', dependencies: ceph_host_dep, kwargs: ceph_host)
 
 # They share a cluster, from which the last three remove the pools.
-ceph_cluster_tests = ['test_cluster.py', 'test_pool_command.py']
+ceph_cluster_tests = ['test_cluster.py', 'test_own_commands.py', 'test_pool_command.py']
 if ceph_release.to_int() >= 20
   ceph_cluster_tests += 'test_optimized.py'
 endif
 ceph_cluster_tests += ['test_day_to_day.py', 'test_zones.py', 'test_lengths.py']
 
-ceph_installed_tests = files('test_pool_command.py', 'test_day_to_day.py')
+ceph_installed_tests = files('test_own_commands.py', 'test_pool_command.py', 'test_day_to_day.py')
 
 ceph_test_env = {
   'BLRC_COMMAND': meson.project_build_root() / 'src/cli/blrc',

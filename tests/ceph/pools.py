@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import json
 import os
 import random
 import re
@@ -30,6 +31,20 @@ def create_pool(cluster, name, settings, pg_num):
     return Pool(cluster, name)
 
 
+def assert_nothing_called(cluster, prefix):
+    for listing in "osd pool ls", "osd crush rule ls", "osd erasure-code-profile ls":
+        assert not [name for name in cluster.mon(listing) if name.startswith(prefix)]
+
+
+def overwrite_profile(cluster, name, *settings):
+    sure = ["--force", *["--yes-i-really-mean-it"] * (RELEASE > 16)]
+    cluster.shell(" ".join(["ceph osd erasure-code-profile set", name, *settings, *sure]))
+
+
+def follow_advice(cluster, text):
+    cluster.shell(re.search("run: (.*)", text)[1])
+
+
 def fill(pool):
     pool.wait_until("clean")
     for name, data in OBJECTS.items():
@@ -40,6 +55,19 @@ def fill(pool):
 def assert_intact(*pools):
     for pool, (name, data) in itertools.product(pools, OBJECTS.items()):
         assert pool.read(name) == data, (pool.name, name)
+
+
+def turned_away(cluster, pool, send):
+    """Sends a request, and waits until the primary drops it for the client to retry later."""
+    def dropped():
+        history = json.loads(cluster.tell(pool.primary(), "dump_historic_ops"))["ops"]
+        pattern = re.compile(rf"osd_op\(client\S+ {pool.pgs[0]}s\d+ \S+ \(undecoded\)")
+        return sum(bool(pattern.match(op["description"])) for op in history)
+
+    before = dropped()
+    request = send()
+    cluster.wait(lambda: dropped() > before)
+    return request
 
 
 def overwrite_at_random(pool, name, k=K):

@@ -54,6 +54,25 @@ TEST(CephProfile, ACompleteOneIsKeptInSilence) {
   EXPECT_EQ(messages.str(), "");
 }
 
+// What `ceph osd erasure-code-profile set` says against a profile that a pool may have.
+std::string objection(const std::string& settings) {
+  ceph::Profile profile = parse_profile("plugin=blrc " + settings);
+  Plugin instance;
+  EXPECT_EQ(call_factory(profile, &instance, nullptr), 0) << settings;
+  std::ostringstream messages;
+  return instance->init(profile, &messages) == 0 ? "" : messages.str();
+}
+
+TEST(CephProfile, OnlyANewOneNeedsADistanceOrAWordOnKernelClients) {
+  EXPECT_THAT(objection("k=15 m=6"), HasSubstr("add d=5 for a new pool, or d=4"));
+  EXPECT_THAT(objection("k=15 m=6 zones=4"), HasSubstr("add d=5"));
+  EXPECT_THAT(objection("k=28 m=7 d=5"), HasSubstr("add kernel-clients=none"));
+  EXPECT_THAT(refusal("k=28 m=7 d=5 kernel-clients=yes"), HasSubstr("can only be none"));
+  EXPECT_EQ(objection("k=28 m=7 d=5 groups=4 format=2 crush-root=default "
+                      "crush-failure-domain=host crush-device-class="),
+            "");
+}
+
 TEST(CephProfile, GivesTheCountsOfItsCode) {
   const Plugin plugin = load("plugin=blrc k=7 m=9");
   EXPECT_EQ(plugin->get_chunk_count(), 16u);

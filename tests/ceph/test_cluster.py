@@ -7,7 +7,7 @@ from collections import Counter
 
 import pytest
 from pools import (CHUNK, MIN_SIZE, OBJECTS, STRIPE, D, K, N, R, assert_deep_scrub_is_clean,
-                   assert_intact, overwrite_at_random, reads_of)
+                   assert_intact, overwrite_at_random, reads_of, turned_away)
 
 
 @pytest.fixture(scope="module")
@@ -15,19 +15,6 @@ def columns(tool):
     """For each chunk, the data chunks that it sums, as bits."""
     identity = b"".join(bytes([1 << index]) * CHUNK for index in range(K))
     return [chunk[0] for chunk in tool.encode("k=4,m=8", N, identity)]
-
-
-def turned_away(cluster, pool, send):
-    """Sends a request, and waits until the primary drops it for the client to retry later."""
-    def dropped():
-        history = json.loads(cluster.tell(pool.primary(), "dump_historic_ops"))["ops"]
-        pattern = re.compile(rf"osd_op\(client\S+ {pool.pgs[0]}s\d+ \S+ \(undecoded\)")
-        return sum(bool(pattern.match(op["description"])) for op in history)
-
-    before = dropped()
-    request = send()
-    cluster.wait(lambda: dropped() > before)
-    return request
 
 
 def test_objects_read_back(cluster, pool, mutable):

@@ -5,18 +5,20 @@ import re
 from pathlib import Path
 
 import pytest
-from cluster import RELEASE, Pool
+from cluster import Pool
 from pools import (ON_SITE, RACKS, assert_deep_scrub_is_clean, assert_intact, create_pool, fill,
-                   overwrite_at_random, pool_command)
+                   follow_advice, overwrite_at_random, overwrite_profile, pool_command)
 
 FOLDED = ["k=8", "m=4", *ON_SITE]
+FLAT = ["k=8", "m=4", "crush-failure-domain=osd"]  # under the root without racks
 SPARE = 12  # an OSD in no rack
 
 
 @pytest.fixture(scope="module")
 def watched(site):
     with site.manager(Path(os.environ["BLRC_CEPH_MODULE"])):
-        site.mon("mgr module enable", module="blrc")
+        create_pool(site, "first", FLAT, 1)  # which enables the module
+        site.remove_pool("first")
         yield site
 
 
@@ -74,9 +76,7 @@ def test_growing_replacing_a_disk_and_taking_a_rack_down(cluster, code, request)
     done = pool_command(cluster, "ok-to-stop", f"osd.{disk}")
     assert (done.returncode, done.stdout) == (0, f"{name}: stays readable\nok to stop\n")
     cluster.kill([disk])
-    cluster.mon("osd destroy-actual", id=disk, yes_i_really_mean_it=True)
-    cluster.format_osds([disk])
-    cluster.revive()
+    cluster.replace_disk(disk)
     wait_for_reports(cluster, pool)
 
     done = pool_command(cluster, "ok-to-stop", "rack1")
@@ -107,21 +107,19 @@ def test_the_usual_rule_for_racks_is_unsafe_without_zones(cluster):
         cluster.mon("osd pool create", pool=plugin, pg_num=1, pool_type="erasure",
                     erasure_code_profile=plugin, rule="racks")
         pools.append(Pool(cluster, plugin))
-        pools[-1].set("min_size", 8)
     cluster.remove_pool("racks")  # only now, or Ceph 20 would remove the rule with it
     ours, control = map(fill, pools)
 
     done = pool_command(cluster, "check")
     assert done.returncode == 1 and "give the pool a rule that puts at most 3" in done.stdout
     line, rack = re.search(r"(an outage of (\w+) would make 1 of 1 .*)", done.stdout).groups()
-    assert f"blrc: {line}" in warnings(cluster, "BLRC_MIN_SIZE", "BLRC_PLACEMENT")
+    assert f"blrc: {line}" in warnings(cluster, "BLRC_PLACEMENT")
 
     for pool in pools:
         wait_for_reports(cluster, pool)
     for min_size, answer in (12, "not ok to stop, since I/O would wait"), (8, "\nok to stop"):
         control.set("min_size", min_size)
         cluster.wait(lambda: answer in pool_command(cluster, "ok-to-stop", "osd.0").stdout)
-    assert cluster.run("ceph", "osd", "ok-to-stop", *map(str, RACKS[rack])).returncode == 0
     done = pool_command(cluster, "ok-to-stop", rack)
     assert (done.returncode, done.stdout) == (
         1, "blrc: UNSAFE: 1 of 1 placement groups would be unreadable\n")
@@ -152,15 +150,50 @@ def test_ok_to_stop_counts_the_replicas_of_other_pools(cluster):
     assert answers("ok to stop\n", first) and answers(refusal, first, second)
 
 
-def test_a_pool_whose_profile_was_overwritten_is_not_passed(cluster):
-    create_pool(cluster, "forced", [*FOLDED, "zones=3"], 1).wait_until("clean")
-    done = cluster.run("ceph", "osd", "erasure-code-profile", "set", "forced", "plugin=blrc", "k=4",
-                       "m=4", "--force", *["--yes-i-really-mean-it"] * (RELEASE > 16))
-    assert done.returncode == 0, done.stderr
-    cause = "it has 12 chunks, but its profile has since been overwritten"
-    assert warnings(cluster, "BLRC_UNCHECKED") == [f"forced: {cause}"]
-    done = pool_command(cluster, "check")
-    assert done.returncode == 1 and cause in done.stdout
+def test_the_module_raises_a_low_min_size_once_no_placement_group_would_stop(cluster):
+    pool = fill(create_pool(cluster, "low", FLAT, 1))
+    cluster.kill(pool.osds()[:3])
+    pool.set("min_size", 9)  # Ceph's own, which earlier releases left
+    pool.set("nosizechange", "true")
+    warnings(cluster, "BLRC_MIN_SIZE")
+    assert_intact(pool)
+    assert pool.get("min_size") == 9
+
+    cluster.revive()
+    cluster.wait(lambda: "blrc pool low: raised min_size from 9"
+                 in (cluster.root / "cluster.log").read_text())
+    assert pool.get("min_size") == 10 and pool.get("nosizechange")
+    warnings(cluster)
+
+
+def test_the_module_accepts_what_io_during_outage_sets_and_no_less(cluster):
+    with cluster.monitor_option("osd_pool_default_flag_nosizechange", "true"):
+        pool = create_pool(cluster, "brave", ["k=6", "m=6", "d=4", "zones=3", *ON_SITE,
+                                              "--io-during-outage"], 1)
+    assert pool.get("min_size") == 8 and pool.get("nosizechange")
+    pool.set("nosizechange", "false")
+    pool.set("min_size", 7)
+    cluster.wait(lambda: pool.get("min_size") == 8)
+    cluster.shell("ceph config set mgr mgr/blrc/io_during_outage others")
+    warnings(cluster, "BLRC_MIN_SIZE")
+    assert pool.get("min_size") == 8
+
+
+def test_an_overwritten_profile_is_an_error_until_it_is_undone(cluster):
+    cluster.shell(f"ceph osd erasure-code-profile set forced plugin=blrc d=4 {' '.join(FLAT)}\n"
+                  "ceph osd pool create forced 1 1 erasure forced")
+    pool = fill(Pool(cluster, "forced"))
+    cluster.wait(lambda: any(f'"{pool.io.get_pool_id()}": ' in option["value"]
+                             for option in cluster.mon("config dump")))  # the module has seen it
+    overwrite_profile(cluster, "forced", "plugin=blrc", "d=3", *FLAT)
+    [line] = warnings(cluster, "BLRC_UNCHECKED")
+    assert cluster.mon("health")["checks"]["BLRC_UNCHECKED"]["severity"] == "HEALTH_ERR"
+    assert "cannot be judged" in pool_command(cluster, "ok-to-stop", "osd.0").stderr
+    follow_advice(cluster, line)
+    warnings(cluster)
+    cluster.kill([pool.primary()])  # so that one makes its code anew
+    cluster.revive()
+    assert_intact(pool)
 
 
 def test_an_upmap_is_judged_before_its_data_moves(cluster):
@@ -183,7 +216,7 @@ def test_an_upmap_is_judged_before_its_data_moves(cluster):
     assert "rack0 would make 1 of 1 placement groups unreadable once their data" in done.stdout
     warnings(cluster, "BLRC_PLACEMENT")
 
-    assert cluster.run(*re.search("run: (.*)", done.stdout)[1].split()).returncode == 0
+    follow_advice(cluster, done.stdout)
     warnings(cluster)
     cluster.mon("osd unset", key="nobackfill")
     for option in short_log:

@@ -22,7 +22,7 @@ def test_the_whole_life_of_an_object(running, settings):
     cluster.start_afresh(n + n // 16)
     name = f"length{n}"
     for done in (pool_command(cluster, "create", name, *settings.split(),
-                              "crush-failure-domain=osd", "--pg-num=1"),
+                              "crush-failure-domain=osd", "kernel-clients=none", "--pg-num=1"),
                  pool_command(cluster, "check", name)):
         assert done.returncode == 0, done.stdout + done.stderr
         assert ("kernel RBD and CephFS mounts cannot use it" in done.stderr) == (n > 32)

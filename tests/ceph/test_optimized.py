@@ -5,7 +5,7 @@ import random
 
 import pytest
 from pools import (CHUNK, OBJECTS, assert_deep_scrub_is_clean, assert_intact, create_pool, fill,
-                   reads_of)
+                   pool_command, reads_of)
 
 # Ceph uses parity deltas only where they save reads, which takes k > m + 1. The last is folded.
 CODES = {"deltas": (9, 5, 4), "short": (4, 8, 6), "odd": (9, 5, 5)}
@@ -127,3 +127,12 @@ def test_recovery_goes_around_chunks_that_fail(cluster, optimized):
         for name, (_, data) in objects.items():
             assert pool.read(name) == data
             pool.finish(pool.io.aio_remove(name))
+
+
+def test_create_says_what_a_pool_loses_that_is_optimized_by_default(cluster):
+    with cluster.monitor_option("osd_pool_default_flag_ec_optimizations", "true"):
+        done = pool_command(cluster, "create", "eager", "k=4", "m=8", "crush-failure-domain=osd",
+                            "--pg-num=1")
+    assert "min_size=8\n" in done.stdout and done.returncode == 0, done.stdout + done.stderr
+    assert "a parity is rebuilt from 4 chunks and not from its group" in done.stdout
+    cluster.remove_pool("eager")

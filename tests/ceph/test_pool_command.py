@@ -1,12 +1,12 @@
 """blrc-ceph-pool in a real cluster."""
 
 import os
-import re
 import shutil
 
 import pytest
 from cluster import NOWHERE
-from pools import MIN_SIZE, SETTINGS, N, assert_intact, create_pool, fill, pool_command
+from pools import (MIN_SIZE, SETTINGS, N, assert_intact, assert_nothing_called, create_pool, fill,
+                   follow_advice, overwrite_profile, pool_command)
 
 
 def test_create_sets_min_size(cluster, pool):
@@ -22,14 +22,25 @@ def test_create_again_changes_nothing(cluster):
     assert cluster.mon("osd dump")["pools"] == before
 
 
-def test_create_takes_up_an_interrupted_run(cluster):
-    cluster.mon("osd erasure-code-profile set", name="cut", profile=["plugin=blrc", *SETTINGS])
-    cluster.mon("osd crush rule create-erasure", name="cut", profile="cut")
-    cluster.mon("osd pool create", pool="cut.blrc-draft", pg_num=1, pool_type="erasure",
-                erasure_code_profile="cut", rule="cut")
-    assert create_pool(cluster, "cut", SETTINGS, 1).get("min_size") == MIN_SIZE
-    assert "cut.blrc-draft" not in cluster.client.list_pools()
-    cluster.remove_pool("cut")
+def test_create_needs_no_change_of_size(cluster):
+    with cluster.monitor_option("osd_pool_default_flag_nosizechange", "true"):
+        pool = create_pool(cluster, "fixed", SETTINGS, 1)
+    assert pool.get("min_size") == MIN_SIZE and pool.get("nosizechange")
+    cluster.remove_pool("fixed")
+
+
+def test_create_names_an_osd_that_has_not_loaded_the_plugin(cluster):
+    cluster.kill([9, 11])
+    cluster.launch("osd.9", "--osd-erasure-code-plugins", "jerasure")
+    cluster.wait(lambda: cluster.mon("osd dump")["osds"][9]["up"])
+    done = pool_command(cluster, "create", "bare", *SETTINGS)
+    assert done.returncode == 2 and "the plugin is not loaded in osd.9;" in done.stderr
+    assert_nothing_called(cluster, "bare")
+
+    cluster.kill([9])
+    done = pool_command(cluster, "create", "bare", *SETTINGS, "--pg-num=1")
+    assert "cannot ask osd.9, osd.11 for the plugin" in done.stderr and done.returncode == 0
+    cluster.remove_pool("bare")
 
 
 def test_a_small_stripe_unit_is_taken_and_overwrites_no_profile(cluster):
@@ -50,13 +61,11 @@ def test_a_small_stripe_unit_is_taken_and_overwrites_no_profile(cluster):
     cluster.remove_pool("fine")
 
 
-def test_create_names_a_stronger_code_unless_d_is_given(cluster):
-    for name, d in ("open", []), ("given", ["d=4"]):
-        done = pool_command(cluster, "create", name, "k=7", "m=5", *d, "crush-failure-domain=osd",
-                            "--pg-num=1")
-        assert f"{name}: ok: k=7 m=5 d=4" in done.stdout
-        assert ("note: with d=5, 7+5 would survive any 4 losses instead of 3" in done.stdout) != (
-            bool(d))
+def test_create_takes_the_strongest_code_that_reads_no_more_unless_d_is_given(cluster):
+    for name, settings, d in ("open", [], 5), ("given", ["d=4"], 4):
+        done = pool_command(cluster, "create", name, "k=8", "m=5", *settings,
+                            "crush-failure-domain=osd", "--pg-num=1")
+        assert f"{name}: ok: k=8 m=5 d={d}" in done.stdout, done.stderr
         cluster.remove_pool(name)
 
 
@@ -76,11 +85,13 @@ def test_numbers_that_are_not_finite_are_no_obstacle(cluster, tmp_path, monkeypa
     (["single", "k=7", "m=9"], "pool single exists, with another profile"),
     (["bad", "plugin=isa", "k=4", "m=2"], "only pools with plugin=blrc"),
     (["bad", "k=4", "m=8", "group=4"], "unknown profile key 'group'"),
+    (["bad", "k=27", "m=6", "d=4"], "add kernel-clients=none"),
+    (["bad", "k=15", "m=6", "format=1"], "add d=5 for a new pool"),
     (["bad", "k=4", "m=8", "format=2"], "is stored in format=1"),
     (["bad", "k=4", "m=8", "crush-osds-per-failure-domain=2"], "create zones="),
     (["bad", "k=4", "m=8", "stripe_unit=100"], "does not match ec profile alignment"),
     (["bad", "k=4", "m=8", "crush-root=nowhere"], "nowhere does not exist"),
-    (["bad", "k=10", "m=10", "crush-failure-domain=osd"],
+    (["bad", "k=10", "m=10", "d=6", "crush-failure-domain=osd"],
      "min_size 16, and its CRUSH rule can place only 14 of 20 chunks: it needs 20 osds under"),
     (["bad", "k=4", "m=8"], "can place only 0 of 12 chunks: it needs 12 hosts under default"),
     (["bad", *SETTINGS, "--pg-num=32768"], "exceeds"),
@@ -88,22 +99,38 @@ def test_numbers_that_are_not_finite_are_no_obstacle(cluster, tmp_path, monkeypa
 def test_a_failed_create_says_why_and_leaves_nothing(cluster, arguments, cause):
     done = pool_command(cluster, "create", *arguments)
     assert done.returncode == 2 and cause in done.stderr
-    for listing in "osd pool ls", "osd crush rule ls", "osd erasure-code-profile ls":
-        assert not [name for name in cluster.mon(listing) if name.startswith("bad")]
+    assert_nothing_called(cluster, "bad")
 
 
-def test_check_finds_the_default_min_size_and_its_advice_works(cluster):
-    done = cluster.run("ceph", "osd", "erasure-code-profile", "set", "manual", "plugin=blrc",
-                       *SETTINGS)
-    assert "can lose data unless its min_size is 8" in done.stderr
-    cluster.mon("osd pool create", pool="manual", pg_num=1, pool_type="erasure",
-                erasure_code_profile="manual")
+def test_check_finds_a_low_min_size_and_its_advice_works(cluster, mutable):
+    mutable.set("min_size", 5)
+    mutable.set("nosizechange", "true")
     done = pool_command(cluster, "check")
     assert done.returncode == 1
-    assert "single: ok" in done.stdout and "manual: UNSAFE: min_size is 5" in done.stdout
-    assert cluster.run(*re.search("run: (.*)", done.stdout)[1].split()).returncode == 0
-    assert pool_command(cluster, "check", "manual").returncode == 0
-    cluster.remove_pool("manual")
+    assert "single: ok" in done.stdout and "mutable: UNSAFE: min_size is 5" in done.stdout
+    follow_advice(cluster, done.stdout)
+    assert pool_command(cluster, "check", "mutable").returncode == 0 and mutable.get("nosizechange")
+    mutable.set("nosizechange", "false")
+
+
+def test_check_finds_a_wrong_stripe_width(cluster):
+    """It is what 4+4 would get if the monitor took the answer for min_size as k."""
+    with cluster.monitor_option("osd_pool_erasure_code_stripe_unit", 6400):
+        done = pool_command(cluster, "create", "skewed", "k=4", "m=4", "crush-failure-domain=osd",
+                            "--pg-num=1")
+    assert done.returncode == 1 and "UNSAFE: stripe_width is 25600" in done.stdout
+    cluster.remove_pool("skewed")
+
+
+@pytest.mark.parametrize("settings", [["plugin=blrc", "d=4"], ["plugin=jerasure"]])
+def test_check_finds_an_overwritten_profile_and_its_advice_works(cluster, settings):
+    before = cluster.mon("osd erasure-code-profile get", name="single")
+    overwrite_profile(cluster, "single", *settings, *SETTINGS)
+    done = pool_command(cluster, "check")
+    assert done.returncode == 1 and "single: UNSAFE: its profile was overwritten" in done.stdout
+    follow_advice(cluster, done.stdout)
+    assert cluster.mon("osd erasure-code-profile get", name="single") == before
+    assert pool_command(cluster, "check").returncode == 0
 
 
 def test_ok_to_stop_approves_nothing_that_it_cannot_judge(cluster):
@@ -133,7 +160,7 @@ def test_check_counts_the_domains_that_can_take_a_chunk(cluster, annex):
         return pool_command(cluster, "check", "small")
 
     done = pool_command(cluster, "create", "small", "k=2", "m=4", "crush-root=annex", "--pg-num=1")
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0 and "degraded" not in done.stderr
 
     done = check_without(0)
     assert done.returncode == 0 and "small: ok" in done.stdout

@@ -3,7 +3,7 @@
 import pytest
 from cluster import NOWHERE, RELEASE, Pool
 from pools import (CHUNK, OBJECTS, ON_SITE, RACKS, assert_deep_scrub_is_clean, assert_intact,
-                   fill, overwrite_at_random, pool_command)
+                   assert_nothing_called, fill, overwrite_at_random, pool_command)
 
 ZONED = ["k=6", "m=6", "d=4", "zones=3", *ON_SITE]
 
@@ -61,6 +61,8 @@ def test_the_lower_min_size_takes_a_flag_and_prints_its_risk(site, tool):
              for rack in RACKS.values()]
     assert (f"rack is down in {sum(fatal) / 24:.1%} of cases, and 18.2% of all sets of 5 failures "
             f"do; none does for {fatal.count(0)} of each placement group's 3 racks") in done.stdout
+    assert pool_command(site, "check", "bold").stdout == done.stdout
+    site.mon("config rm", who="mgr", name="mgr/blrc/io_during_outage")
     assert "UNSAFE: min_size is 8" in pool_command(site, "check", "bold").stdout
     assert pool_command(site, "check", "bold", "--io-during-outage").stdout == done.stdout
     site.remove_pool("bold")
@@ -89,11 +91,10 @@ def test_the_shortest_code_has_zones_too(site):
     ("k=40 m=20 d=6 groups=12", "only 12 of 60 chunks: it needs 3 racks times 20 osds"),
     ("k=82 m=44 d=4 groups=42", "only 12 of 126 chunks: it needs 3 racks times 42 osds")])
 def test_too_few_racks_or_osds_leave_nothing(site, settings, lack):
-    done = pool_command(site, "create", "wide", *ZONED, *settings.split())
+    done = pool_command(site, "create", "wide", *ZONED, *settings.split(), "kernel-clients=none")
     assert done.returncode == 2
     assert f"{lack} under site" in done.stderr
-    for listing in "osd pool ls", "osd crush rule ls", "osd erasure-code-profile ls":
-        assert not [name for name in site.mon(listing) if name.startswith("wide")]
+    assert_nothing_called(site, "wide")
 
 
 def test_a_rule_that_ignores_the_zones_is_refused(site):

@@ -116,7 +116,7 @@ def test_the_ceph_plugin(usr, tmp_path):
         ",".join(map(str, survivors)), "object", cwd=tmp_path, CEPH_CONF="/dev/null",
         CEPH_ARGS=f"--no-mon-config --erasure-code-dir={plugins}")
     assert (tmp_path / "object").read_bytes() == stored[:10 * 4096]
-    assert "min_size" in run(usr / "bin/blrc-ceph-pool", "--help")
+    assert "ok-to-stop" in run(usr / "bin/blrc-ceph-pool", "--help")
 
 
 def test_lintian_has_no_warning():

@@ -6,11 +6,15 @@ import functools
 import json
 import re
 import shutil
+import subprocess
 import tempfile
 from typing import Any
 
 from .failure import Failure, run
 from .maps import NOWHERE, Maps, Pool
+from .records import Records
+
+PRELOADED = "osd_erasure_code_plugins"
 
 
 def parse_json(text: str) -> Any:
@@ -42,10 +46,27 @@ class Ceph:
         return run(self.command, *words).stderr
 
     def query(self, *words: str) -> Any:
+        answer = run(self.command, *words, "--format=json").stdout
         try:
-            return parse_json(run(self.command, *words, "--format=json").stdout)
+            return parse_json(answer.strip() or "null")
         except ValueError as error:
             raise Failure(f"ceph {' '.join(words)} printed no JSON: {error}") from error
+
+    def monitor(self, prefix: str, **arguments: Any) -> Any:
+        """The arguments come in the command's order, and one that is True is a flag."""
+        return self.query(*prefix.split(), *(f"--{name}" if value is True else value
+                                             for name, value in arguments.items()))
+
+    @functools.cached_property
+    def records(self) -> Records:
+        return Records(self.monitor)
+
+    def preloaded_plugins(self) -> dict[int, list[str]]:
+        """Of each OSD that answers. One that is down makes ceph fail, after it has asked all."""
+        said = subprocess.run([*self.command, "tell", "osd.*", "config", "get", PRELOADED,
+                               "--format=json"], capture_output=True, text=True).stdout
+        return {int(osd): re.findall(r"\w+", plugins) for osd, plugins in
+                re.findall(rf'osd\.(\d+): {{\s*"{PRELOADED}":\s*"(.*?)"', said)}
 
     def maps(self) -> Maps:
         dump = self.query("osd", "dump")
@@ -56,4 +77,5 @@ class Ceph:
                 self.run("osd", "getmap", str(dump["epoch"]), "-o", file.name)
                 return file.read()
 
-        return Maps(dump, self.query("osd", "crush", "dump"), lambda pool: locate(stored(), pool))
+        return Maps(dump, self.query("osd", "crush", "dump"), lambda pool: locate(stored(), pool),
+                    self.records.profiles)

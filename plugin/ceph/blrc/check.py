@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import sys
 
+from .ceph import Ceph
 from .chunks import Chunks, Profile
 from .failure import Failure, run
 from .maps import Maps
+from .profiles import remember
 from .verdict import Fault, judge
 
 KERNEL_MAX_CHUNKS = 32  # Linux's CEPH_PG_MAX_SIZE
@@ -61,11 +64,15 @@ def check_pool(maps: Maps, name: str, outage_io: bool) -> bool:
     return not verdict.findings
 
 
-def check(maps: Maps, names: list[str], outage_io: bool) -> bool:
+def check(ceph: Ceph, names: list[str], outage_io: bool) -> bool:
     """Reports on the named pools, or on every blrc pool. Returns whether all are ok."""
+    maps = ceph.maps()
+    with contextlib.suppress(Failure):  # a user who may only read can still check
+        remember(maps, ceph.records)
     for name in names:
         if name not in maps.ours:
             raise Failure(f"pool {name} does not {'use blrc' if name in maps.pools else 'exist'}")
     if not maps.ours:
         print("no pool uses blrc")
-    return all([check_pool(maps, name, outage_io) for name in names or maps.ours])
+    return all([check_pool(maps, name, outage_io or name in ceph.records.outage_pools)
+                for name in names or maps.ours])

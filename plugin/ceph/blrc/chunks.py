@@ -47,6 +47,9 @@ class Chunks:
         require(library().blrc_code_create(ctypes.byref(self._code), k, self.m, self.d, groups))
         weakref.finalize(self, library().blrc_code_destroy, self._code)
 
+    def min_size(self, outage_io: bool) -> int:
+        return self.outage_min_size if outage_io else self.safe_min_size
+
     def survive(self, lost: Iterable[int]) -> bool:
         gone = bytes(sorted(lost))
         if gone not in self._answers:

@@ -1,8 +1,4 @@
-"""Create and check Ceph pools that use the blrc plugin.
-
-Ceph's default min_size, k + 1, accepts writes that one more loss makes unreadable with these
-codes. A safe pool has min_size = n - d + 2.
-"""
+"""Create and check Ceph pools that use the blrc plugin."""
 
 import argparse
 import sys
@@ -59,7 +55,7 @@ def main(version: str) -> int:
             safe = create(ceph, arguments.pool, dict(arguments.settings), arguments.pg_num,
                           arguments.io_during_outage)
         elif arguments.verb == "check":
-            safe = check(ceph.maps(), arguments.pools, arguments.io_during_outage)
+            safe = check(ceph, arguments.pools, arguments.io_during_outage)
         else:
             safe = ok_to_stop(ceph, arguments.names)
     except Failure as failure:

@@ -6,11 +6,14 @@ import contextlib
 import json
 import re
 import subprocess
+import sys
 
-from .ceph import Ceph
+from .ceph import PRELOADED, Ceph
 from .check import check
 from .chunks import Chunks, Profile
 from .failure import Failure
+from .maps import Maps
+from .min_size import set_min_size
 
 
 def create_zoned_rule(ceph: Ceph, name: str, profile: Profile, chunks: Chunks) -> None:
@@ -49,24 +52,38 @@ def set_profile(ceph: Ceph, name: str, settings: Profile, existing: Profile | No
     return remarks
 
 
-def create(ceph: Ceph, name: str, settings: Profile, pg_num: int | None, outage_io: bool) -> bool:
-    """Makes a profile, a CRUSH rule and a pool, all called `name`."""
-    if settings.get("plugin", "blrc") != "blrc":
-        raise Failure("this command makes only pools with plugin=blrc")
-    if outage_io and "zones" not in settings:
-        raise Failure("--io-during-outage is for a pool with zones=Z")
-    settings = {"plugin": "blrc", **settings}
-    maps = ceph.maps()
-    pools, profiles = maps.pools, maps.profiles
-    if name in pools:
-        if not settings.items() <= profiles.get(pools[name]["erasure_code_profile"], {}).items():
-            raise Failure(f"pool {name} exists, with another profile")
-        return check(maps, [name], outage_io)
+def set_strongest_profile(ceph: Ceph, name: str, settings: Profile,
+                          existing: Profile | None) -> str:
+    """Takes the distance that the plugin offers, if numbers without one select a weaker code."""
+    try:
+        return set_profile(ceph, name, settings, existing)
+    except Failure as refusal:
+        offer = re.search(r"add d=(\d+)", str(refusal))
+        if not offer or settings.keys() & {"order", "format"}:  # those belong to the weaker one
+            raise
+        return set_profile(ceph, name, {**settings, "d": offer[1]}, existing)
 
-    # The pool gets its name last, so no client finds it with the default min_size, even if we are
-    # interrupted. A second run takes up the draft.
-    draft = f"{name}.blrc-draft"
-    if draft not in pools and name in ceph.query("osd", "crush", "rule", "ls"):
+
+def names_of(osds: set[int]) -> str:
+    return ", ".join(f"osd.{osd}" for osd in sorted(osds))
+
+
+def require_plugin(ceph: Ceph, maps: Maps, rule: str) -> None:
+    """An OSD without it aborts when it is given a chunk, and at every start after that."""
+    osds = maps.crush.reach(rule)
+    loaded = {osd for osd, plugins in ceph.preloaded_plugins().items() if "blrc" in plugins}
+    if lacking := (osds & maps.osds_up) - loaded:
+        raise Failure(f"the plugin is not loaded in {names_of(lacking)}; install it there, add "
+                      f"blrc to {PRELOADED}, and restart each")
+    if down := osds - maps.osds_up:
+        print(f"blrc-ceph-pool: warning: cannot ask {names_of(down)} for the plugin; see that each "
+              "has it before it starts", file=sys.stderr)
+
+
+def create_pool(ceph: Ceph, maps: Maps, name: str, settings: Profile, pg_num: int | None,
+                outage_io: bool) -> str:
+    """Makes all three or nothing. Returns the plugin's remarks."""
+    if name in ceph.query("osd", "crush", "rule", "ls"):
         raise Failure(f"a CRUSH rule called {name} exists, and may not fit the profile; "
                       "remove it or choose another name")
 
@@ -74,32 +91,59 @@ def create(ceph: Ceph, name: str, settings: Profile, pg_num: int | None, outage_
         def undo_with(*words: str) -> None:
             undo.callback(lambda: subprocess.run([*ceph.command, *words], capture_output=True))
 
-        remarks = set_profile(ceph, name, settings, profiles.get(name))
-        if name not in profiles:
+        remarks = set_strongest_profile(ceph, name, settings, maps.profiles.get(name))
+        if name not in maps.profiles:
             undo_with("osd", "erasure-code-profile", "rm", name)
         profile = ceph.query("osd", "erasure-code-profile", "get", name)
         chunks = Chunks(profile)
-        min_size = chunks.outage_min_size if outage_io else chunks.safe_min_size
-        if draft not in pools:
-            if chunks.zone_type:
-                create_zoned_rule(ceph, name, profile, chunks)
-            else:
-                ceph.run("osd", "crush", "rule", "create-erasure", name, name)
-            undo_with("osd", "crush", "rule", "rm", name)
-            # Before the pool is made, since monitors refuse to delete one.
-            placed, lack = ceph.maps().crush.shortage(name, chunks.n)
-            if placed < min_size:
-                raise Failure(f"pool {name} would need min_size {min_size}, and {lack}")
-            if chunks.zone_type and placed < chunks.n:
-                raise Failure(f"pool {name} might not survive a {chunks.zone_type}, since {lack}")
-            counts = [] if pg_num is None else [str(pg_num)] * 2
-            ceph.run("osd", "pool", "create", draft, *counts, "erasure", name, name)
-        undo.pop_all()
+        if chunks.zone_type:
+            create_zoned_rule(ceph, name, profile, chunks)
+        else:
+            ceph.run("osd", "crush", "rule", "create-erasure", name, name)
+        undo_with("osd", "crush", "rule", "rm", name)
 
-    ceph.run("osd", "pool", "set", draft, "min_size", str(min_size))
-    ceph.run("osd", "pool", "rename", draft, name)
-    safe = check(ceph.maps(), [name], outage_io)
-    # In the plugin's words: what a folded code gives up, and what a higher d would gain.
+        # Before the pool is made, since monitors refuse to delete one.
+        maps = ceph.maps()
+        placed, lack = maps.crush.shortage(name, chunks.n)
+        if placed < (min_size := chunks.min_size(outage_io)):
+            raise Failure(f"pool {name} would need min_size {min_size}, and {lack}")
+        if chunks.zone_type and placed < chunks.n:
+            raise Failure(f"pool {name} might not survive a {chunks.zone_type}, since {lack}")
+        require_plugin(ceph, maps, name)
+        counts = [] if pg_num is None else [str(pg_num)] * 2
+        ceph.run("osd", "pool", "create", name, *counts, "erasure", name, name)
+        undo.pop_all()
+    return remarks
+
+
+def create(ceph: Ceph, name: str, settings: Profile, pg_num: int | None, outage_io: bool) -> bool:
+    """Makes a profile, a CRUSH rule and a pool, all called `name`, and has the manager watch it."""
+    if settings.get("plugin", "blrc") != "blrc":
+        raise Failure("this command makes only pools with plugin=blrc")
+    if outage_io and "zones" not in settings:
+        raise Failure("--io-during-outage is for a pool with zones=Z")
+    settings = {"plugin": "blrc", **settings}
+    maps, remarks = ceph.maps(), ""
+    if is_new := name not in maps.pools:
+        remarks = create_pool(ceph, maps, name, settings, pg_num, outage_io)
+        maps = ceph.maps()
+    elif not settings.items() <= {"kernel-clients": "none", **maps.ours.get(name, {})}.items():
+        raise Failure(f"pool {name} exists, with another profile")
+
+    if is_new or outage_io:
+        others = ceph.records.outage_pools - {name}
+        ceph.records.store_outage_pools(others | {name} if outage_io else others)
+        # A monitor that still runs an earlier plugin has given it Ceph's default.
+        if maps.pools[name]["min_size"] != (wanted := Chunks(maps.ours[name]).min_size(outage_io)):
+            set_min_size(ceph.monitor, maps.pools[name], wanted)
+    try:
+        ceph.run("mgr", "module", "enable", "blrc")
+    except Failure as failure:
+        print(f"blrc-ceph-pool: warning: no manager will watch the pool: {failure}",
+              file=sys.stderr)
+
+    safe = check(ceph, [name], outage_io)
+    # In the plugin's words, what a folded code gives up.
     for note in re.findall(r"blrc: ([^.]* any \d+ losses[^.]*)", remarks):
         print(f"{name}: note: {note}")
         ceph.run("log", f"blrc pool {name}: {note}")

@@ -45,6 +45,11 @@ class Crush:
         # A device class has a copy of each bucket, called BUCKET~CLASS.
         return {self.ids[take["item_name"].partition("~")[0]] for take, _ in self.takes(rule_key)}
 
+    def reach(self, rule_key: int | str) -> set[int]:
+        """The OSDs to which a rule may give a chunk."""
+        return {item for take, _ in self.takes(rule_key) for item in self.subtree(take["item"])
+                if item >= 0}
+
     def types_kept_apart(self, rule_key: int | str) -> set[str]:
         """The types of bucket over which a rule sets out to spread the chunks."""
         types = {step["type"] for _, choices in self.takes(rule_key) for step in choices}

@@ -22,13 +22,18 @@ class Placement(NamedTuple):
 
 class Maps:
     def __init__(self, osdmap: dict[str, Any], crush: dict[str, Any],
-                 locate: Callable[[Pool], list[tuple[list[int], list[int]]]]) -> None:
+                 locate: Callable[[Pool], list[tuple[list[int], list[int]]]],
+                 remembered: dict[int, Profile]) -> None:
         """Takes the two maps as Ceph dumps them. `locate` lists a pool's up and acting sets."""
         self.pools: dict[str, Pool] = {pool["pool_name"]: pool for pool in osdmap["pools"]}
         self.profiles: dict[str, Profile] = osdmap["erasure_code_profiles"]
+        self.remembered = remembered
         self.ours = {name: profile for name, pool in self.pools.items()
                      if (profile := self.profiles.get(pool["erasure_code_profile"], {}))
-                     .get("plugin") == "blrc"}
+                     .get("plugin") == "blrc" or pool["pool"] in remembered}
+        self.last_pool: int = osdmap["pool_max"]
+        self.release: str = osdmap["require_osd_release"]
+        self.osds_up = {osd["osd"] for osd in osdmap["osds"] if osd["up"]}
         self.crush = Crush(crush, {osd["osd"] for osd in osdmap["osds"] if osd["in"]})
         self.upmapped = {entry["pgid"] for entry in osdmap["pg_upmap"]}
         # For each placement group, the OSD that CRUSH chose in place of each that an upmap put in.

@@ -8,7 +8,7 @@ from .ceph import Ceph
 from .chunks import Chunks
 from .failure import Failure
 from .maps import NOWHERE, Maps, Placement, Pool
-from .verdict import profile_problem
+from .profiles import change, doubt
 
 
 def complete_chunks(pg: Placement, stats: dict[str, Any] | None) -> dict[int, int]:
@@ -44,7 +44,7 @@ def ok_to_stop(ceph: Ceph, names: list[str]) -> bool:
     readable = True
     for name, profile in maps.ours.items():
         pool = maps.pools[name]
-        if cause := profile_problem(pool, profile):
+        if cause := change(maps, name) or doubt(maps, name):
             raise Failure(f"pool {name} cannot be judged: {cause}")
         chunks = Chunks(profile)
         lost = sum(not chunks.survive(set(range(chunks.n)) - held) for held in left[name])

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import enum
-import shlex
 from typing import NamedTuple
 
-from .chunks import Chunks, Profile
-from .maps import Maps, Pool
+from .chunks import Chunks
+from .maps import Maps
+from .min_size import command_line
 from .outages import Outages
+from .profiles import change, doubt, wrong_stripe_width
 
 
 class Fault(enum.Enum):
+    RECODED = enum.auto()
     PROFILE = enum.auto()
+    STRIPE_WIDTH = enum.auto()
     MIN_SIZE = enum.auto()
     PLACEMENT = enum.auto()
     NO_ROOM = enum.auto()
@@ -30,28 +33,23 @@ class Verdict(NamedTuple):
     shortage: str | None  # why it stays degraded
 
 
-def profile_problem(pool: Pool, profile: Profile) -> str | None:
-    """Why the profile does not tell the pool's code, if it does not."""
-    if "format" not in profile:
-        return "its profile does not record its code, as erasure-code-profile set would"
-    if int(profile["k"]) + int(profile["m"]) != pool["size"]:
-        return f"it has {pool['size']} chunks, but its profile has since been overwritten"
-    return None
-
-
 def judge(maps: Maps, name: str, outage_io: bool) -> Verdict:
     """With `outage_io`, a pool with zones may have the min_size that goes on without one."""
     pool, profile = maps.pools[name], maps.ours[name]
-    if cause := profile_problem(pool, profile):
+    if cause := change(maps, name):
+        return Verdict([Finding(Fault.RECODED, cause)], [], [], None)
+    if cause := doubt(maps, name):
         return Verdict([Finding(Fault.PROFILE, cause)], [], [], None)
     chunks = Chunks(profile)
     findings = []
 
-    needed = chunks.outage_min_size if outage_io else chunks.safe_min_size
+    if cause := wrong_stripe_width(pool["stripe_width"], profile):
+        findings.append(Finding(Fault.STRIPE_WIDTH, cause))
+
+    needed = chunks.min_size(outage_io)
     if pool["min_size"] < needed:
-        findings.append(Finding(Fault.MIN_SIZE,
-                                f"min_size is {pool['min_size']} and must be at least {needed}; "
-                                f"run: ceph osd pool set {shlex.quote(name)} min_size {needed}"))
+        findings.append(Finding(Fault.MIN_SIZE, f"min_size is {pool['min_size']} and must be at "
+                                f"least {needed}; run: {command_line(pool, needed)}"))
 
     placed, lack = maps.crush.shortage(pool["crush_rule"], pool["size"])
     if placed < pool["min_size"]:
@@ -63,4 +61,7 @@ def judge(maps: Maps, name: str, outage_io: bool) -> Verdict:
     remedies = dict.fromkeys(remedy for outage in unsafe for remedy in outage.remedies)
     notes = [f"{outage.text}; Reed-Solomon would not survive it under this rule either"
              for outage in outages if outage.inevitable]
+    if "ec_optimizations" in pool["flags_names"].split(","):
+        notes.append(f"it has allow_ec_optimizations, so a parity is rebuilt from {profile['k']} "
+                     "chunks and not from its group, and Ceph cannot turn that off again")
     return Verdict(findings, notes, list(remedies), lack if placed < pool["size"] else None)

@@ -13,8 +13,9 @@ ceph osd crush rule rm {0}
 ceph osd erasure-code-profile rm {0}
 """
 REMOVE_MODULE = """
-ceph config rm mgr mgr/blrc/io_during_outage
 ceph mgr module disable blrc
+ceph config rm mgr mgr/blrc/io_during_outage
+ceph config rm mgr mgr/blrc/profiles
 """
 STOCK = "jerasure lrc isa"
 LATE = 5  # an OSD that is down while the pools go
