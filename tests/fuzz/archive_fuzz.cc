@@ -67,6 +67,7 @@ struct Damaged {
 // Gives the fragment at `at` checksums that pass, whatever its header now says.
 void reseal(Bytes& file, size_t at) {
   Header header = read_metadata(&file[at]);
+  header.hash = read_hash(header.stripe_tag, &file[at]);
   if (header.payload_size <= file.size() - at - kHeaderSize) {
     header.payload_crc = extend_crc(0, file.data() + at + kHeaderSize, header.payload_size);
   }
@@ -221,11 +222,24 @@ void check_salvage(const Report& report, const Bytes& output, const Archive& tru
   require(output == expected, "whatever is reported as recovered equals the original");
 }
 
+// A hash of zeros is no damage.
+bool is_intact(const Bytes& file, const Archive& truth, int index) {
+  Bytes expected = truth.files[index];
+  if (file.size() != expected.size()) return false;
+  for (size_t at = 0; at < file.size(); at += truth.identity.stride()) {
+    if (std::all_of(&file[at] + kHashOffset, &file[at] + kHeaderSize, std::logical_not())) {
+      write_hash(0, 0, &expected[at]);
+    }
+  }
+  return file == expected;
+}
+
 void check_repair(const Repair& result, const Tree& before, const Tree& after,
                   const Archive& truth) {
   for (const Share& share : result.report.shares) {
     for (int index : result.repaired& share.fragments) {
-      require(after.at(share.folder / file_name(index)) == truth.files[index], "repair is exact");
+      require(is_intact(after.at(share.folder / file_name(index)), truth, index),
+              "repair is exact");
     }
   }
   if (result.report.loss) {
@@ -265,7 +279,7 @@ void read_back(const Code& code, const Archive& ours, const Archive& theirs, con
     check_salvage(salvage, salvaged, truth);
     for (int index : disks.count == 1 ? code.all() : IndexSet{}) {
       const auto file = tree.find(file_name(index));
-      const bool intact = file != tree.end() && file->second == truth.files[index];
+      const bool intact = file != tree.end() && is_intact(file->second, truth, index);
       require(lost || intact != verdict.problems.contains(index), "verify names the changed files");
     }
     check_repair(result, tree, read_disks(folders), truth);

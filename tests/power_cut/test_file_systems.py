@@ -98,7 +98,7 @@ POOLED = {
     "existing": "spread x && $BLRC encode $NEW x",
     "replaced": "$BLRC encode $OLD x && spread x && $BLRC encode --force 4+4 $NEW x",
     "repaired": "$BLRC encode $NEW x && spread x && rm x/00[0-4].frag && $BLRC repair x",
-    "recoded": "$BLRC encode $NEW x && spread x && $BLRC recode --force 4+8 x y",
+    "recoded": "$BLRC encode $NEW x && spread x && $BLRC recode --force 4+8 -d 6 x y",
     "several": "$BLRC encode 4+8 $NEW w x y z && rm -r x && $BLRC repair w x y z",
 }
 # It needs /dev/fuse, and the scratch folder may be in /dev/shm.

@@ -32,7 +32,7 @@ CASES = {
     "between disks": ("l m", "$BLRC encode 4+8 old l/x m/x",
                       "! strace -o trace -e inject=/^rename:signal=KILL:when=5 "
                       "$BLRC encode --force 4+8 new l/x m/x"),
-    "recode": ("o p", "$BLRC encode 7+9 new o/x p/x; rm o/x/$(ls o/x | head -n 1)",
+    "recode": ("o p", "$BLRC encode 7+9 -d 6 new o/x p/x; rm o/x/$(ls o/x | head -n 1)",
                "$BLRC recode 4+8 o/x p/x"),
     "no sync": ("n", "mkdir n/x", "cp new n/x/out"),
 }
