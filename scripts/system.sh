@@ -60,6 +60,7 @@ need system
 {
   flock 9
   [[ -e $root/made ]] || make_system "$1"
+  [[ -e $root/dev/fuse ]] || mknod -m 666 "$root/dev/fuse" c 10 229  # the tests of odd disks
   # It reaches the mirror as the host does, by the host's own settings.
   cp --remove-destination /etc/hosts /etc/resolv.conf "$root/etc"
   apt-config dump --no-empty Acquire::http Acquire::https Acquire::Check-Date \
