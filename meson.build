@@ -42,6 +42,11 @@ lightly_optimised = []
 if get_option('optimization') in ['2', '3', 'plain']
   lightly_optimised = cpp.get_supported_arguments('-O1', '-Wno-maybe-uninitialized')
 endif
+# For code that is so long that UBSan, or ASan's checks if they are inlined, take minutes to compile.
+lightly_sanitized = []
+if get_option('b_sanitize').contains('address') and cpp.get_id() == 'clang'
+  lightly_sanitized = ['-fno-sanitize=undefined', '-fsanitize-address-outline-instrumentation']
+endif
 
 subdir('src/code')
 subdir('src/plan')

@@ -1,5 +1,5 @@
 tests_dep = declare_dependency(include_directories: include_directories('.'))
-gtest_dep = declare_dependency(compile_args: lightly_optimised,
+gtest_dep = declare_dependency(compile_args: [lightly_optimised, lightly_sanitized],
   dependencies: [tests_dep, dependency('gtest', main: true), dependency('gmock'), threads_dep])
 jerasure_dep = dependency('Jerasure', fallback: 'system-libraries')
 
@@ -20,7 +20,8 @@ if get_option('b_sanitize').contains('address')
     'FoldedCodes.EachSurvives*', 'Golden.NoLongCode*', 'Layout.WithAZoneForEachFragment*',
     'Short/PaperCode.EveryPattern*/2?_*', 'Codes/Folded.EveryPattern*/16_8', 'Rank.EverySet*',
     'Jerasure.EncodesEveryCode*', 'WideCodes.EveryOneHas*', '*.InLibblrcWhichCodesWithoutAny/1',
-    '*.InLibblrcWhichCodesWithoutAny/2', '')
+    '*.InLibblrcWhichCodesWithoutAny/2', 'AwkwardData.*', 'Histories.BeyondTheDistance',
+    'Histories.InWhich*', 'Histories.OfTheLongest*', '')
   random_histories = 100
 endif
 

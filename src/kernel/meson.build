@@ -10,12 +10,7 @@ for_each_target = internal + {
   'dependencies': kernel_needs,
   'override_options': cpp20 + ['unity=off'],  # Highway's files include themselves
 }
-# UBSan, and ASan's checks if they are inlined, would take minutes to compile into these.
-loops_args = []
-if get_option('b_sanitize').contains('address') and cpp.get_id() == 'clang'
-  loops_args = ['-fno-sanitize=undefined', '-fsanitize-address-outline-instrumentation']
-endif
-loops_lib = static_library('blrc-loops', 'loops.cc', cpp_args: [targets_args, loops_args],
+loops_lib = static_library('blrc-loops', 'loops.cc', cpp_args: [targets_args, lightly_sanitized],
   kwargs: for_each_target)
 # Straight-line code gains nothing from more optimisation. A sanitizer would take minutes over it,
 # so such a build does without. The kernel's tests run it between pages that fault.

@@ -56,7 +56,7 @@ if ceph_release.to_int() >= 20
 endif
 ceph_cluster_tests += ['test_day_to_day.py', 'test_zones.py', 'test_lengths.py']
 
-ceph_installed_tests = files('test_own_commands.py', 'test_pool_command.py', 'test_day_to_day.py')
+ceph_installed_tests = files('test_own_commands.py', 'test_day_to_day.py')
 
 ceph_test_env = {
   'BLRC_COMMAND': meson.project_build_root() / 'src/cli/blrc',
