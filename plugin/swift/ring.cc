@@ -6,13 +6,11 @@
 #include <array>
 #include <cstdint>
 #include <optional>
-#include <string>
 #include <utility>
 #include <vector>
 
 #include "code/error.h"
 #include "fragment/fragment_codec.h"
-#include "layout/arranger.h"
 #include "layout/audit.h"
 #include "layout/step.h"
 
@@ -75,13 +73,8 @@ class Ring {
        std::vector<std::optional<std::array<int, 3>>> sites, int zones, bool repair_first)
       : table_(table.begin(), table.end()),
         site_of_device_(std::move(sites)),
-        copies_(copies_in(codec.code(), table.size())),
-        losses_(codec.code(), copies_),
-        audit_(codec.code(), copies_),
-        for_goal_(codec.code(), copies_, {zones, repair_first}),
-        for_safety_(codec.code(), copies_, {}),
-        for_writes_(codec.code(), copies_, Arranger::Goal{zones, repair_first}.with_writes()),
-        stepper_(codec.code(), copies_, {zones, repair_first}) {}
+        audit_(codec.code(), copies_in(codec.code(), table.size())),
+        stepper_(codec.code(), copies_in(codec.code(), table.size()), {zones, repair_first}) {}
 
   const Audit::Counts& counts() const { return audit_.counts(); }
   const Changes& changes() const { return changes_; }
@@ -99,25 +92,20 @@ class Ring {
     std::array<int64_t, 4> counts{};
     for (int64_t partition : partitions) {
       load(partition);
-      const Margin margin = margin_without(
-          losses_, replicas_where([&](int replica) { return down[devices_[replica]]; }));
-      ++counts[static_cast<size_t>(margin)];
+      const auto lost = replicas_where([&](int replica) { return down[devices_[replica]]; });
+      ++counts[static_cast<size_t>(margin_without(stepper_.losses, lost))];
     }
     return counts;
   }
 
-  Partitions unarranged(Partitions partitions) {
-    std::erase_if(partitions, [&](int64_t part) { return for_goal_.examine(load(part)); });
-    return partitions;
-  }
-
-  Partitions unsafe(Partitions partitions) {
-    std::erase_if(partitions, [&](int64_t part) { return for_safety_.examine(load(part)); });
+  Partitions unarranged(Partitions partitions, bool for_safety) {
+    Arranger& arranger = for_safety ? stepper_.for_safety : stepper_.for_goal;
+    std::erase_if(partitions, [&](int64_t part) { return arranger.examine(load(part)); });
     return partitions;
   }
 
   void arrange(const Partitions& partitions, bool for_writes) {
-    Arranger& arranger = for_writes ? for_writes_ : for_goal_;
+    Arranger& arranger = for_writes ? stepper_.for_writes : stepper_.for_goal;
     for (int64_t partition : partitions) {
       if (!arranger.examine(load(partition))) apply(partition, arranger.arrange());
     }
@@ -188,12 +176,7 @@ class Ring {
 
   std::vector<Replica> table_;
   std::vector<std::optional<std::array<int, 3>>> site_of_device_;
-  int copies_;
-  Losses losses_;
   Audit audit_;
-  Arranger for_goal_;
-  Arranger for_safety_;
-  Arranger for_writes_;
   Stepper stepper_;
   Changes changes_;
   std::vector<uint32_t> devices_;  // of the partition in hand
@@ -229,9 +212,8 @@ void define_ring(py::module_& module) {
       .def_property_readonly("changes", &Ring::changes)
       .def("audit_outages", &Ring::audit_outages)
       .def("margins", &Ring::margins)
-      .def("unsafe", &Ring::unsafe)
       .def("step", &Ring::step)
-      .def("unarranged", &Ring::unarranged)
+      .def("unarranged", &Ring::unarranged, py::arg("partitions"), py::arg("for_safety") = false)
       .def("arrange", &Ring::arrange);
 }
 

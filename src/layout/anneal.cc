@@ -29,17 +29,17 @@ int64_t luck(uint32_t random) { return 256 * std::countl_zero(random | 1) + (ran
 
 }  // namespace
 
-std::optional<std::vector<int>> anneal(Placement& placement, int enough, int64_t work) {
-  std::optional<std::vector<int>> best;
+bool anneal(Placement& placement, int enough, int64_t work) {
+  std::vector<int> best = placement.replicas();
   int fewest = INT_MAX;
   const auto is_enough = [&] {
     if (placement.danger() == 0 && placement.cross_reads() < fewest) {
       fewest = placement.cross_reads();
       best = placement.replicas();
     }
-    return best && fewest <= enough;
+    return fewest != INT_MAX && fewest <= enough;
   };
-  if (is_enough()) return best;
+  if (is_enough()) return true;
 
   const std::span<const Cooling> coolings =
       enough == kAnyCrossReads ? std::span<const Cooling>(kForSafety) : kForCrossReads;
@@ -58,10 +58,11 @@ std::optional<std::vector<int>> anneal(Placement& placement, int enough, int64_t
           heat * luck(random()) / 256 - cooling.cross_read * placement.cross_reads_change(a, b);
       const int limit = placement.danger() + static_cast<int>(allowance >> 8);
       static_assert(kDanger == 1 << 8, "the shift divides by it, rounding down");
-      if (a != b && limit >= 0 && placement.swap_within(a, b, limit) && is_enough()) return best;
+      if (a != b && limit >= 0 && placement.swap_within(a, b, limit) && is_enough()) return true;
     }
   }
-  return best;
+  placement.assign(best);
+  return false;
 }
 
 Placement with_writes_during_outages(Placement placement, std::vector<std::vector<int>> zones,
@@ -73,10 +74,7 @@ Placement with_writes_during_outages(Placement placement, std::vector<std::vecto
       outages.push_back({slots, true});
     }
     Placement trial = placement.with_outages(std::move(outages));
-    const std::optional<std::vector<int>> replicas = anneal(trial, most_cross_reads, work);
-    if (!replicas) return false;
-    trial.assign(*replicas);
-    if (trial.cross_reads() > most_cross_reads) return false;
+    if (!anneal(trial, most_cross_reads, work)) return false;
     placement = std::move(trial);
     return true;
   };

@@ -44,8 +44,7 @@ std::vector<int> outline(const SiteOrder& order, const Losses& losses) {
 
 }  // namespace
 
-// What all the stripes with one outline share: the outages that they can survive, and replicas that
-// do.
+// What all the stripes with one outline share: the outages that they can survive, and how.
 struct Arranger::Spread {
   Spread(const Losses& losses, const Goal& goal, const SiteOrder& order);
 
@@ -72,16 +71,14 @@ Arranger::Spread::Spread(const Losses& losses, const Goal& goal, const SiteOrder
   };
   if (!settle_zones(true) && !settle_zones(false)) settle(losses, false, 0);
   if (goal.fewest_cross_reads) {
-    placement->assign(model);
-    placement->assign(model = anneal(*placement, 0, kWorkPerSpread).value_or(model));
+    anneal(*placement, 0, kWorkPerSpread);
     most_cross_reads = placement->cross_reads();
   }
   if (goal.writes) {
-    placement->assign(model);
     // A ring may have many spreads, and this is only a preference.
     placement = with_writes_during_outages(*placement, zones, most_cross_reads, kWorkPerSpread / 8);
-    model = placement->replicas();
   }
+  model = placement->replicas();
   find_alike_zones(losses);
 }
 
@@ -99,9 +96,7 @@ bool Arranger::Spread::settle(const Losses& losses, bool with_regions, int count
     }
   }
   placement.emplace(losses, domain_of_slots(zones), std::move(outages));
-  std::optional<std::vector<int>> replicas = anneal(*placement, kAnyCrossReads, kWorkPerSpread);
-  if (replicas) model = *std::move(replicas);
-  return !model.empty();
+  return anneal(*placement, kAnyCrossReads, kWorkPerSpread);
 }
 
 void Arranger::Spread::find_alike_zones(const Losses& losses) {

@@ -32,8 +32,7 @@ class Arranger {
   // Takes up a stripe, given a site for each replica. Returns whether it meets the goal as it is.
   bool examine(std::span<const Site> site_of_replica);
   // Arranges that stripe with few swaps. For each replica, returns the old replica whose site it
-  // takes. It would rather swap the replicas of `moving`, which move anyway. Another seed may find
-  // other swaps.
+  // takes. It prefers those of `moving`, which move anyway. Another seed may find other swaps.
   std::vector<int> arrange(std::span<const int> moving = {}, int seed = 1);
 
  private:

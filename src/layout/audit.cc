@@ -26,9 +26,7 @@ void Audit::add_outages(std::span<const Site> site_of_replica) {
       for (int replica = 0; replica < std::ssize(site_of_replica); ++replica) {
         if (site_of_replica[replica].*tier == site.*tier) scratch_.push_back(replica);
       }
-      if (tally > losses_.most_survivable() || losses_.shortfall(scratch_) != 0) {
-        ++fatal[site.*tier];
-      }
+      if (!losses_.survives(scratch_)) ++fatal[site.*tier];
     }
   };
   count(&Site::region, counts_.regions);
@@ -67,13 +65,9 @@ void Audit::add_zone_pairs() {
   order_.for_each(&Site::zone, [&](int one, int begin, int end) {
     order_.for_each(&Site::zone, [&](int other, int other_begin, int other_end) {
       if (one >= other) return;
-      if (end - begin + other_end - other_begin > losses_.most_survivable()) {
-        ++counts_.zone_pairs[{one, other}];
-        return;
-      }
       scratch_.assign(replicas + begin, replicas + end);
       scratch_.insert(scratch_.end(), replicas + other_begin, replicas + other_end);
-      if (losses_.shortfall(scratch_) != 0) ++counts_.zone_pairs[{one, other}];
+      if (!losses_.survives(scratch_)) ++counts_.zone_pairs[{one, other}];
     });
   });
 }

@@ -24,67 +24,50 @@ class Search {
       throw Error(Fault::kInvalidArgument,
                   "the zones' sizes must add up to " + std::to_string(code.n()));
     }
+    std::vector<int> zone_of;
     for (int zone = 0; zone < std::ssize(sizes); ++zone) {
       if (sizes[zone] == 0) continue;
       std::vector<int>& slots = domains_.emplace_back(sizes[zone]);
-      std::iota(slots.begin(), slots.end(), static_cast<int>(zone_of_.size()));
-      zone_of_.insert(zone_of_.end(), sizes[zone], static_cast<int>(numbers_.size()));
+      std::iota(slots.begin(), slots.end(), static_cast<int>(zone_of.size()));
+      zone_of.insert(zone_of.end(), sizes[zone], static_cast<int>(numbers_.size()));
       numbers_.push_back(zone);
     }
+    std::vector<int> by_group;
     for (const IndexSet& group : code.groups()) {
-      for (int i : group) replicas_.push_back(i);
+      for (int i : group) by_group.push_back(i);
     }
+    best_.emplace(losses_, std::move(zone_of), std::vector<Outage>()).assign(by_group);
     zone_count_ = sizes.size();
   }
 
   // Each of these keeps what earlier ones have reached, and says whether it reached its own goal.
   bool survive(int zones, int most_cross_reads = kAnyCrossReads) {
     std::vector<Outage> outages;
-    return add_unions(losses_, domains_, zones, outages) &&
-           reach(std::move(outages), most_cross_reads);
+    if (!add_unions(losses_, domains_, zones, outages)) return false;
+    Placement trial = best_->with_outages(std::move(outages));
+    if (!anneal(trial, most_cross_reads, kWorkPerGoal)) return false;
+    best_ = std::move(trial);
+    return true;
   }
 
   void allow_writes(int most_cross_reads) {
-    const Placement placement =
-        with_writes_during_outages(place(outages_), domains_, most_cross_reads, kWorkPerGoal);
-    replicas_ = placement.replicas();
-    outages_ = placement.outages();
+    best_ = with_writes_during_outages(*best_, domains_, most_cross_reads, kWorkPerGoal);
   }
 
   int lower_cross_reads() {
-    Placement placement = place(outages_);
-    placement.assign(replicas_ =
-                         anneal(placement, least_cross_reads(), kWorkPerGoal).value_or(replicas_));
-    return placement.cross_reads();
+    anneal(*best_, least_cross_reads(), kWorkPerGoal);
+    return best_->cross_reads();
   }
 
   std::vector<IndexSet> zones() const {
     std::vector<IndexSet> zones(zone_count_);
-    for (size_t slot = 0; slot < replicas_.size(); ++slot) {
-      zones[numbers_[zone_of_[slot]]].insert(replicas_[slot]);
+    for (int slot = 0; slot < shape_.n(); ++slot) {
+      zones[numbers_[best_->zone_of(slot)]].insert(best_->replicas()[slot]);
     }
     return zones;
   }
 
  private:
-  Placement place(std::vector<Outage> outages) const {
-    Placement placement(losses_, zone_of_, std::move(outages));
-    placement.assign(replicas_);
-    return placement;
-  }
-
-  bool reach(std::vector<Outage> outages, int most_cross_reads) {
-    Placement placement = place(std::move(outages));
-    const std::optional<std::vector<int>> replicas =
-        anneal(placement, most_cross_reads, kWorkPerGoal);
-    if (!replicas) return false;
-    placement.assign(*replicas);
-    if (placement.cross_reads() > most_cross_reads) return false;
-    replicas_ = *replicas;
-    outages_ = placement.outages();
-    return true;
-  }
-
   // A fragment has no more mates at home than the largest zone has other slots.
   int least_cross_reads() const {
     const int room = std::ssize(*std::ranges::max_element(domains_, {}, &std::vector<int>::size));
@@ -97,9 +80,7 @@ class Search {
   size_t zone_count_;
   std::vector<std::vector<int>> domains_;  // the slots of each zone that has any
   std::vector<int> numbers_;               // and the caller's number for it
-  std::vector<int> zone_of_;
-  std::vector<int> replicas_;
-  std::vector<Outage> outages_;
+  std::optional<Placement> best_;
 };
 
 // Whether `lost` is survived with any `count` more of `zones`. False too if `budget` runs out.

@@ -9,8 +9,7 @@
 namespace blrc {
 
 // Judges sets of lost replicas by rank, quickly enough for a search. A stripe is stored `copies`
-// times, and replica i holds fragment i % n; a fragment is lost with its last copy. Not
-// thread-safe.
+// times, and replica i holds fragment i % n, which is lost with its last copy. Not thread-safe.
 class Losses {
  public:
   // Throws Error(kInvalidArgument) unless 1 <= copies <= 255.
@@ -27,8 +26,13 @@ class Losses {
 
   // By how much the rank of the others falls short of k; 0 if they decode. `lost` has no repeats.
   int shortfall(std::span<const int> lost) const;
-  // The same, plus the number of further replicas without which they would not decode. So it is 0
-  // if they survive one more loss.
+  // Whether that is 0, which their number often shows.
+  bool survives(std::span<const int> lost) const {
+    const int count = std::ssize(lost);
+    return count <= always_survivable() || (count <= most_survivable() && shortfall(lost) == 0);
+  }
+  // The shortfall, plus the number of further replicas without which they would not decode. So it
+  // is 0 if they survive one more loss.
   int shortfall_with_one_more(std::span<const int> lost) const;
   // The fragments that have one copy left, and that the others do not determine.
   IndexSet unprotected(std::span<const int> lost) const;

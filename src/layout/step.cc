@@ -19,40 +19,34 @@ std::vector<int> no_swaps(size_t replicas) {
 }  // namespace
 
 Stepper::Stepper(const Code& code, int copies, const Arranger::Goal& goal)
-    : losses_(code, copies),
-      for_writes_(code, copies, goal.with_writes()),
-      for_goal_(code, copies, goal),
-      for_safety_(code, copies, {}) {}
+    : for_writes(code, copies, goal.with_writes()),
+      for_goal(code, copies, goal),
+      for_safety(code, copies, {}),
+      losses(code, copies) {}
 
 Stepper::Step Stepper::step(const Move& move) {
-  if (std::optional<std::vector<int>> swaps = approach(move)) return {*std::move(swaps)};
-  Step step{.old_replicas = no_swaps(move.after.size()),
-            .put_off = move.removed.empty() && !move.moving.empty(),
-            .stranded = losses_.shortfall(move.removed) != 0};
-  step.beyond_bound = !for_safety_.examine(step.put_off ? move.before : move.after);
-  if (step.beyond_bound) {
-    step.old_replicas = step.put_off ? for_safety_.arrange() : for_safety_.arrange(move.moving);
-  }
+  Step step;
+  if (losses.survives(move.moving) && approach(move, step.old_replicas)) return step;
+  step.put_off = move.removed.empty() && !move.moving.empty();
+  step.stranded = !losses.survives(move.removed);
+  step.beyond_bound = !for_safety.examine(step.put_off ? move.before : move.after);
+  step.old_replicas = step.beyond_bound
+                          ? for_safety.arrange(step.put_off ? std::vector<int>() : move.moving)
+                          : no_swaps(move.after.size());
   return step;
 }
 
-// Nothing if it finds no safe swaps within the bound.
-std::optional<std::vector<int>> Stepper::approach(const Move& move) {
-  std::vector<int> old_replicas = no_swaps(move.after.size());
-  if (!within_bound(old_replicas, move.moving)) return std::nullopt;
+bool Stepper::approach(const Move& move, std::vector<int>& old_replicas) {
   // Swaps for the sake of writes move data, so they only keep what a stripe had.
-  const bool keeps_writes = move.removed.empty() && for_writes_.examine(move.before);
-  if (keeps_writes && search(for_writes_, move, 1, old_replicas)) return old_replicas;
-  if (search(for_goal_, move, 1, old_replicas)) return old_replicas;
+  const bool keeps_writes = move.removed.empty() && for_writes.examine(move.before);
+  if (keeps_writes && search(for_writes, move, 1, old_replicas)) return true;
+  if (search(for_goal, move, 1, old_replicas)) return true;
 
   old_replicas = part_of(old_replicas, move.moving);
   std::vector<Site> sites;
   sites.reserve(old_replicas.size());
   for (int replica : old_replicas) sites.push_back(move.after[replica]);
-  if (for_safety_.examine(sites) || search(for_safety_, move, 1 + kSearches, old_replicas)) {
-    return old_replicas;
-  }
-  return std::nullopt;
+  return for_safety.examine(sites) || search(for_safety, move, 1 + kSearches, old_replicas);
 }
 
 bool Stepper::search(Arranger& arranger, const Move& move, int first_seed,
@@ -72,7 +66,7 @@ bool Stepper::within_bound(std::span<const int> old_replicas, std::span<const in
     if (old_replicas[replica] != replica || std::ranges::count(moving, replica) != 0)
       away.push_back(replica);
   }
-  return losses_.shortfall(away) == 0;
+  return losses.survives(away);
 }
 
 // As many of the swaps that make up `old_replicas` as the bound allows.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -33,18 +32,19 @@ class Stepper {
   // Swaps that reach the goal, or else that come nearer to it and survive any one outage.
   Step step(const Move& move);
 
+  Arranger for_writes;  // the goal, and then writes
+  Arranger for_goal;
+  Arranger for_safety;  // any one outage
+  const Losses losses;
+
  private:
-  std::optional<std::vector<int>> approach(const Move& move);
+  // Whether it finds safe swaps within the bound.
+  bool approach(const Move& move, std::vector<int>& old_replicas);
   // Leaves its last attempt in `old_replicas`, and returns whether that is within the bound.
   bool search(Arranger& arranger, const Move& move, int first_seed,
               std::vector<int>& old_replicas) const;
   bool within_bound(std::span<const int> old_replicas, std::span<const int> moving) const;
   std::vector<int> part_of(std::span<const int> old_replicas, std::span<const int> moving) const;
-
-  Losses losses_;
-  Arranger for_writes_;
-  Arranger for_goal_;
-  Arranger for_safety_;
 };
 
 }  // namespace blrc

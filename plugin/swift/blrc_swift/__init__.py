@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from types import ModuleType
     from typing import Any
 
-# Each module that is adapted, and the module of _host whose attach() does it.
+# Each module that is adapted, and the modules of _host whose attach() does it.
 _EAGER_HOOKS = {
     "pyeclib.ec_iface": "pyeclib",
     "pyeclib.cli.bench": "pyeclib",
@@ -24,12 +24,11 @@ _EAGER_HOOKS = {
 # These wait until a binary_lrc driver exists.
 _SWIFT_HOOKS = {
     "swift.common.middleware.recon": "recon",
-    "swift.common.storage_policy": "policy",
     "swift.obj.diskfile": "diskfile",
     "swift.obj.reconstructor": "reconstructor",
     "swift.obj.server": "object_server",
-    "swift.proxy.controllers.obj": "proxy",
-    "swift.proxy.server": "proxy",
+    "swift.proxy.controllers.obj": "get put",
+    "swift.proxy.server": "ring",
 }
 
 

@@ -134,11 +134,8 @@ class Ring:
         """Without those devices, how many partitions have fewer than k fragments, have k or more
         that do not decode, decode with no margin, and survive one more loss."""
 
-    def unarranged(self, partitions: Sequence[int], /) -> list[int]:
-        """Those that fall short of the goal, and need not."""
-
-    def unsafe(self, partitions: Sequence[int], /) -> list[int]:
-        """Those that a single outage makes unreadable, and need not."""
+    def unarranged(self, partitions: Sequence[int], for_safety: bool = False) -> list[int]:
+        """Those that fall short of the goal, or else of surviving any one outage, and need not."""
 
     def arrange(self, partitions: Sequence[int], for_writes: bool, /) -> None:
         """`for_writes` spends further swaps on writes during a zone's outage."""

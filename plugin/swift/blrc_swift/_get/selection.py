@@ -10,7 +10,6 @@ from .._native import Codec
 class Selection:
     def __init__(self, codec: Codec, policy: Any, app: Any, node_iter: Any) -> None:
         self._codec = codec
-        self._k: int = policy.ec_ndata
         self._node_iter = node_iter
         options = app.get_policy_options(policy)
         # With Reed-Solomon, this many nodes may hang without holding up the GET.
@@ -21,7 +20,7 @@ class Selection:
 
     def wanted(self, held: set[int], awaited: set[int]) -> set[int]:
         """What else to ask for, so that the GET need not wait for nodes that hang."""
-        if len(held) >= self._k and self._codec.sources(held, range(self._k)) is not None:
+        if len(held) >= self._codec.k and self._codec.sources(held, range(self._codec.k)):
             return set()
         expected, offered = held | awaited, self._offered()
         if self._plan is None or not expected <= self._plan <= expected.union(offered):

@@ -13,7 +13,7 @@ from importlib.machinery import PathFinder
 from types import ModuleType
 
 from .. import _EAGER_HOOKS, _SWIFT_HOOKS
-from .compat import Incompatible
+from .compat import Incompatible, expect_eventlet
 
 _lock = threading.RLock()
 _needed = False
@@ -27,7 +27,7 @@ def require() -> None:
     with _lock:
         _needed = True
         try:
-            _check_that_modules_will_arrive()
+            _check_swift()
             while _waiting and _incompatible is None:
                 _attach(_SWIFT_HOOKS, _waiting.pop(0))
         except Incompatible as error:
@@ -53,13 +53,15 @@ def module_loaded(module: ModuleType) -> None:
 
 
 def _attach(hooks: dict[str, str], module: ModuleType) -> None:
-    importlib.import_module("." + hooks[module.__name__], __package__).attach(module)
+    for name in hooks[module.__name__].split():
+        importlib.import_module("." + name, __package__).attach(module)
 
 
-def _check_that_modules_will_arrive() -> None:
-    """A hook whose module is never imported would wait for ever, while Swift ran without it."""
+def _check_swift() -> None:
     if "swift.common" not in sys.modules:
         return
+    expect_eventlet()
+    # A hook whose module is never imported would wait for ever, while Swift ran without it.
     roots = sys.modules["swift"].__path__
     script = os.path.realpath(getattr(sys.modules["__main__"], "__file__", None) or "")
     for name in _SWIFT_HOOKS:

@@ -6,6 +6,7 @@ until a ring proves to be ours.
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +14,6 @@ from typing import Any
 
 from .._ring import policy
 from .compat import wrap
-from .private import BuilderState
 
 
 def attach(module: Any) -> None:
@@ -27,6 +27,8 @@ def attach(module: Any) -> None:
         hooks = [(module, "compose_rings", _compose_rings),
                  (getattr(module, "CompositeRingBuilder", None), "compose", _compose)]
     else:
+        if builder is not None:  # its file, and what that keeps for us
+            builder.binary_lrc_file, builder.binary_lrc_memory = None, {}
         hooks = [(builder, "load", _load), (builder, "save", _save),
                  (builder, "to_dict", _to_dict), (builder, "copy_from", _copy_from),
                  (builder, "rebalance", _rebalance), (builder, "get_ring", _get_ring),
@@ -49,20 +51,20 @@ def _load(original: Callable[..., Any], cls: Any, builder_file: Any, *args: Any,
 
 
 def _to_dict(original: Callable[[Any], dict[str, Any]], builder: Any) -> dict[str, Any]:
-    memory = BuilderState(builder).memory
+    memory = builder.binary_lrc_memory
     return {**original(builder), "binary_lrc": memory} if memory else original(builder)
 
 
 def _copy_from(original: Callable[[Any, Any], None], self: Any, builder: Any) -> None:
     original(self, builder)
-    BuilderState(self).memory = (builder.get("binary_lrc", {}) if isinstance(builder, dict)
-                                 else BuilderState(builder).memory)
+    self.binary_lrc_memory = (builder.get("binary_lrc", {}) if isinstance(builder, dict)
+                              else builder.binary_lrc_memory)
 
 
 def _is_ours(builder: Any) -> bool | None:
     """None if neither swift.conf nor the builder tells."""
-    said = policy.is_ours(getattr(builder, "binary_lrc_file", None))
-    return True if said is None and "code" in BuilderState(builder).memory else said
+    said = policy.is_ours(builder.binary_lrc_file)
+    return True if said is None and "code" in builder.binary_lrc_memory else said
 
 
 def _rebalance(original: Callable[..., Any], builder: Any, *args: Any, **kwargs: Any) -> Any:
@@ -72,7 +74,7 @@ def _rebalance(original: Callable[..., Any], builder: Any, *args: Any, **kwargs:
         return drop_in.rebalance(builder, lambda: original(builder, *args, **kwargs))
     if ours is None and not hasattr(builder, "binary_lrc_before"):
         # The name under which it is saved may yet show that it is ours.
-        builder.binary_lrc_before = BuilderState(builder).snapshot()
+        builder.binary_lrc_before = copy.deepcopy(builder.to_dict())
     return original(builder, *args, **kwargs)
 
 
@@ -100,13 +102,13 @@ def _get_ring(original: Callable[[Any], Any], builder: Any) -> Any:
 
 def _save_ring(original: Callable[..., None], ring: Any, filename: Any, *args: Any,
                **kwargs: Any) -> None:
-    if hasattr(ring, "binary_lrc_builder") and policy.is_ours(_path(filename)):
-        _learn_name(ring.binary_lrc_builder, filename)
+    path = _path(filename)
+    if hasattr(ring, "binary_lrc_builder") and policy.is_ours(path):
+        _learn_name(ring.binary_lrc_builder, path)
         vars(ring).update(vars(ring.binary_lrc_builder.get_ring()))
         del ring.binary_lrc_builder
-    elif hasattr(ring, "binary_lrc_components") and policy.is_ours(path := _path(filename)):
+    elif hasattr(ring, "binary_lrc_components") and path and policy.is_ours(path):
         from .._ring import drop_in
-        assert path is not None
         drop_in.compose(path, ring, ring.binary_lrc_components, hasattr(ring, "binary_lrc_again"))
         del ring.binary_lrc_components
     original(ring, filename, *args, **kwargs)

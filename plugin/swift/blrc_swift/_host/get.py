@@ -1,5 +1,6 @@
 """Has a GET count fragments by rank, where Swift's proxy takes any k of them."""
 
+import copy
 import functools
 from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
@@ -7,7 +8,7 @@ from typing import Any
 
 from eventlet.wsgi import MINIMUM_CHUNK_SIZE
 from pyeclib.ec_iface import ECDriverError
-from swift.common import bufferedhttp
+from swift.common import bufferedhttp, storage_policy
 from swift.common.exceptions import ChunkReadError
 from swift.common.http import HTTP_SERVICE_UNAVAILABLE
 from swift.common.swob import HTTPServiceUnavailable
@@ -50,6 +51,7 @@ def attach(module: ModuleType) -> None:
     expect(module, "ECAppIter.__init__", uses="policy internal_parts_iters")
     expect(module, "ECAppIter._decode_segments_from_fragments", uses="policy pyeclib_driver decode")
     expect(module, "ECFragGetter._make_node_request", uses="header_provider app")
+    expect(storage_policy, "ECStoragePolicy.get_backend_index", "node_index")
     expect(base, "NodeIter._node_gen", uses="primary_nodes nodes_left error_limited")
     expect(bufferedhttp, "BufferedHTTPResponse.nuke_from_orbit", "")
 
@@ -84,23 +86,13 @@ def _get_or_head_response(original: Callable[..., Any], controller: Any, req: An
     return response
 
 
-class _PolicyOfOneGet:
-    """A policy whose driver decodes in another way. The real one is shared by every request."""
-
-    def __init__(self, policy: Any, decode: Callable[[list[bytes]], bytes]) -> None:
-        self._policy = policy
-        self.pyeclib_driver = SimpleNamespace(decode=decode)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._policy, name)
-
-
 def _kickoff(original: Callable[..., None], app_iter: Any, req: Any, resp: Any) -> None:
     if codec_of(app_iter.policy) is None:
         original(app_iter, req, resp)
         return
-    app_iter.policy = _PolicyOfOneGet(app_iter.policy, functools.partial(
-        req.environ[_CORRECTOR].decode, app_iter.internal_parts_iters))
+    app_iter.policy = copy.copy(app_iter.policy)  # the real one is shared by every request
+    app_iter.policy.pyeclib_driver = SimpleNamespace(
+        decode=functools.partial(req.environ[_CORRECTOR].decode, app_iter.internal_parts_iters))
     original(app_iter, req, resp)
     # The server holds a short start back, such as a part's header, and answers 500 to an error
     # that follows. Reading that far now leaves time for a true status.

@@ -1,8 +1,7 @@
 """Swift's private state, for the other folders."""
 
-import copy
 import inspect
-from typing import Any, NamedTuple
+from typing import Any
 
 from swift.common.utils import Timestamp
 
@@ -25,7 +24,9 @@ def file_of(diskfile: Any) -> str:
 
 
 def table_of(ring: Any) -> list[Any]:
-    return list(ring._replica2part2dev_id)
+    """Of a Ring or RingData, or of a builder's to_dict()."""
+    return list((ring["_replica2part2dev"] or []) if isinstance(ring, dict)
+                else ring._replica2part2dev_id)
 
 
 class FragmentRequests:
@@ -34,27 +35,22 @@ class FragmentRequests:
     def __init__(self, daemon: Any, job: dict[str, Any], target: Any, df: Any, buckets: Any,
                  errors: Any) -> None:
         metadata = df.get_datafile_metadata()
-        self._daemon, self._target, self._buckets, self._errors = daemon, target, buckets, errors
-        self._policy, self._partition = job["policy"], job["partition"]
-        self._path = metadata["name"]
+        self.daemon, self.target, self._buckets, self._errors = daemon, target, buckets, errors
+        self.policy, self.partition = job["policy"], job["partition"]
+        self.path, self.size = metadata["name"], int(metadata["Content-Length"])
+        self.version = Timestamp(metadata["X-Timestamp"]).internal
         # The result is stored under the local archive's metadata, so only that version will do.
         # A whole group may well hold an older one.
-        self._bucket = buckets[Timestamp(metadata["X-Timestamp"])]
+        self._bucket = buckets[Timestamp(self.version)]
         self._bucket.etag = metadata.get("X-Object-Sysmeta-Ec-Etag")
 
     def get(self, node: Any, headers: dict[str, Any]) -> Any:
-        return self._daemon._get_response(node, self._policy, self._partition, self._path, headers)
+        return self.daemon._get_response(node, self.policy, self.partition, self.path, headers)
 
     def accept(self, response: Any) -> bool:
-        return self._bucket is self._daemon._handle_fragment_response(
-            self._target, self._policy, self._partition, self._target["backend_index"], self._path,
+        return self._bucket is self.daemon._handle_fragment_response(
+            self.target, self.policy, self.partition, self.target["backend_index"], self.path,
             self._buckets, self._errors, response)
-
-
-class Snapshot(NamedTuple):
-    devices: list[Any]
-    table: list[Any]
-    everything: dict[str, Any]
 
 
 class BuilderState:
@@ -70,19 +66,6 @@ class BuilderState:
     @table.setter
     def table(self, table: list[Any]) -> None:
         self._builder._replica2part2dev, self._builder._ring = table, None
-
-    @property
-    def memory(self) -> dict[str, Any]:
-        """What builder.py keeps in the builder's file for us."""
-        return getattr(self._builder, "binary_lrc_memory", {})
-
-    @memory.setter
-    def memory(self, memory: dict[str, Any]) -> None:
-        self._builder.binary_lrc_memory = memory
-
-    def snapshot(self) -> Snapshot:
-        everything = copy.deepcopy(self._builder.to_dict())
-        return Snapshot(everything["devs"], everything["_replica2part2dev"] or [], everything)
 
     def rebalance_as_swift_does(self, seed: Any) -> None:
         inspect.unwrap(type(self._builder).rebalance)(self._builder, seed=seed)

@@ -4,8 +4,6 @@ Swift's own count is lowered to k + 1, the fewest that can, and each place where
 asks for the rank.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from types import ModuleType
 from typing import Any
@@ -20,6 +18,7 @@ from .compat import expect, wrap
 
 
 def attach(module: ModuleType) -> None:
+    module.ECObjectController.binary_lrc_upload = None  # Swift makes one for each request
     owner = "ECObjectController."
     expect(module, owner + "_store_object", uses="quorum _transfer_data _get_put_responses")
     expect(module, owner + "_transfer_data",
@@ -47,11 +46,6 @@ def attach(module: ModuleType) -> None:
         lambda policy: quorum(policy) if codec_of(policy) is None else policy.ec_ndata + 1)
 
 
-def _upload_of(controller: Any) -> Upload | None:
-    """Swift makes a controller for each request."""
-    return getattr(controller, "binary_lrc_upload", None)
-
-
 def _require_safe(controller: Any, upload: Upload, req: Any, putters: list[Any]) -> None:
     if not upload.is_safe_with(putters):
         controller.logger.error("Object PUT returning 503, since these %d binary_lrc fragments "
@@ -74,7 +68,7 @@ def _determine_chunk_destinations(original: Callable[..., dict[Any, int]], contr
 def _check_min_conn(original: Callable[..., None], controller: Any, req: Any, putters: list[Any],
                     *args: Any, **kwargs: Any) -> None:
     original(controller, req, putters, *args, **kwargs)
-    if (upload := _upload_of(controller)) is not None:
+    if (upload := controller.binary_lrc_upload) is not None:
         _require_safe(controller, upload, req, putters)
 
 
@@ -82,7 +76,7 @@ def _get_conn_response(original: Callable[..., Any], controller: Any, putter: An
                        logger_thread_locals: Any, final_phase: bool, **kwargs: Any) -> Any:
     _, response = answer = original(controller, putter, path, logger_thread_locals, final_phase,
                                     **kwargs)
-    if (upload := _upload_of(controller)) is not None and response is not None:
+    if (upload := controller.binary_lrc_upload) is not None and response is not None:
         if final_phase and is_success(response.status):
             upload.durable.append(putter)
         elif not final_phase and is_informational(response.status):
@@ -93,14 +87,14 @@ def _get_conn_response(original: Callable[..., Any], controller: Any, putter: An
 def _have_adequate_put_responses(original: Callable[..., bool], controller: Any,
                                  *args: Any) -> bool:
     """Whether Swift may stop waiting for the slower nodes."""
-    upload = _upload_of(controller)
+    upload = controller.binary_lrc_upload
     return original(controller, *args) and (upload is None or upload.is_safe_with(upload.durable))
 
 
 def _get_put_responses(original: Callable[..., Any], controller: Any, req: Any, putters: list[Any],
                        num_nodes: int, final_phase: bool = True, min_responses: int = 0) -> Any:
     answers = original(controller, req, putters, num_nodes, final_phase, min_responses)
-    if (upload := _upload_of(controller)) is not None:
+    if (upload := controller.binary_lrc_upload) is not None:
         stored = upload.durable if final_phase else upload.received
         # With fewer, Swift's own answer stands, which may be the nodes' 4xx.
         if sum(is_success(s) or is_informational(s) for s in answers[0]) >= min_responses:

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
-
 from . import require
 from .compat import Incompatible, expect, wrap
 
@@ -46,16 +45,11 @@ def _is_available(ec_type: object) -> bool:
     return some_code_has(*pins)
 
 
-class _ValidTypes(list[str]):
+class _Types(list[str]):
     """Lists binary_lrc once, and contains each spelling that is available."""
 
     def __contains__(self, ec_type: object) -> bool:
         return _is_available(ec_type) if parse_ec_type(ec_type) else super().__contains__(ec_type)
-
-
-class _AllTypes(list[str]):
-    def __contains__(self, ec_type: object) -> bool:
-        return super().__contains__(ec_type) or _is_available(ec_type)
 
 
 def attach(module: Any) -> None:
@@ -75,9 +69,10 @@ def attach(module: Any) -> None:
 
     wrap(module.ECDriver, "__init__", init)
     if hasattr(module, "check_backend_available"):
-        wrap(module, "check_backend_available", _check_backend_available)
-    module.VALID_EC_TYPES = _ValidTypes([*module.VALID_EC_TYPES, "binary_lrc"])
-    module.ALL_EC_TYPES = _AllTypes([*getattr(module, "ALL_EC_TYPES", ()), "binary_lrc"])
+        wrap(module, "check_backend_available", lambda original, backend_name: (
+            _is_available if parse_ec_type(backend_name) else original)(backend_name))
+    module.VALID_EC_TYPES = _Types([*module.VALID_EC_TYPES, "binary_lrc"])
+    module.ALL_EC_TYPES = _Types([*getattr(module, "ALL_EC_TYPES", ()), "binary_lrc"])
 
 
 def _bench_command(original: Callable[[Any], None], args: Any) -> None:
@@ -89,10 +84,6 @@ def _bench_command(original: Callable[[Any], None], args: Any) -> None:
         print("binary_lrc is left out, since bench decodes from any k fragments")
     if args.ec_type:
         original(args)
-
-
-def _check_backend_available(original: Callable[[str], bool], backend_name: str) -> bool:
-    return _is_available(backend_name) if parse_ec_type(backend_name) else original(backend_name)
 
 
 def _stand_in(**_options: Any) -> object:

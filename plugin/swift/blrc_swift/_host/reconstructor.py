@@ -55,7 +55,7 @@ def _make_fragment_requests(original: Callable[..., Any], daemon: Any, job: dict
         return original(daemon, job, node, df, buckets, error_responses)
     hung = vars(daemon).setdefault("binary_lrc_hung", HungNodes())
     requests = FragmentRequests(daemon, job, node, df, buckets, error_responses)
-    rebuild = Rebuild(codec, Peers(daemon, hung, job, node, df, requests))
+    rebuild = Rebuild(codec, Peers(requests, hung))
     sources = rebuild.find_sources()
     # Swift logs the keys, and hands the values to make_rebuilt_fragment_iter.
     return SimpleNamespace(useful_responses=dict.fromkeys(sources, rebuild)) if sources else None

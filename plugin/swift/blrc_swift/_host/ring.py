@@ -12,6 +12,17 @@ from .compat import expect, wrap
 from .private import table_of
 
 
+def attach(proxy_server: Any) -> None:
+    def init(original: Any, app: Any, *args: Any, **kwargs: Any) -> None:
+        original(app, *args, **kwargs)
+        for policy in proxy_server.POLICIES:
+            watch(policy, app.logger)
+
+    expect(proxy_server, "Application.__init__", uses="POLICIES load_ring logger")
+    expect_ring_reloads()
+    wrap(proxy_server.Application, "__init__", init)
+
+
 def expect_ring_reloads() -> None:
     expect(swift_ring, "Ring._reload", uses="_validation_hook _replica2part2dev_id")
 

@@ -9,7 +9,7 @@ from http import HTTPStatus
 from typing import Any
 
 from eventlet import Timeout
-from swift.common.utils import Timestamp, safe_json_loads
+from swift.common.utils import safe_json_loads
 
 from .._host.private import FragmentRequests
 from .._native import Header, examine
@@ -36,30 +36,21 @@ class Peer:
 
 
 class Peers:
-    def __init__(self, daemon: Any, hung: HungNodes, job: dict[str, Any], target: Node, df: Any,
-                 requests: FragmentRequests) -> None:
-        self._daemon = daemon
+    def __init__(self, requests: FragmentRequests, hung: HungNodes) -> None:
+        daemon, target, policy = requests.daemon, requests.target, requests.policy
         self._requests = requests
         self._hung = hung
-        self._policy = job["policy"]
-        self._partition = job["partition"]
-        self._target = target
         self._uncounted = 0
         self._shunned: list[Peer] = []
         self._shuns_suspects = True
-
-        metadata = df.get_datafile_metadata()
-        self._path = metadata["name"]
-        self._timestamp = Timestamp(metadata["X-Timestamp"])
-
         self.lost: int = target["backend_index"]
         self.timeout: float = daemon.node_timeout
-        self.offsets = range(0, int(metadata["Content-Length"]), self._policy.fragment_size)
-        self._n: int = self._policy.ec_n_unique_fragments
-        ring = self._policy.object_ring
-        primaries = ring.get_part_nodes(self._partition)
+        self.offsets = range(0, requests.size, policy.fragment_size)
+        self._n: int = policy.ec_n_unique_fragments
+        ring = policy.object_ring
+        primaries = ring.get_part_nodes(requests.partition)
         self._handoffs = itertools.islice(
-            ring.get_more_nodes(self._partition),
+            ring.get_more_nodes(requests.partition),
             max(daemon.request_node_count(len(primaries)) - len(primaries), 0))
         # With duplication, the target's own copy of the stripe is the one in its region.
         copy = target.get("index", 0) // self._n
@@ -69,7 +60,7 @@ class Peers:
 
     def add_handoffs(self) -> None:
         self.known += (Peer(node, node["handoff_index"] % self._n) for node in self._handoffs
-                       if node["id"] != self._target["id"])
+                       if node["id"] != self._requests.target["id"])
 
     def admit_suspects(self) -> bool:
         """Stops passing over archives that the scrub suspects. Returns whether it had met any."""
@@ -90,7 +81,7 @@ class Peers:
         return not peer.failed
 
     def count(self, metric: str, amount: int = 1) -> None:
-        self._daemon.logger.update_stats(f"binary_lrc.{metric}", amount)
+        self._requests.daemon.logger.update_stats(f"binary_lrc.{metric}", amount)
 
     def count_reads(self) -> None:
         """Sends those since the last call, since a packet for each fragment would be too many."""
@@ -99,14 +90,14 @@ class Peers:
         self._uncounted = 0
 
     def report(self, message: str) -> None:
-        self._daemon.logger.warning("Rebuilding binary_lrc fragment %s of %s: %s",
-                                    self.lost, self._path, message)
+        self._requests.daemon.logger.warning("Rebuilding binary_lrc fragment %s of %s: %s",
+                                             self.lost, self._requests.path, message)
 
     def _open(self, peer: Peer, offset: int) -> bool:
-        preferences = [{"timestamp": self._timestamp.internal, "exclude": list(peer.exclude)}]
+        preferences = [{"timestamp": self._requests.version, "exclude": list(peer.exclude)}]
         headers = {
-            **self._daemon.headers,
-            "X-Backend-Storage-Policy-Index": int(self._policy),
+            **self._requests.daemon.headers,
+            "X-Backend-Storage-Policy-Index": int(self._requests.policy),
             "X-Backend-Replication": "True",
             "X-Backend-Fragment-Preferences": json.dumps(preferences),
         }
@@ -139,7 +130,7 @@ class Peers:
     def _add_neighbours(self, peer: Peer) -> None:
         """After a rebalance, a node may hold several archives of one object."""
         versions = safe_json_loads(peer.response.headers.get("X-Backend-Fragments")) or {}
-        indexes = frozenset(index for index in versions.get(self._timestamp.internal, ())
+        indexes = frozenset(index for index in versions.get(self._requests.version, ())
                             if index in range(self._n)) | {peer.index}
         peer.exclude = indexes - {peer.index}
         self.known += (Peer(peer.node, index, indexes - {index}) for index in peer.exclude)

@@ -16,7 +16,7 @@ from typing import Any
 from swift.common.exceptions import RingBuilderError
 from swift.common.ring.composite_builder import compose_rings
 
-from .._host.private import BuilderState, Snapshot, table_of
+from .._host.private import BuilderState, table_of
 from .._tuning import PARTITIONS_PER_STEP
 from . import Refusal, files
 from .sites import Devices, Table
@@ -53,7 +53,7 @@ class Builder:
         self.members = members
         self._states = [*map(BuilderState, members.values())]
         self._first = next(iter(members.values()))
-        self.memory = self._states[0].memory
+        self.memory = self._first.binary_lrc_memory
         self.min_part_hours: int = self._first.min_part_hours
         self.resizing = any(builder.next_part_power is not None for builder in members.values())
         self.devices_changed = any(builder.devs_changed for builder in members.values())
@@ -73,7 +73,7 @@ class Builder:
 
     def rebalance(self, seed: str | None) -> None:
         """Only Swift's part of it."""
-        before = [state.snapshot() for state in self._states]
+        before = [copy.deepcopy(builder.to_dict()) for builder in self.members.values()]
         for (path, builder), state in zip(self.members.items(), self._states):
             try:
                 state.rebalance_as_swift_does(seed)
@@ -82,27 +82,23 @@ class Builder:
                 raise Refusal(f"Swift cannot rebalance {path}: {error}") from None
         self.notice_moves(before)
 
-    def notice_moves(self, before: list[Snapshot]) -> None:
+    def notice_moves(self, before: list[dict[str, Any]]) -> None:
         """Sets `old` to the ring as it was, and `former` to its table in the ids that now hold."""
-        self._before = [snapshot.table for snapshot in before]
-        self.old = self._old_ring(before)
-        self.former = self.old[1]
+        self._before = [*map(table_of, before)]
+        self.old = before[0]["devs"], self._before[0]
+        self.former = self._before[0]
         for state in self._states:
             state.start_clock()
         self._compose()
 
-    def _old_ring(self, before: list[Snapshot]) -> tuple[Devices, Table]:
-        return before[0].devices, before[0].table
-
     def commit(self, moved: Collection[int], memory: dict[str, Any]) -> None:
         """Gives Swift's builders the table, but writes no file."""
-        for state in self._states:
-            for partition in moved:
-                state.mark_moved(partition)
+        for state, partition in itertools.product(self._states, moved):
+            state.mark_moved(partition)
         self._store(memory)
 
     def _store(self, memory: dict[str, Any]) -> None:
-        self._states[0].table, self._states[0].memory = self.table, memory
+        self._states[0].table, self._first.binary_lrc_memory = self.table, memory
 
     def put_off(self, partitions: list[int]) -> None:
         """Takes back Swift's moves in partitions that have lost no device."""
@@ -118,7 +114,7 @@ class Builder:
 
     def is_saved(self) -> bool:
         """False after a new goal or address, or a run that was killed between its files."""
-        if self._states[0].memory.get("goal", {}) != self.memory.get("goal", {}):
+        if self._first.binary_lrc_memory.get("goal", {}) != self.memory.get("goal", {}):
             return False
         try:
             ring = files.load_ring(self.ring_path)
@@ -152,12 +148,9 @@ class Composite(Builder):
         self.devices, self.table = ring.devs, table_of(ring)
         self._ring = ring
 
-    def _old_ring(self, before: list[Snapshot]) -> tuple[Devices, Table]:
-        return self.devices, self.table
-
     def _store(self, memory: dict[str, Any]) -> None:
         """A component is not of that code by itself."""
-        self._states[0].memory = {"goal": memory["goal"]}
+        self._first.binary_lrc_memory = {"goal": memory["goal"]}
 
     def _compose(self) -> None:
         """Leaves each fragment on its device, and gives the new devices the free replicas."""
@@ -168,6 +161,7 @@ class Composite(Builder):
         table = table_of(ring)
         if [*map(len, table)] != [*map(len, self.table)]:
             raise Refusal(f"{self.ring_path} was not composed from {self.path}")
+        self.old = self.devices, self.table
         new_ids = self._new_ids(gone=len(ring.devs))
         self.former = [array("I", map(new_ids.__getitem__, replica)) for replica in self.table]
         for partition, (old, new) in enumerate(zip(zip(*self.former), zip(*table))):

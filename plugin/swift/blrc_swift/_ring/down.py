@@ -5,7 +5,6 @@ import dataclasses
 from swift.common.ring import RingBuilder
 from swift.common.ring.utils import parse_search_value
 
-
 from . import Refusal
 from .job import Job
 from .progress import in_steps

@@ -13,7 +13,6 @@ from typing import Any
 from pyeclib.ec_iface import ECDriverError
 from swift.common.exceptions import RingValidationError
 
-from .._host.private import BuilderState, Snapshot
 from . import Refusal, settings
 from .builders import Builder, NewComposite
 from .job import Job
@@ -30,8 +29,7 @@ def _in_swifts_terms() -> Iterator[None]:
 
 
 def _settings_of(builder: Any) -> Settings:
-    file = getattr(builder, "binary_lrc_file", None) or Path("BUILDER")
-    return settings.find(file, BuilderState(builder).memory)
+    return settings.find(builder.binary_lrc_file or Path("BUILDER"), builder.binary_lrc_memory)
 
 
 def _accept(step: Step, override: str) -> None:
@@ -43,19 +41,19 @@ def _accept(step: Step, override: str) -> None:
 
 def rebalance(builder: Any, swifts_own: Callable[[], Any]) -> tuple[int, float, int]:
     """Answers as RingBuilder.rebalance does. After a refusal, the builder is as it was."""
-    before = BuilderState(builder).snapshot()
+    before = copy.deepcopy(builder.to_dict())
     moved, _, removed = swifts_own()
     try:
         step = finish(builder, getattr(builder, "binary_lrc_before", before))
     except BaseException:
-        builder.copy_from(before.everything)
+        builder.copy_from(before)
         raise
     if step is not None and not step.is_first:
         moved = sum(step.moves.values())
     return moved, builder.get_balance(), removed
 
 
-def finish(builder: Any, before: Snapshot) -> Step | None:
+def finish(builder: Any, before: dict[str, Any]) -> Step | None:
     """Leaves alone a builder of another size, such as a component: no service takes its ring."""
     with _in_swifts_terms():
         found = _settings_of(builder)
@@ -89,7 +87,7 @@ def compose(path: Path, ring: Any, components: list[Any], again: bool) -> None:
                 "only that file records. Keep it beside the composite file, and run "
                 f"`blrc-swift-ring rebalance {path.name.partition('.')[0]}.composite`. If the "
                 "policy holds no data yet, you may delete both files instead.")
-        members = {getattr(builder, "binary_lrc_file", None) or Path(f"COMPONENT-{number}"): builder
+        members = {builder.binary_lrc_file or Path(f"COMPONENT-{number}"): builder
                    for number, builder in enumerate(components, 1)}
         _accept(Step(settings.find(path, {}), NewComposite(path, ring, members)),
                 "compose it under another name, rename it, and run `blrc-swift-ring arrange` on "

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import filecmp
+import functools
 import itertools
 import os
 import shutil
@@ -65,10 +66,6 @@ def load_composite(path: Path) -> tuple[Any, dict[Path, Any]]:
     return composite, dict(zip(map(Path, names), builders))
 
 
-def ring_writer(ring: Any, path: Path) -> Writer:
-    return lambda staged: ring.save(staged, **_format_for(ring, path))
-
-
 def save(writers: dict[Path, Writer]) -> list[Path]:
     """Replaces each file in one step, once all are written. backups/ gets the old and the new."""
     folders = dict.fromkeys(path.parent for path in writers)
@@ -93,15 +90,12 @@ def save(writers: dict[Path, Writer]) -> list[Path]:
     return list(writers)
 
 
-def _format_for(ring: Any, path: Path) -> dict[str, int]:
+def ring_writer(ring: Any, path: Path) -> Writer:
     """Newer Swifts have a second format, which wide ids need and the operator may have chosen."""
-    if table_of(ring)[0].itemsize > 2:
-        return {"format_version": 2}
-    try:
-        version = getattr(RingData.load(str(path), metadata_only=True), "format_version", None)
-    except Exception:  # it is missing or damaged, and is about to be replaced
-        return {}
-    return {"format_version": version} if version else {}
+    version = 2 if table_of(ring)[0].itemsize > 2 else None
+    with contextlib.suppress(Exception):  # it is missing or damaged, or this Swift has one format
+        version = version or RingData.load(str(path), metadata_only=True).format_version
+    return functools.partial(ring.save, format_version=version) if version else ring.save
 
 
 def _has_backup(path: Path, backups: Path) -> bool:

@@ -9,7 +9,7 @@ from .._native import Ring
 from . import Refusal
 from .progress import in_steps
 from .settings import Settings
-from .sites import TIERS, Devices, Sites, Table
+from .sites import Devices, Sites, Table
 
 
 class Job:
@@ -37,10 +37,3 @@ class Job:
         """Gives `work` these partitions, or all, and gathers what it returns."""
         steps = in_steps(title, self.partitions if partitions is None else partitions)
         return [partition for step in steps for partition in work(step) or ()]
-
-    def worst_losses(self) -> dict[str, int]:
-        """By tier, the most partitions that one outage loses. For a job that is not yet audited."""
-        self.each("Counting", self.ring.audit_outages)
-        counts = self.ring.counts
-        return {tier: max(lost.values(), default=0)
-                for tier, lost in zip(TIERS, (counts.regions, counts.zones, counts.servers))}

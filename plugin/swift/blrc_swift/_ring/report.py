@@ -67,8 +67,8 @@ def print_audit(job: Job) -> None:
     counts, sites, partitions = job.ring.counts, job.sites, len(job.partitions)
     rows = [("outage", "partitions unreadable")]
 
-    def add(outage: str, lost: int, total: int = partitions) -> None:
-        rows.append((outage, f"{share(lost, total):>6}  {lost:,}" if lost else f"{0:>5}%"))
+    def add(outage: str, lost: int) -> None:
+        rows.append((outage, f"{share(lost, partitions):>6}  {lost:,}" if lost else f"{0:>5}%"))
 
     for tier, lost in sites.outages(counts).items():
         names = sites.names[tier]

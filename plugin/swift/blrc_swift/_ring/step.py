@@ -1,7 +1,5 @@
 """One rebalance, whoever asks for it: after Swift's moves, the swaps that keep the ring safe."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 from . import Refusal, overload
@@ -13,7 +11,8 @@ from .settings import Settings
 def due(job: Job, builder: Builder, unarranged: list[int]) -> list[int]:
     """Safety does not wait for min_part_hours, since a swap takes no fragment off the primaries."""
     recent = [partition for partition in unarranged if not builder.may_move(partition)]
-    waiting = set(recent).difference(job.each("Checking", job.ring.unsafe, recent))
+    unsafe = job.each("Checking", lambda step: job.ring.unarranged(step, for_safety=True), recent)
+    waiting = set(recent).difference(unsafe)
     return [partition for partition in unarranged if partition not in waiting]
 
 
@@ -61,8 +60,7 @@ class Step:
                     "devices. If those still work, give them a weight of 0 instead, and remove "
                     "them once empty.")
         worst = job.sites.worst_outages(job.ring.counts)
-        was = {} if self.is_first or not worst else Job(self._settings, *builder.old).worst_losses()
-        if all(lost <= was.get(tier, 0) for tier, (_, lost) in worst.items()):
+        if not worst or (not self.is_first and self._was_as_bad(worst)):
             return ""
         if advice := overload.advice(builder.members, job.replicas - job.codec.k):
             return f"{self.danger()}. {advice}"
@@ -71,6 +69,12 @@ class Step:
             return ""  # a dead device's replicas must go somewhere
         return (f"{self.danger()}, so the present ring is safer. Spread the weight over more "
                 f"{[*worst][-1]}s, and remove a device that is dead.")
+
+    def _was_as_bad(self, worst: dict[str, tuple[str, int]]) -> bool:
+        old = Job(self._settings, *self._builder.old)
+        old.each("Counting", old.ring.audit_outages)
+        return all(lost <= max(getattr(old.ring.counts, tier + "s").values(), default=0)
+                   for tier, (_, lost) in worst.items())
 
 
 def _require_distance(settings: Settings) -> None:

@@ -84,7 +84,6 @@ def arrange(options: argparse.Namespace) -> int:
           f"{_moves(options, job, changes.moved)}", flush=True)
     builder.commit(chosen, found.memory())
     _write(options, builder, bool(chosen))
-    job.each("Counting", job.ring.audit)
     return _conclude(
         job, builder, len(unarranged) - len(chosen),
         f"They moved within min_part_hours ({builder.min_part_hours}), so run this again later. If "
@@ -112,7 +111,6 @@ def rebalance(options: argparse.Namespace) -> int:
     else:
         _write(options, builder, bool(step.changed) or builder.devices_changed)
     unarranged = len(job.each("Checking", job.ring.unarranged))
-    job.each("Counting", job.ring.audit)
     status = _conclude(job, builder, unarranged, "Run this again after min_part_hours "
                        f"({builder.min_part_hours}), once the reconstructor has caught up.")
     if step.changes.stranded:
@@ -144,6 +142,7 @@ def _write(options: argparse.Namespace, builder: Builder, changed: bool) -> None
 
 
 def _conclude(job: Job, builder: Builder, unarranged: int, remedy: str) -> int:
+    job.each("Counting", job.ring.audit)
     report.print_audit(job)
     status, verdict = _verdict(job, builder, unarranged, remedy)
     print(verdict)
