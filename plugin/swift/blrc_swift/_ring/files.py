@@ -95,7 +95,7 @@ def ring_writer(ring: Any, path: Path) -> Writer:
     version = 2 if table_of(ring)[0].itemsize > 2 else None
     with contextlib.suppress(Exception):  # it is missing or damaged, or this Swift has one format
         version = version or RingData.load(str(path), metadata_only=True).format_version
-    return functools.partial(ring.save, format_version=version) if version else ring.save
+    return functools.partial(ring.save, **({"format_version": version} if version else {}))
 
 
 def _has_backup(path: Path, backups: Path) -> bool:
