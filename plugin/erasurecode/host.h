@@ -30,6 +30,7 @@ class Next {
   void* address_;
 };
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares the name
 #define BLRC_HOST_CALL(name) decltype(&liberasurecode_##name) name = Next("liberasurecode_" #name)
 
 // The host's own versions of the calls that we define again. A backend id travels as an int, since

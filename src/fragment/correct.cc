@@ -188,11 +188,8 @@ class Corrector {
     const auto trial = [&](const IndexSet& suspects) {
       const Span rest(code_, given.indexes - suspects);
       if (tag_by_crcs(code_, rest, crcs.data(), size_) == stripe_.header().stripe_tag) {
-        if (!attempts_.has_hash()) {
-          found.push_back(suspects);
-        } else if (--decodings_left_ < 0) {
-          return true;
-        } else if (attempts_.pass(given.without(suspects))) {
+        if (attempts_.has_hash() && --decodings_left_ < 0) return true;
+        if (!attempts_.has_hash() || attempts_.pass(given.without(suspects))) {
           found.push_back(suspects);
         }
       }
