@@ -70,7 +70,7 @@ class Client:
         Those that have another PUT's under its name are added to `rivals`.
         """
         with contextlib.ExitStack() as stack:
-            answers = list(filter(None, GreenPool().imap(
+            answers: list[Answer] = list(filter(None, GreenPool().imap(
                 lambda node: self._open(want, archive, node, stack),
                 [node for node in nodes if not self._patience.is_resting(node)])))
             if rivals is not None:

@@ -60,7 +60,7 @@ def replace(archive: Archive, wrong: IO[bytes], right: IO[bytes]) -> Path:
         raise FileNotFoundError(f"{archive.path} is another file by now")
     folder = archive.path.parent
     fsync_dir(str(folder))
-    target = (archive.device / "quarantined" / get_data_dir(archive.policy)
-              / f"{folder.name}-{uuid.uuid4().hex}" / archive.path.name)
+    target: Path = (archive.device / "quarantined" / get_data_dir(archive.policy)
+                    / f"{folder.name}-{uuid.uuid4().hex}" / archive.path.name)
     renamer(right.name, str(target), fsync=False)
     return target
