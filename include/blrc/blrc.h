@@ -66,11 +66,12 @@ const char* blrc_error_message(void);
 
 typedef struct blrc_code blrc_code;
 
-/* Makes the code with `k` data fragments, `m` parities, distance `d` and that many groups. Up to 32
- * fragments, `groups` of 0 chooses the smallest groups, and a `d` of 0 a default, which need not be
- * the highest: 15+6 gets 4, though 5 exists. The same arguments give the same code in every
- * release, and in liberasurecode, Swift and Ceph. After BLRC_ERROR_NO_CODE, the message names the
- * nearest arguments that work. */
+/* Makes the code with `k` data fragments, `m` parities, distance `d` and that many groups. A
+ * `groups` of 0 chooses the smallest groups, and a `d` of 0 a default, which need not be the
+ * highest: 15+6 gets 4, though 5 exists. Above 32 fragments, only folded codes have defaults. The
+ * same arguments give the same code in every release, and in Swift and Ceph. So they do in
+ * liberasurecode, unless d = m, which there means 0. After BLRC_ERROR_NO_CODE, the message names
+ * the nearest arguments that work. */
 int blrc_code_create(blrc_code** code, int k, int m, int d, int groups);
 
 /* Frees a code, or does nothing with null. Plans that were made from it stay valid. */
