@@ -17,8 +17,8 @@ SPARE = 12  # an OSD in no rack
 @pytest.fixture(scope="module")
 def watched(site):
     with site.manager(Path(os.environ["BLRC_CEPH_MODULE"])):
-        create_pool(site, "first", FLAT, 1)  # which enables the module
-        site.remove_pool("first")
+        create_pool(site, "enabling", FLAT, 1)  # which enables the module
+        site.remove_pool("enabling")
         yield site
 
 
