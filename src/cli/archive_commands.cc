@@ -77,8 +77,7 @@ void warn_of_shared_disks(const Options& options) {
 // An archive records its code, so it can take a stronger one than the same numbers select
 // elsewhere.
 Code new_code(const Shape& request) {
-  const Code code = select_code(request);
-  return select_code(stronger_for_free(request).value_or(code.shape()));
+  return select_code(stronger_for_free(request).value_or(request));
 }
 
 // The distance drops only if the request says so.

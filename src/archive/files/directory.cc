@@ -70,13 +70,14 @@ std::optional<fs::path> find_replaceable(const fs::path& directory, const File& 
   if (!is_taken(directory)) return std::nullopt;
   std::vector<fs::path> parents = hidden_directories(directory);
   parents.push_back(directory);
+  const struct stat own = file.status();
+  const std::string own_path = real_path(file.name());
   for (const fs::path& parent : parents) {
     for (int index = 0; index <= kMaxFragments; ++index) {
       const fs::path path = parent / (index < kMaxFragments ? file_name(index) : kRecordName);
       struct stat status {};
       if (stat(path.c_str(), &status) != 0) continue;
-      if (same_file(status, file.status()) || real_path(path) == real_path(file.name()))
-        return path;
+      if (same_file(status, own) || real_path(path) == own_path) return path;
     }
   }
   return std::nullopt;

@@ -25,9 +25,9 @@ std::optional<int> descriptor_named(std::filesystem::path path) {
 
 void refuse_fragment_file(const std::string& name, const struct stat& status,
                           const Members& source) {
+  const std::string path = real_path(name);
   for (const Member& member : source) {
-    if (member.file &&
-        (same_file(status, member.status) || real_path(name) == real_path(member.path))) {
+    if (member.file && (same_file(status, member.status) || path == real_path(member.path))) {
       throw Failure(Cause::kRefused, name + " is the archive's own " + member.label);
     }
   }
