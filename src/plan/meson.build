@@ -1,4 +1,4 @@
 plan_lib = static_library('blrc-plan',
-  'hedge.cc', 'locate.cc', 'planner.cc', 'read_set.cc',
+  'exchange.cc', 'hedge.cc', 'locate.cc', 'planner.cc', 'read_set.cc',
   dependencies: code_dep, kwargs: internal)
 plan_dep = declare_dependency(link_with: plan_lib, dependencies: code_dep)

@@ -1,17 +1,13 @@
 #include "plan/planner.h"
 
-#include <random>
-#include <span>
-#include <utility>
+#include <initializer_list>
 #include <vector>
 
 #include "code/span.h"
+#include "plan/exchange.h"
 
 namespace blrc {
 namespace {
-
-// Finding the fewest reads is NP-hard in general, so a global repair tries this many orders.
-constexpr int kOrdersTried = 48;
 
 // A fragment's first column enters row b of the target if its coefficient has bit b.
 Sum sum_for(const Code& code, const Span& span, int target) {
@@ -26,12 +22,20 @@ Sum sum_for(const Code& code, const Span& span, int target) {
   return sum;
 }
 
-// Solves over the first independent fragments of `order`. Sums over independent fragments are
-// unique, which is why none of the reads can be left out.
-std::optional<Plan> solve(const Code& code, const std::vector<int>& order, const IndexSet& copied,
-                          const IndexSet& lost) {
+// Of the first independent fragments, when each tier comes after the one before it.
+Span span_of(const Code& code, std::initializer_list<IndexSet> tiers) {
   Span span(code);
-  for (int fragment : order) span.add(fragment);
+  IndexSet offered;
+  for (const IndexSet& tier : tiers) {
+    for (int fragment : tier - offered) span.add(fragment);
+    offered |= tier;
+  }
+  return span;
+}
+
+// Sums over independent fragments are unique, which is why none of the reads can be left out.
+std::optional<Plan> solve(const Code& code, const Span& span, const IndexSet& copied,
+                          const IndexSet& lost) {
   Plan plan{copied, copied | lost, {}};
   plan.sums.reserve(lost.size());
   for (int target : lost) {
@@ -42,13 +46,6 @@ std::optional<Plan> solve(const Code& code, const std::vector<int>& order, const
     if ((plan.reads | plan.writes).includes(group)) plan.groups.push_back(group);
   }
   return plan;
-}
-
-// The standard fixes the engine's output, but not what std::shuffle makes of it.
-void shuffle(std::span<int> items, std::minstd_rand& random) {
-  for (size_t left = items.size(); left > 1; --left) {
-    std::swap(items[left - 1], items[random() % left]);
-  }
 }
 
 }  // namespace
@@ -65,31 +62,18 @@ std::optional<Plan> make_plan(const Code& code, const IndexSet& available, const
   }
 
   // What is read anyway comes first, then the cheapest help.
-  std::vector<int> order;
-  order.reserve(code.n());
-  IndexSet unplaced = available;
-  const auto place = [&](const IndexSet& fragments) {
-    const IndexSet next = fragments & unplaced;
-    order.insert(order.end(), next.begin(), next.end());
-    unplaced ^= next;
-  };
-  place(copied);
-  place(intact_groups);
-  const size_t settled = order.size();
-  place(broken_groups);
-  place(available);
-
-  std::optional<Plan> best = solve(code, order, copied, lost);
+  const IndexSet settled = copied | (intact_groups & available);
+  const Span span = span_of(code, {copied, settled, broken_groups & available, available});
+  std::optional<Plan> plan = solve(code, span, copied, lost);
   // A whole object takes k reads in any order.
-  if (!best || broken_groups.empty() || code.decodes(wanted)) return best;
+  if (!plan || broken_groups.empty() || code.decodes(wanted)) return plan;
 
-  std::minstd_rand random;  // its fixed seed gives every node the same answer
-  for (int attempt = 1; attempt < kOrdersTried; ++attempt) {
-    shuffle(std::span(order).subspan(settled), random);
-    std::optional<Plan> plan = solve(code, order, copied, lost);
-    if (plan->reads.size() < best->reads.size()) best = std::move(plan);
+  std::vector<Sum> spares;
+  for (int spare : available - settled - span.members()) {
+    spares.push_back(sum_for(code, span, spare));
   }
-  return best;
+  const IndexSet reads = fewer_reads(code, plan->sums, spares, settled);
+  return solve(code, span_of(code, {copied, settled, reads}), copied, lost);
 }
 
 }  // namespace blrc

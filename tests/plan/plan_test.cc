@@ -5,6 +5,7 @@
 
 #include "code/catalogue.h"
 #include "code/select.h"
+#include "plan/least_reads.h"
 #include "plan/planner.h"
 #include "support/subsets.h"
 
@@ -70,12 +71,65 @@ TEST(Planner, ABrokenGroupCostsFewerThanKReads) {
   }
 }
 
+// The codes that `choose` advises for common Reed-Solomon codes, and the paper's that the docs
+// name.
+TEST(Planner, ABrokenGroupCostsWithinTwoPercentOfTheLeastReads) {
+  for (const Shape& shape : {Shape{10, 5, 4, 3},
+                             {16, 6, 4, 4},
+                             {34, 6, 4, 4},
+                             {12, 6, 5, 3},
+                             {15, 6, 5, 3},
+                             {18, 6, 5, 3},
+                             {28, 7, 5, 4},
+                             {8, 8, 6, 4},
+                             {16, 8, 6, 4},
+                             {40, 10, 6, 5},
+                             {44, 11, 6, 6},
+                             {18, 9, 7, 4},
+                             {20, 10, 7, 5},
+                             {10, 10, 6, 5},
+                             {28, 14, 6, 7},
+                             {40, 20, 6, 12},
+                             {40, 20, 8, 8}}) {
+    const Code code = select_code(shape);
+    const std::vector<std::vector<int>> least = least_reads_in_broken_groups(code);
+    int total = 0;
+    int least_total = 0;
+    for (int lost : code.all()) {
+      for (int mate : code.group_of(lost) - IndexSet{lost}) {
+        const int reads = make_plan(code, code.all() - IndexSet{lost, mate}, {lost})->reads.size();
+        ASSERT_GE(reads, least[lost][mate]) << shape.name();
+        total += reads;
+        least_total += least[lost][mate];
+      }
+    }
+    EXPECT_LE(total, 1.02 * least_total) << shape.name();
+  }
+}
+
+TEST(Planner, AFoldedCodesPlansHaveNoReadToSpare) {
+  const Code code = select_code({6, 6, 5, 3});
+  for (uint32_t bits = 0; bits < 1U << 12; ++bits) {
+    const IndexSet available = IndexSet::from_bits(bits);
+    for (const IndexSet& wanted : {IndexSet{0}, {0, 1, 11}, code.all() - available}) {
+      const std::optional<Plan> plan = make_plan(code, available, wanted);
+      ASSERT_EQ(plan.has_value(), code.determined_by(available).includes(wanted)) << bits;
+      if (!plan) continue;
+      ASSERT_TRUE(available.includes(plan->reads));
+      ASSERT_TRUE(code.determined_by(plan->reads).includes(wanted));
+      for (int read : plan->reads - wanted) {
+        ASSERT_FALSE(code.determined_by(plan->reads - IndexSet{read}).includes(wanted)) << bits;
+      }
+    }
+  }
+}
+
 // Two nodes must agree, whichever standard library each was built with.
 TEST(Planner, ReadsOfABrokenGroupAreTheSameEverywhere) {
   const Code code = select_code({18, 14, 0, 0});
   const int mate = code.group_of(0).first(1);
   EXPECT_EQ(to_string(make_plan(code, code.all() - IndexSet{0, mate}, {0})->reads),
-            "{3 6 8 10 14 16 26}");
+            "{5 13 14 20 23 25 30}");
 }
 
 }  // namespace
