@@ -48,8 +48,9 @@ int bound_of(const Shape& shape, int rows) {
 Json to_json(const Shape& shape, std::string_view construction, int rows) {
   Json json = shape_json(shape);
   json.update(cli::to_json(costs_of(shape)));
-  json["bound"] = bound_of(shape, rows);
-  json["optimal"] = shape.k == bound_of(shape, rows);
+  const int bound = bound_of(shape, rows);
+  json["bound"] = bound;
+  json["optimal"] = shape.k == bound;
   json["construction"] = construction;
   json["rows"] = rows;
   return json;
@@ -191,18 +192,20 @@ std::vector<CatalogueEntry> candidates(const Options& options) {
   return codes_up_to(longest_listed(options));
 }
 
-}  // namespace
-
-Exit run_codes(const Options& options) {
+Json list_of(const std::vector<CatalogueEntry>& entries) {
   Json list = Json::array();
+  for (const auto& [shape, construction, is_default] : entries) {
+    list.push_back(to_json(shape, construction, rows_of(shape)));
+    list.back().update({{"group_count", shape.groups}, {"default", is_default}});
+  }
+  return list;
+}
+
+std::string table_of(const std::vector<CatalogueEntry>& entries) {
   Rows rows = {{"k", "m", "n", "d", "groups", "overhead", "losses", "reads", "quorum", "default",
                 "optimal", "kind", "construction"}};
-  const std::vector<CatalogueEntry> entries = candidates(options);
   for (const auto& [shape, construction, is_default] : entries) {
-    if (!passes(shape, options)) continue;
     const int code_rows = rows_of(shape);
-    list.push_back(to_json(shape, construction, code_rows));
-    list.back().update({{"group_count", shape.groups}, {"default", is_default}});
     rows.push_back({to_string(shape.k), to_string(shape.m), to_string(shape.n()),
                     to_string(shape.d), to_string(shape.groups),
                     decimal(costs_of(shape).overhead, 2), to_string(shape.d - 1),
@@ -210,14 +213,23 @@ Exit run_codes(const Options& options) {
                     shape.k == bound_of(shape, code_rows) ? "yes" : "-",
                     code_rows == 1 ? "paper" : "folded", std::string(construction)});
   }
+  return tabulate(rows);
+}
+
+}  // namespace
+
+Exit run_codes(const Options& options) {
+  std::vector<CatalogueEntry> entries = candidates(options);
+  const bool none_exist = entries.empty();
+  std::erase_if(entries, [&](const auto& entry) { return !passes(entry.shape, options); });
   if (options.json) {
-    print_json(list);
-  } else if (!list.empty()) {
-    print_text(tabulate(rows));
+    print_json(list_of(entries));
+  } else if (!entries.empty()) {
+    print_text(table_of(entries));
   }
-  if (entries.empty()) {
+  if (none_exist) {
     warn(explain_refusal(options.shape));
-  } else if (list.empty()) {
+  } else if (entries.empty()) {
     warn("no code of up to " + to_string(longest_listed(options)) + " fragments fits");
   }
   return Exit::kSuccess;

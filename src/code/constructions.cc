@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "code/basis.h"
 #include "code/bound.h"
 #include "code/error.h"
 #include "code/field.h"
@@ -87,6 +88,7 @@ bool has_lower_conjugate(int exponent, int degree) {
   return false;
 }
 
+// Each band adds two to the distance.
 Bands bch_columns(int r, int groups, int d) {
   const int n = groups * (r + 1);
   const int degree = std::max(2, bits_to_count(n));
@@ -96,13 +98,14 @@ Bands bch_columns(int r, int groups, int d) {
   // Where counting makes each group a coset, some global checks follow from the groups' and k
   // grows. Elsewhere it would make the high bits into checks on a few columns, or even on one.
   const bool count = std::has_single_bit(static_cast<uint32_t>(r + 1));
-  for (int column = 0; column < n; ++column) {
-    powers[column] = count ? column : field.power(Field::kPrimitive, column);
+  uint32_t power = 1;
+  for (int column = 0; column < n; ++column, power = field.multiply(power, Field::kPrimitive)) {
+    powers[column] = count ? column : power;
     squares[column] = field.multiply(powers[column], powers[column]);
   }
   Bands bands;
   for (int exponent = 1; exponent <= d - 3; exponent += 2) {
-    if (!has_lower_conjugate(exponent, degree)) bands.push_back(powers);
+    bands.push_back(has_lower_conjugate(exponent, degree) ? Band(n) : powers);
     for (int column = 0; column < n; ++column) {
       powers[column] = field.multiply(powers[column], squares[column]);
     }
@@ -119,7 +122,8 @@ template <class Element>
 Band outer_check(int r, int groups, const Field& field, uint32_t unit, Element element) {
   Band band;
   for (int g = 0; g < groups; ++g) {
-    for (int j = 0; j < r; ++j) band.push_back(field.multiply(element(g), field.power(unit, j)));
+    band.push_back(element(g));
+    for (int j = 1; j < r; ++j) band.push_back(field.multiply(band.back(), unit));
     band.push_back(0);
   }
   return band;
@@ -202,7 +206,7 @@ constexpr std::array<Recipe, 8> kRecipes = {{
      cap_columns},
     {{"lifted_spread_cap", "d = 8, r = 3: spread_cap and one more row"}, 8, {3}, lifted_cap},
     {{"bch_columns", "any even d, any r: a BCH code's columns"}, 0, {}, bch_columns},
-    {{"concatenated",
+    {{kConcatenated,
       "d >= 10, r = 3 to 8, d/2 to 2^r + 1 groups; or r = 2, with d = 10 and up to 21 groups or "
       "d = 12 and up to 12: a symbol of a code over GF(2^r) in each group"},
      0,
@@ -247,6 +251,38 @@ ConstructedCode build(const Recipe& recipe, int r, int groups, int d) {
   return {n, k, d, r, groups, std::move(checks), recipe.about.name};
 }
 
+// The dimension of a code of up to kMaxFragments columns, as its checks are added.
+class Dimension {
+ public:
+  // With only the groups' own checks.
+  Dimension(int r, int groups) : k_(r * groups) {
+    for (int first = 0; first < groups * (r + 1); first += r + 1) {
+      for (int column = first; column < first + r; ++column) sums_.push_back({column});
+      sums_.push_back(IndexSet::below(first + r) - IndexSet::below(first));
+    }
+  }
+
+  void add(const Band& band) {
+    for (int bit = height(band) - 1; bit >= 0; --bit) {
+      IndexSet check;
+      for (size_t column = 0; column < band.size(); ++column) {
+        if ((band[column] >> bit & 1) != 0) check ^= sums_[column];
+      }
+      if (check.empty()) continue;
+      const int pivot = check.first();
+      for (IndexSet& sum : sums_) eliminate(sum, check, pivot);
+      --k_;
+    }
+  }
+
+  int k() const { return k_; }
+  bool has_zero_column() const { return std::ranges::any_of(sums_, &IndexSet::empty); }
+
+ private:
+  int k_;                       // how many columns are still free
+  std::vector<IndexSet> sums_;  // for each column, the free ones whose XOR it is
+};
+
 }  // namespace
 
 std::vector<Construction> constructions() {
@@ -286,6 +322,35 @@ std::vector<ConstructedCode> construct_all(int r, int groups, int d) {
     }
   }
   return codes;
+}
+
+std::vector<Outline> outlines(int r, int groups, int max_d) {
+  const int n = groups * (r + 1);
+  max_d = std::min(max_d, n);
+  std::vector<Outline> found;
+  for (const Recipe& recipe : kRecipes) {
+    const auto record = [&](const Dimension& code, int d) {
+      if (code.has_zero_column()) return;
+      found.push_back({{code.k(), n - code.k(), d, groups}, recipe.about.name});
+    };
+    // These are nearly all the codes, and one pass over the bands gives every distance.
+    if (recipe.global_checks == bch_columns) {
+      Dimension code(r, groups);
+      int d = 2;
+      for (const Band& band : bch_columns(r, groups, max_d)) {
+        code.add(band);
+        record(code, d += 2);
+      }
+      continue;
+    }
+    for (int d = 4; d <= max_d; d += 2) {
+      if (!recipe.takes(r, groups, d)) continue;
+      Dimension code(r, groups);
+      for (const Band& band : recipe.global_checks(r, groups, d)) code.add(band);
+      record(code, d);
+    }
+  }
+  return found;
 }
 
 std::optional<ConstructedCode> concatenate(int r, int groups, int d) {

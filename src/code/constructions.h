@@ -5,8 +5,12 @@
 #include <vector>
 
 #include "code/bit_matrix.h"
+#include "code/code.h"
 
 namespace blrc {
+
+// The one construction that is not the paper's.
+inline constexpr char kConcatenated[] = "concatenated";
 
 struct Construction {
   std::string_view name;
@@ -35,7 +39,16 @@ ConstructedCode construct(std::string_view name, int r, int groups, int d);
 // constructions().
 std::vector<ConstructedCode> construct_all(int r, int groups, int d);
 
-// The code of the one other construction, "concatenated", if it takes these arguments.
+// The code of kConcatenated, if it takes these arguments.
 std::optional<ConstructedCode> concatenate(int r, int groups, int d);
+
+struct Outline {
+  Shape shape;
+  std::string_view construction;
+};
+
+// What those two give for each d from 4 to `max_d`, in the order of constructions(), less the codes
+// with a column that is always zero. It builds no matrix. The length is at most kMaxFragments.
+std::vector<Outline> outlines(int r, int groups, int max_d);
 
 }  // namespace blrc

@@ -6,7 +6,6 @@
 #include <string>
 #include <utility>
 
-#include "code/catalogue.h"
 #include "code/constructions.h"
 #include "code/shorten.h"
 
@@ -46,20 +45,22 @@ bool is_worth_trying(int size, int least_size, const Shape& shape) {
 
 }  // namespace
 
-std::vector<Code> long_codes(int n, int d, int groups) {
-  std::vector<Code> codes;
-  if (n <= kMaxCatalogueFragments || n > kMaxFragments || d < 4 || d > kMaxDistance || groups < 2 ||
-      n % groups != 0) {
-    return codes;
+std::vector<CatalogueEntry> long_codes(int n, int groups, int max_d) {
+  std::vector<CatalogueEntry> entries;
+  if (n <= kMaxCatalogueFragments || n > kMaxFragments || n % groups != 0) return entries;
+  for (const auto& [shape, construction] : outlines(n / groups - 1, groups, max_d)) {
+    if (is_long_shape(shape)) entries.push_back({shape, construction, false});
   }
-  for (const ConstructedCode& constructed : construct_all(n / groups - 1, groups, d)) {
-    const int k = constructed.k;
-    if (k <= constructed.r || std::ranges::count(codes, k, &Code::k) != 0) continue;
-    if (std::optional<Code> code = in_fragment_order(constructed)) {
-      codes.push_back(*std::move(code));
-    }
+  return entries;
+}
+
+std::optional<Code> constructed_long_code(const Shape& shape) {
+  if (!is_long_shape(shape) || shape.n() % shape.groups != 0) return std::nullopt;
+  for (const ConstructedCode& constructed : construct_all(shape.r(), shape.groups, shape.d)) {
+    if (constructed.k != shape.k) continue;
+    if (std::optional<Code> code = in_fragment_order(constructed)) return code;
   }
-  return codes;
+  return std::nullopt;
 }
 
 std::optional<Code> shortened_long_code(const Shape& shape) {

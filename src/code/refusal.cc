@@ -95,10 +95,8 @@ void add_long_codes(const Shape& request, std::vector<CatalogueEntry>& entries) 
   for (int groups = 2; groups <= wanted / 2; ++groups) {
     const int reach = groups == request.groups ? groups : 2;
     for (int n = wanted - reach; n <= wanted + reach; ++n) {
-      for (int d = lowest_d; d <= highest_d; d += 2) {
-        for (const Code& code : long_codes(n, d, groups)) {
-          entries.push_back({code.shape(), "", false});
-        }
+      for (const CatalogueEntry& entry : long_codes(n, groups, highest_d)) {
+        if (entry.shape.d >= lowest_d) entries.push_back(entry);
       }
     }
   }

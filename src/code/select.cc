@@ -18,9 +18,7 @@ std::optional<Code> find_code(const Shape& request) {
   if (std::optional<Code> code = find_in_catalogue(request)) return code;
   if (std::optional<Code> code = find_folded_code(request)) return code;
   if (std::optional<Code> code = find_extended_code(request)) return code;
-  for (Code& code : long_codes(request.n(), request.d, request.groups)) {
-    if (code.k() == request.k) return std::move(code);
-  }
+  if (std::optional<Code> code = constructed_long_code(request)) return code;
   if (std::optional<Code> code = find_wide_code(request)) return code;
   if (std::optional<Code> code = shortened_long_code(request)) return code;
   return concatenated_code(request);

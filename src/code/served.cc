@@ -1,6 +1,7 @@
 #include "code/served.h"
 
 #include <algorithm>
+#include <iterator>
 #include <tuple>
 
 #include "code/bound.h"
@@ -30,6 +31,31 @@ void sort_by_shape(std::vector<CatalogueEntry>& entries) {
   entries.erase(std::unique(entries.begin(), entries.end(), same_shape), entries.end());
 }
 
+std::vector<CatalogueEntry> constructed_codes(int groups, int max_length) {
+  std::vector<CatalogueEntry> entries;
+  const auto is_concatenated = [](const auto& e) { return e.construction == kConcatenated; };
+  // A concatenated code gives way to a table's, and to the shortening of one of the paper's with
+  // its m and d. So beside one, the longer codes matter too.
+  int reach = max_length;
+  for (int n = 2 * groups; n <= reach; n += groups) {
+    for (const CatalogueEntry& entry : long_codes(n, groups)) {
+      entries.push_back(entry);
+      if (is_concatenated(entry)) reach = kMaxFragments;
+    }
+  }
+  for (CatalogueEntry& entry : entries) {
+    const Shape shape = entry.shape;
+    if (!is_concatenated(entry) || shape.n() > max_length) continue;
+    const auto may_be_mother = [&](const CatalogueEntry& other) {
+      return !is_concatenated(other) && other.shape.m == shape.m && other.shape.d == shape.d;
+    };
+    if (find_wide_code(shape) || std::ranges::any_of(entries, may_be_mother)) {
+      entry = entry_of(select_code(shape));
+    }
+  }
+  return entries;
+}
+
 std::optional<Shape> strongest(const Shape& request, bool may_read_more) {
   const std::optional<Code> selected = request.d == 0 ? find_code(request) : std::nullopt;
   for (int d = request.m; selected && d > selected->shape().d; --d) {
@@ -43,16 +69,9 @@ std::optional<Shape> strongest(const Shape& request, bool may_read_more) {
 
 std::vector<CatalogueEntry> codes_up_to(int max_length) {
   std::vector<CatalogueEntry> entries = catalogue();
-  for (int n = kMaxCatalogueFragments + 1; n <= std::min(max_length, kMaxFragments); ++n) {
-    for (int groups = 2; groups <= n / 2; ++groups) {
-      for (int d = 4; d <= kMaxDistance && n % groups == 0; d += 2) {
-        for (const Code& code : long_codes(n, d, groups)) entries.push_back(entry_of(code));
-        if (const std::optional<ConstructedCode> more = concatenate(n / groups - 1, groups, d)) {
-          const std::optional<Code> code = find_code({more->k, n - more->k, d, groups});
-          if (code) entries.push_back(entry_of(*code));
-        }
-      }
-    }
+  const int longest = std::min(max_length, kMaxFragments);
+  for (int groups = 2; groups <= longest / 2; ++groups) {
+    std::ranges::copy(constructed_codes(groups, longest), std::back_inserter(entries));
   }
   for (const std::vector<CatalogueEntry>& more : {wide_codes(), folded_codes(), extended_codes()}) {
     entries.insert(entries.end(), more.begin(), more.end());

@@ -52,11 +52,14 @@ std::string refusal(const Shape& request) {
 // In order of d, groups and construction.
 std::vector<Code> long_codes_of_length(int n) {
   std::vector<Code> codes;
-  for (int d = 0; d <= 32; ++d) {
-    for (int groups = 0; groups <= n; ++groups) {
-      for (Code& code : long_codes(n, d, groups)) codes.push_back(std::move(code));
+  for (int groups = 2; groups <= n; ++groups) {
+    for (const auto& [shape, construction, is_default] : long_codes(n, groups)) {
+      if (construction == kConcatenated || std::ranges::count(codes, shape, &Code::shape)) continue;
+      codes.push_back(constructed_long_code(shape).value());
+      EXPECT_EQ(codes.back().construction(), construction) << shape.name();
     }
   }
+  std::ranges::stable_sort(codes, {}, [](const Code& code) { return code.shape().d; });
   return codes;
 }
 

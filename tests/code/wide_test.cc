@@ -9,6 +9,7 @@
 
 #include "code/bound.h"
 #include "code/catalogue.h"
+#include "code/constructions.h"
 #include "code/golden.h"
 #include "code/long_codes.h"
 #include "code/select.h"
@@ -144,6 +145,21 @@ TEST(Listing, NamesEachCodeAsItIsServed) {
     ASSERT_TRUE(seen.emplace(shape.k, shape.m, shape.d, shape.groups).second);
   }
   EXPECT_TRUE(seen.contains({28, 14, 6, 7}) && seen.contains({40, 20, 6, 12}));
+}
+
+// The listing builds few of its codes, and these are those whose source is hardest to tell.
+TEST(Listing, NamesTheSourceOfEveryConcatenatedShape) {
+  const std::vector<CatalogueEntry> all = codes_up_to(kMaxFragments);
+  for (int groups = 2; groups <= kMaxFragments / 3; ++groups) {
+    for (int r = 2; r <= 8; ++r) {
+      for (const auto& [shape, construction, is_default] : long_codes(groups * (r + 1), groups)) {
+        if (construction != kConcatenated) continue;
+        const auto listed = std::ranges::find(all, shape, &CatalogueEntry::shape);
+        ASSERT_NE(listed, all.end()) << shape.name();
+        ASSERT_EQ(listed->construction, select_code(shape).construction()) << shape.name();
+      }
+    }
+  }
 }
 
 void count_in(Row& row, const Code& code) {

@@ -73,7 +73,7 @@ class Family {
     return {n - groups_ - rows, groups_ + rows, d_, groups_};
   }
   bool is_constructed(int n, int rows) const {
-    return std::ranges::count(long_codes(n, d_, groups_), shape_of(n, rows), &Code::shape) != 0;
+    return constructed_long_code(shape_of(n, rows)).has_value();
   }
 
   std::optional<Code> make(const Groups& longest, int n, int rows, bool favoured) const {
