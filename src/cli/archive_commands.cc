@@ -62,7 +62,8 @@ Layout new_layout(const Code& code, size_t folders) {
                                        std::to_string(folders) + " directories");
   }
   const std::vector<int> capacities(folders, kMaxFragments);
-  Layout layout = find_layout(code, even_sizes(code.n(), capacities));
+  // A repair brings every file to this machine, whichever directory it is in.
+  Layout layout = find_layout(code, even_sizes(code.n(), capacities), Priority::kSurvivalAlone);
   if (layout.zones_survived > 0) return layout;
   throw Failure(Cause::kRefused, explain_no_layout(code.shape(), capacities, "directory"));
 }

@@ -13,12 +13,15 @@ namespace blrc {
 namespace {
 
 constexpr int64_t kWorkPerGoal = 100'000'000;
+// A goal of survival is nearly always reached early or never, so this gives up hardly any.
+constexpr int64_t kWorkPerQuickGoal = 20'000'000;
 constexpr int64_t kMostSetsToJudge = 2'000'000;
 
 // Zones as runs of slots, and the best replicas so far for them.
 class Search {
  public:
-  Search(const Code& code, std::span<const int> sizes) : losses_(code), shape_(code.shape()) {
+  Search(const Code& code, std::span<const int> sizes, int64_t work = kWorkPerGoal)
+      : losses_(code), shape_(code.shape()), work_(work) {
     if (std::ranges::any_of(sizes, [&](int size) { return size < 0 || size > code.n(); }) ||
         std::accumulate(sizes.begin(), sizes.end(), int64_t{0}) != code.n()) {
       throw Error(Fault::kInvalidArgument,
@@ -45,17 +48,18 @@ class Search {
     std::vector<Outage> outages;
     if (!add_unions(losses_, domains_, zones, outages)) return false;
     Placement trial = best_->with_outages(std::move(outages));
-    if (!anneal(trial, most_cross_reads, kWorkPerGoal)) return false;
+    // Without one zone there is no layout, so that answer does not depend on the priority.
+    if (!anneal(trial, most_cross_reads, zones == 1 ? kWorkPerGoal : work_)) return false;
     best_ = std::move(trial);
     return true;
   }
 
   void allow_writes(int most_cross_reads) {
-    best_ = with_writes_during_outages(*best_, domains_, most_cross_reads, kWorkPerGoal);
+    best_ = with_writes_during_outages(*best_, domains_, most_cross_reads, work_);
   }
 
   int lower_cross_reads() {
-    anneal(*best_, least_cross_reads(), kWorkPerGoal);
+    anneal(*best_, least_cross_reads(), work_);
     return best_->cross_reads();
   }
 
@@ -77,6 +81,7 @@ class Search {
 
   Losses losses_;
   Shape shape_;
+  int64_t work_;  // for each goal
   size_t zone_count_;
   std::vector<std::vector<int>> domains_;  // the slots of each zone that has any
   std::vector<int> numbers_;               // and the caller's number for it
@@ -135,7 +140,8 @@ std::vector<int> even_sizes(int n, int zones) {
 }
 
 Layout find_layout(const Code& code, std::span<const int> sizes, Priority priority) {
-  Search search(code, sizes);
+  Search search(code, sizes,
+                priority == Priority::kSurvivalAlone ? kWorkPerQuickGoal : kWorkPerGoal);
   if (search.survive(1)) {
     const int most = priority == Priority::kRepair ? search.lower_cross_reads() : kAnyCrossReads;
     int zones = 1;

@@ -22,9 +22,12 @@ struct Layout {
 };
 
 enum class Priority {
-  kSurvival,  // the most zones survived, then the most writable without, then the fewest cross
-              // reads
-  kRepair,    // one zone survived, then the fewest cross reads, then the other two
+  // The most zones survived, then the most writable without, then the fewest cross reads.
+  kSurvival,
+  // One zone survived, then the fewest cross reads, then the other two.
+  kRepair,
+  // For zones between which reads are free. It usually takes milliseconds.
+  kSurvivalAlone,
 };
 
 // Shares `n` fragments as evenly as the zones' capacities allow; earlier zones take the odd ones.

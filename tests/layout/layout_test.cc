@@ -123,6 +123,20 @@ TEST(Known, WritesGoOnWithoutEveryZoneOfFewerThanMFragments) {
   }
 }
 
+TEST(Layout, ForSurvivalAloneSurvivesAsMuch) {
+  for (const auto& [shape, zones, survived, writable] : {std::tuple(Shape{10, 10, 7, 5}, 4, 2, 4),
+                                                         {{10, 10, 7, 5}, 12, 4, 12},
+                                                         {{15, 6, 5, 3}, 4, 1, 3},
+                                                         {{40, 20, 6, 12}, 6, 2, 6}}) {
+    const Code code = select_code(shape);
+    const std::vector<int> sizes = even_sizes(code.n(), zones);
+    const Layout layout = find_layout(code, sizes, Priority::kSurvivalAlone);
+    expect_true_claims(code, layout, sizes);
+    EXPECT_EQ(layout.zones_survived, survived) << shape.name() << " on " << zones;
+    EXPECT_EQ(std::ssize(layout.writable_without), writable) << shape.name() << " on " << zones;
+  }
+}
+
 TEST(Layout, ServesZonesOfUnequalSizesAndEmptyOnes) {
   const Code code = select_code({10, 10});
   const std::vector<int> sizes = {2, 10, 0, 8};
