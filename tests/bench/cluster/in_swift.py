@@ -29,6 +29,9 @@ OBJECTS_IN_A_ROUND = {16 * MIB: 3, 4 * KIB: 6}
 ROUNDS = 7
 REBUILDS = 9
 TURNS = 2  # each code goes first once, so that a drift in the machine's speed falls on both
+# Our driver has glibc keep freed buffers, which spares its whole process their page faults. These
+# are the limits that it brings about, and both clusters get them.
+KEEP_FREED = {"MALLOC_MMAP_THRESHOLD_": str(8 * MIB), "MALLOC_TRIM_THRESHOLD_": str(16 * MIB)}
 
 
 def name_of(code):
@@ -157,6 +160,7 @@ def samples(contender, size):
 def measure_pair(scratch, ours, rival, zones, environment, ring_command):
     """Each turn has a new cluster, and the machine to itself."""
     devices = zones * (-(-(ours[1] + ours[2]) // zones) + 1)  # a spare in each zone
+    environment = {**environment, **KEEP_FREED}
     plain = {name: value for name, value in environment.items() if name != "PYTHONUSERBASE"}
     setups = [(environment, ours, zones, devices, ring_command), (plain, rival, zones, devices)]
     for _, setup in meter.in_turns(setups, TURNS):
