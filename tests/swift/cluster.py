@@ -98,6 +98,9 @@ class Cluster:
 
     def __exit__(self, *_):
         self._statsd.close()
+        self._stop()
+
+    def _stop(self):
         for server in self._servers.values():
             server.kill()
             server.wait()
@@ -114,8 +117,7 @@ class Cluster:
                 for role in ("account", "container", "object", *self._proxies)}
             self.ports = {role: listener.getsockname()[1] for role, listener in listeners.items()}
             self._configure()
-            self._servers["jobs"] = self._spawn("jobs", None, stdin=subprocess.PIPE,
-                                                stdout=subprocess.PIPE, bufsize=0)
+            self._start_jobs()
             rings = {"account": (1, 1, 1), "container": (1, 1, 1)}
             for policy in self.policies:
                 rings[self._named("object", policy)] = (
@@ -125,15 +127,35 @@ class Cluster:
                 self._arrange()
             self._placement = json.loads((self.home / "placement.json").read_text())
             for role, listener in listeners.items():
-                listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                self._servers[role] = self._spawn(role, listener.fileno(),
-                                                  pass_fds=[listener.fileno()])
-        for role in self.ports:
-            self.request("OPTIONS", "", server=role)  # answered once the server is up
-        self.mark_idle()
+                self._serve(role, listener)
+        self._wait_until_up()
         for policy in self.policies:
             reply = self.request("PUT", policy.name, headers={"X-Storage-Policy": policy.name})
             assert reply.status == 201, self.logs()
+
+    def _start_jobs(self):
+        self._servers["jobs"] = self._spawn("jobs", None, stdin=subprocess.PIPE,
+                                            stdout=subprocess.PIPE, bufsize=0)
+
+    def _serve(self, role, listener):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._servers[role] = self._spawn(role, listener.fileno(), pass_fds=[listener.fileno()])
+
+    def _wait_until_up(self):
+        for role in self.ports:
+            self.request("OPTIONS", "", server=role)
+        self.mark_idle()
+
+    def restart(self, environment, policies):
+        """With the data and rings that it has, and a swift.conf of these policies."""
+        self._stop()
+        self._environment, self.policies = environment, policies
+        (self.home / "swift.conf").write_text(swift_conf(policies))
+        self._start_jobs()
+        for role, port in self.ports.items():
+            with socket.create_server(("127.0.0.1", port), backlog=512) as listener:
+                self._serve(role, listener)
+        self._wait_until_up()
 
     def _arrange(self):
         for policy in self.policies:
