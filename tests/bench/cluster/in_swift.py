@@ -144,11 +144,10 @@ class Contender:
 
 def samples(contender, size):
     """Yields (contender, job, cost)."""
-    count = OBJECTS_IN_A_ROUND[size]
-    contents = [random.Random(number).randbytes(size) for number in range(count * ROUNDS)]
+    contents = [random.Random(number).randbytes(size) for number in range(OBJECTS_IN_A_ROUND[size])]
     for number in range(ROUNDS):
-        yield contender, "PUT", contender.put(contents[number * count:][:count])
-        newest = contender.objects[-count:]
+        yield contender, "PUT", contender.put(contents)
+        newest = contender.objects[-len(contents):]
         yield contender, "GET", contender.get(newest)
         yield contender, "degraded GET", contender.degraded_get(newest, number)
     contender.hash_suffixes()
