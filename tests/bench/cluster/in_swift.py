@@ -25,10 +25,11 @@ PAIRS = [(("binary_lrc_d5_l3", 15, 6), ("isa_l_rs_cauchy", 10, 4), 4),
          (("binary_lrc_d6_l5", 10, 10), ("isa_l_rs_cauchy", 5, 5), 3),
          (("binary_lrc_d4_l6", 16, 8), ("isa_l_rs_cauchy", 6, 3), 3),
          (("binary_lrc_d6_l12", 40, 20), ("isa_l_rs_cauchy", 10, 5), 3)]
-OBJECTS_IN_A_ROUND = {16 * MIB: 3, 4 * KIB: 6}
-ROUNDS = 7
-REBUILDS = 9
-TURNS = 2  # each code goes first once, so that a drift in the machine's speed falls on both
+OBJECTS_IN_A_ROUND = {16 * MIB: 3, 4 * KIB: 10}
+ROUNDS = 8
+REBUILDS = 12
+# They share those out. Each code goes first once, so that a drift in speed falls on both.
+TURNS = 2
 # Our driver has glibc keep freed buffers, which spares its whole process their page faults. These
 # are the limits that it brings about, and both clusters get them.
 KEEP_FREED = {"MALLOC_MMAP_THRESHOLD_": str(8 * MIB), "MALLOC_TRIM_THRESHOLD_": str(16 * MIB)}
@@ -142,16 +143,16 @@ class Contender:
         self.objects.clear()
 
 
-def samples(contender, size):
+def samples(contender, size, turn):
     """Yields (contender, job, cost)."""
     contents = [random.Random(number).randbytes(size) for number in range(OBJECTS_IN_A_ROUND[size])]
-    for number in range(ROUNDS):
+    for number in range(turn, ROUNDS, TURNS):
         yield contender, "PUT", contender.put(contents)
         newest = contender.objects[-len(contents):]
         yield contender, "GET", contender.get(newest)
         yield contender, "degraded GET", contender.degraded_get(newest, number)
     contender.hash_suffixes()
-    for number in range(REBUILDS):
+    for number in range(turn, REBUILDS, TURNS):
         yield contender, "rebuild", contender.rebuild(number)
     contender.empty()
 
@@ -162,11 +163,11 @@ def measure_pair(scratch, ours, rival, zones, environment, ring_command):
     environment = {**environment, **KEEP_FREED}
     plain = {name: value for name, value in environment.items() if name != "PYTHONUSERBASE"}
     setups = [(environment, ours, zones, devices, ring_command), (plain, rival, zones, devices)]
-    for _, setup in meter.in_turns(setups, TURNS):
+    for turn, setup in meter.in_turns(setups, TURNS):
         with tempfile.TemporaryDirectory(dir=scratch) as home, contextlib.ExitStack() as stack:
             contender = Contender(stack, home, *setup)
             for size in OBJECTS_IN_A_ROUND:
-                meter.print_samples(name_of(ours), size, samples(contender, size))
+                meter.print_samples(name_of(ours), size, samples(contender, size, turn))
 
 
 def main(build):
