@@ -265,6 +265,7 @@ static void wrong_fragments_are_named_and_corrected(void) {
   for (int i = 0; i < 24; ++i) memcpy(s.made[i], s.stored[i], s.size);
   s.made[3][700] ^= 1;
   fill(s.made[20], s.size);
+  s.made[20][0] = s.stored[20][0] ^ 1; /* or it would be right by chance, now and then */
   EXPECT(blrc_check(s.code, SOURCES(s.made), s.size, wrong, &count) == BLRC_ERROR_WRONG);
   EXPECT(count == 2 && wrong[0] == 3 && wrong[1] == 20 && !made_right(&s, 3));
 
