@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "kernel/crc_state.h"
+#include "kernel/checksums.h"
 
 namespace blrc {
 namespace {

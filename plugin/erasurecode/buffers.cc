@@ -9,7 +9,7 @@
 #include <span>
 #include <utility>
 
-#include "kernel/crc_state.h"
+#include "kernel/checksums.h"
 
 namespace blrc {
 namespace {

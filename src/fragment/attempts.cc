@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "fragment/hash.h"
-#include "fragment/runs.h"
+#include "kernel/crc.h"
 
 namespace blrc {
 
@@ -19,23 +19,24 @@ bool Attempts::pass(const Selection& selection, const uint32_t* expected_crcs) {
   if (!kernel) return false;
   const size_t k = code.k();
   const size_t size = header_.payload_size;
-  const Stores stores = stores_for(k * size);
-  if (has_hash() || header_.checksum != Checksum::kCrc32) {
-    kernel->run(selection.payloads, out_, 0, size, stores);
-    return !has_hash() || stripe_hash({out_, k}, size) == header_.hash;
+  if (has_hash()) {
+    HashInPass hash(code.k(), size);
+    kernel->run(selection.payloads, out_, 0, size, hash.hashes());
+    return hash.finish(out_) == header_.hash;
+  }
+  if (header_.checksum != Checksum::kCrc32) {
+    kernel->run(selection.payloads, out_, 0, size);
+    return true;
   }
 
   const IndexSet& reads = kernel->plan().reads;
   uint32_t crcs[kMaxFragments];
-  for (int i : reads) crcs[i] = 0;
-  run_with_crcs(*kernel, selection.payloads, out_, 0, size, stores, Crcs::kOfReads, crcs);
+  run_with_crcs(*kernel, selection.payloads, out_, size, kCrc32, crcs);
   const auto is_expected = [&](int i) { return crcs[i] == expected_crcs[i]; };
   if (expected_crcs != nullptr && !std::all_of(reads.begin(), reads.end(), is_expected)) {
     return false;
   }
-  if (!has_tag()) return true;
-  complete_crcs(code, kernel->plan(), out_, size, crcs);
-  return stripe_tag({crcs, k}) == header_.stripe_tag;
+  return !has_tag() || stripe_tag({crcs, k}) == header_.stripe_tag;
 }
 
 }  // namespace blrc

@@ -1,5 +1,6 @@
 #include "fragment/crc.h"
 
+#include <isa-l/crc.h>
 #include <zlib.h>
 
 #include <cstdlib>
@@ -26,6 +27,10 @@ CrcKind crc_kind_to_write() {
   return legacy ? CrcKind::kLegacy : CrcKind::kStandard;
 }
 
+uint32_t extend_crc(uint32_t crc, const uint8_t* bytes, size_t size) {
+  return crc32_gzip_refl(crc, bytes, size);
+}
+
 uint32_t crc_of(CrcKind kind, const uint8_t* bytes, size_t size) {
   return kind == CrcKind::kStandard ? extend_crc(0, bytes, size) : legacy_crc(bytes, size);
 }
@@ -37,22 +42,6 @@ bool crc_matches(uint32_t crc, const uint8_t* bytes, size_t size) {
 uint32_t crc_of_zeros(size_t size) {
   constexpr uint32_t kOnes = ~uint32_t{0};
   return crc32_combine(kOnes, kOnes, static_cast<z_off_t>(size));
-}
-
-uint32_t CrcOfSum::operator()(const IndexSet& terms, const uint32_t* crcs) {
-  uint32_t crc = 0;
-  bool even = true;
-  for (int term : terms) {
-    crc ^= crcs[term];
-    even = !even;
-  }
-  if (!even) return crc;
-  // Each CRC holds the constant term once, and an even number of them cancel it.
-  if (!knows_zeros_) {
-    crc_of_zeros_ = crc_of_zeros(size_);
-    knows_zeros_ = true;
-  }
-  return crc ^ crc_of_zeros_;
 }
 
 }  // namespace blrc

@@ -49,10 +49,10 @@ class FragmentCodec {
   // always checked, and damaged ones are routed around. `out` may be one of the fragments.
   // It gets the hash if any of them has one. Returns the size of the fragment.
   size_t reconstruct(const Fragments& fragments, int index, uint8_t* out) const;
+  // The same for several in one pass. `out` is indexed by fragment, and overlaps none of them.
+  size_t reconstruct(const Fragments& fragments, const IndexSet& wanted, uint8_t* const* out) const;
 
  private:
-  size_t rebuild(Stripe& stripe, int index, uint8_t* out) const;
-
   PayloadCodec payloads_;
   Checksum checksum_;
   uint32_t host_version_;

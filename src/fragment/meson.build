@@ -1,4 +1,4 @@
-fragment_needs = [payload_dep, crc_dep, xxhash_dep, zlib_dep]
+fragment_needs = [payload_dep, isal_dep, xxhash_dep, zlib_dep]
 fragment_lib = static_library('blrc-fragment',
   'attempts.cc', 'correct.cc', 'crc.cc', 'digest.cc', 'fragment_codec.cc', 'hash.cc', 'header.cc',
   'stripe.cc', 'suspects.cc',

@@ -12,11 +12,16 @@
 #include <algorithm>
 #include <type_traits>
 
-#include "kernel/crc_state-inl.h"
-#include "kernel/pass.h"
+#include "code/code.h"
+#include "kernel/checksums.h"
+
+// Vectors stay in registers only if every loop over them is unrolled.
+#define BLRC_UNROLL _Pragma("GCC unroll 16")
 
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
 
 inline constexpr size_t kVector = hn::MaxLanes(hn::ScalableTag<uint8_t>());
 
@@ -34,7 +39,6 @@ struct Block {
   using Tag = hn::CappedTag<Lane, std::min(kSize, kVector)>;
   static constexpr size_t kWidth = hn::MaxLanes(Tag()) * sizeof(Lane);
   static constexpr size_t kCount = kSize / kWidth;
-  static constexpr size_t kLines = kSize / kCacheLine;
 
   template <class Byte>
   HWY_INLINE static auto* lanes(Byte* bytes, size_t vector) {
@@ -71,20 +75,12 @@ struct Block {
     if constexpr (kV + 1 < kCount) add<kV + 1>(other);
   }
 
-  // These three hold one vector of memory at a time, so that a block may fill most of the
+  // These hold one vector of memory at a time, so that a block may fill most of the
   // registers.
   template <size_t kV = 0>
   HWY_INLINE void add(const uint8_t* from) {
     vectors[kV] = hn::Xor(vectors[kV], hn::LoadU(Tag(), lanes(from, kV)));
     if constexpr (kV + 1 < kCount) add<kV + 1>(from);
-  }
-
-  template <size_t kV = 0>
-  HWY_INLINE void add_and_copy(const uint8_t* from, uint8_t* to) {
-    const auto vector = hn::LoadU(Tag(), lanes(from, kV));
-    vectors[kV] = hn::Xor(vectors[kV], vector);
-    hn::StoreU(vector, Tag(), lanes(to, kV));
-    if constexpr (kV + 1 < kCount) add_and_copy<kV + 1>(from, to);
   }
 
   template <size_t kV = 0>
@@ -107,14 +103,10 @@ struct Block {
     if constexpr (kV + 1 < kCount / kFoldedRows) double_rows<kV + 1>();
   }
 
-  template <Sink kSink = Sink::kStore, size_t kV = 0>
+  template <size_t kV = 0>
   HWY_INLINE void store(uint8_t* to) const {
-    if constexpr (kSink == Sink::kStream && kLines > 0) {
-      hn::Stream(vectors[kV], Tag(), lanes(to, kV));
-    } else {
-      hn::StoreU(vectors[kV], Tag(), lanes(to, kV));
-    }
-    if constexpr (kV + 1 < kCount) store<kSink, kV + 1>(to);
+    hn::StoreU(vectors[kV], Tag(), lanes(to, kV));
+    if constexpr (kV + 1 < kCount) store<kV + 1>(to);
   }
 
   // Zero if memory holds the same bytes.
@@ -135,20 +127,6 @@ HWY_INLINE Byte* offset(Byte* buffer, size_t at) {
   Byte* address = buffer + at;
   asm("" : "+r"(address));
   return address;
-}
-
-// A loop's first sight of a source's bytes. It adds them to `sum`, which the compiler drops if it
-// is not used, and copies them and advances their CRC, unless that pointer is null. Loads after a
-// store may wait for it, so all come first if the registers can hold them beside the sum.
-template <bool kHasRoom = true, size_t kSize>
-HWY_INLINE void take_in(const uint8_t* from, Block<kSize>& sum, uint8_t* copy, Sink sink,
-                        CrcState* crc) {
-  if (crc != nullptr) advance<kSize / kCacheLine>(*crc, from);
-  if (copy == nullptr) return sum.add(from);
-  if (!kHasRoom && sink != Sink::kStream) return sum.add_and_copy(from, copy);
-  const Block<kSize> block(from);
-  sum.add(block);
-  sink == Sink::kStream ? block.template store<Sink::kStream>(copy) : block.store(copy);
 }
 
 }  // namespace blrc::HWY_NAMESPACE

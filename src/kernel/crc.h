@@ -5,15 +5,22 @@
 
 #include "kernel/kernel.h"
 
-// Coding with CRCs. This is a library apart, since it needs ISA-L and libblrc does not.
+// Coding with CRCs, in one pass. Arrays are indexed by fragment, as a Kernel's are.
 namespace blrc {
 
-// zlib's CRC-32, continuing from `crc`.
-uint32_t extend_crc(uint32_t crc, const uint8_t* bytes, size_t size);
+class Crc;
+extern const Crc kCrc32;   // zlib's
+extern const Crc kCrc32c;  // iSCSI's
 
-// Kernel::run, which also extends crcs[i] over those bytes, for each buffer of `crcs_of`. The parts
-// of a sum get theirs only if loops_take_crcs().
-void run_with_crcs(const Kernel& kernel, const uint8_t* const* in, uint8_t* const* out,
-                   size_t begin, size_t end, Stores stores, Crcs crcs_of, uint32_t* crcs);
+uint32_t crc_of(const Crc& crc, const uint8_t* bytes, size_t size);
+
+// Kernel::run, which also gives the CRC of each of the plan's reads and writes.
+void run_with_crcs(const Kernel& kernel, const uint8_t* const* in, uint8_t* const* out, size_t size,
+                   const Crc& crc, uint32_t* crcs, const Hashes& hashes = {});
+
+// Kernel::run, which also gives the CRC of each write. Returns whether the writes are those that
+// reads with the `expected` CRCs give.
+bool run_checked(const Kernel& kernel, const uint8_t* const* in, uint8_t* const* out, size_t size,
+                 const Crc& crc, const uint32_t* expected, uint32_t* crcs);
 
 }  // namespace blrc

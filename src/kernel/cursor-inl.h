@@ -9,18 +9,34 @@
 #include <hwy/highway.h>
 
 #include "kernel/block-inl.h"
+#include "kernel/encoder.h"
 #include "kernel/tuning.h"
-#include "kernel/written.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 
-inline constexpr size_t kTile = kFoldedBlock;
-
 using Line = Block<kCacheLine>;
-using Tile = Block<kTile>;
+using Tile = Block<kFoldedBlock>;
 // What a pass of its own takes of each row at a time, so that twelve rows fit in the registers.
 using Part = Block<kVector>;
+
+// Makes a sum here and now. The compiler would put off each XOR until the sum is stored, and share
+// terms among sums, and so run out of registers.
+template <size_t kV = 0, class Value>
+HWY_INLINE void settle([[maybe_unused]] Value& sum) {
+#if HWY_TARGET <= HWY_AVX2
+  asm volatile("" : "+v"(sum.vectors[kV].raw));
+#elif HWY_TARGET == HWY_NEON
+  asm volatile("" : "+w"(sum.vectors[kV].raw));
+#endif
+  if constexpr (kV + 1 < Value::kCount) settle<kV + 1>(sum);
+}
+
+template <class Value>
+HWY_INLINE void add(Value& sum, const Value& term) {
+  sum.add(term);
+  settle(sum);
+}
 
 // The sum of one or both of the rows kFirst and kFirst + 1.
 template <unsigned kBits, size_t kFirst>
@@ -42,56 +58,51 @@ HWY_INLINE void add_product(Tile& sum, const Tile& rows) {
     row = hn::Xor(row, of_pair<(kLow | kHigh), (kLow != 0 ? 0 : 2)>(rows));
   }
   if constexpr (kRow + 1 < kFoldedRows) add_product<(kMatrix >> 4), kRow + 1>(sum, rows);
+  if constexpr (kRow == 0) settle(sum);
 }
 
 // One position of a run. Sources are at offset `from` of their buffers, and outputs at `to`.
 struct Cursor {
   static constexpr size_t kAhead = tuning::encoder_ahead_for(kVector);
 
-  const WrittenBuffers& buffers;
+  const uint8_t* const* in;
   size_t from;
+  uint8_t* const* out;
   size_t to;
-  // Byte stores may alias anything, so these would be loaded again after each.
-  bool copies = buffers.copies;
-  bool compares = buffers.compares;
-  bool takes_crcs = buffers.takes_crcs;
+  bool copies;
+  bool compares;
   Part differences{};
-
-  HWY_INLINE bool has(int source) const { return buffers.in[source] != nullptr; }
-
-  HWY_INLINE bool agrees() const { return is_zero(differences.vectors[0]); }
 
   template <class Value>
   HWY_INLINE Value take(int source, size_t offset = 0) const {
-    const uint8_t* const bytes = buffers.in[source] + from + offset;
+    const uint8_t* const bytes = in[source] + from + offset;
     Value::prefetch(bytes + kAhead);
     const Value value(bytes);
-#if HWY_TARGET <= HWY_AVX3
-    if (HWY_UNLIKELY(takes_crcs)) {
-      advance_by<Value::kLines>(WideWords(), *buffers.crcs[source], bytes);
-    }
-#endif
-    if (copies) value.store(buffers.out[source] + to + offset);
+    if (copies) value.store(out[source] + to + offset);
     return value;
   }
 
-  HWY_INLINE Part peek(int source, size_t offset) const {
-    return Part(buffers.in[source] + from + offset);
-  }
+  HWY_INLINE Part peek(int source, size_t offset) const { return Part(in[source] + from + offset); }
 
-  HWY_INLINE Line made(int parity, size_t offset) const {
-    return Line(buffers.out[parity] + to + offset);
-  }
+  HWY_INLINE Line made(int parity, size_t offset) const { return Line(out[parity] + to + offset); }
 
   template <class Value>
   HWY_INLINE void put(const Value& value, int parity, size_t offset = 0) {
-    uint8_t* const bytes = buffers.out[parity] + to + offset;
+    uint8_t* const bytes = out[parity] + to + offset;
     if (compares) {
       hwy::Prefetch(bytes + kAhead);
       differences.vectors[0] = hn::Or(differences.vectors[0], value.difference(bytes));
     } else {
       value.store(bytes);
     }
+  }
+
+  HWY_INLINE bool finish() const {
+    const bool agrees = is_zero(differences.vectors[0]);
+#if HWY_TARGET <= HWY_AVX2
+    _mm256_zeroupper();  // GCC leaves this out at -O1, and the caller's SSE code would then stall
+#endif
+    return agrees;
   }
 };
 

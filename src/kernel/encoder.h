@@ -1,34 +1,24 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <optional>
-#include <vector>
 
 #include "kernel/pass.h"
 #include "plan/plan.h"
 
 namespace blrc {
 
-// An encoding that the build wrote out as straight-line code: see write_encoders.cc.
-class Encoder {
- public:
-  // Nothing unless `plan` is one of them or a shortening of one, with all its reads copied or none.
-  static std::optional<Encoder> find(const Plan& plan);
+// An encoding that the build wrote out as straight-line code: see write_encoders.cc. It codes
+// `size` bytes, which are whole blocks, from offset `from` of `in` to offset `to` of the pass's
+// outputs. Returns false if a comparison fails.
+using Encoder = bool (*)(const uint8_t* const* in, size_t from, const Pass& pass, size_t to,
+                         size_t size, bool copies);
 
-  // Whether it can run this pass, and is quicker at it than the general kernel.
-  bool suits(const Pass& pass) const;
+// The number of the plan's encoder, if it has one.
+std::optional<int> find_encoder(const Plan& plan);
 
-  struct Source {
-    int fragment;
-    int place;  // among the written code's sources
-  };
-
-  int number;  // of the written code
-  int places;  // how many sources that has, which is more than k in a shortening
-  int k;
-  int m;
-  int rows;
-  std::vector<Source> sources;
-  bool copies;
-};
+// Null on a target that has none.
+Encoder encoder_numbered(int number);
 
 }  // namespace blrc

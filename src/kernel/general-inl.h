@@ -1,14 +1,17 @@
 // The general kernel. It takes a slice of a few cache lines from every source, makes each of the
 // program's sums for that slice, and goes on to the next.
 //
-// A sum follows Horner's rule: add the terms of the highest power, double, add those of the next,
-// and so on. So a term costs the same whatever its coefficient. The branches repeat with every
-// slice, and are predicted.
+// A product follows Horner's rule: add the terms of the highest power, double, add those of the
+// next, and so on. So a term costs the same whatever its coefficient. The branches repeat with
+// every slice, and are predicted.
+//
+// The slices of crowded sources are first copied side by side, to a *stage* on the stack.
 
 #include <algorithm>
 #include <span>
 
 #include "kernel/block-inl.h"
+#include "kernel/encoder.h"
 #include "kernel/program.h"
 #include "kernel/tuning.h"
 
@@ -16,169 +19,150 @@ HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 namespace {
 
-inline constexpr size_t kSlice = tuning::slice_for(kVector);
-
-// Memory is quickest when it is read in long runs. A tile has as many slices as there are sources,
-// and each of them brings one source's share of the next tile into the second-level cache. That
-// saves up to a third on cold data where the sources are copied too, and otherwise costs a tenth.
-template <size_t kSize>
-class TilePrefetcher {
+// Looking up each term's buffer would take a third longer. So terms are *direct* as far as there is
+// room: they are offsets in the stage, or else are turned into addresses at the start.
+class General {
  public:
-  TilePrefetcher(const Program& program, const Pass& pass, size_t begin)
-      : sources_(program.sources),
-        pass_(pass),
-        tile_at_(sources_.size() > tuning::kFewSources ? begin + tile() : pass.end) {}
-
-  HWY_INLINE void begin_slice() {
-    next_ = tile_at_ < pass_.end ? pass_.in[sources_[turn_].fragment] + tile_at_ : nullptr;
-    if (++turn_ < sources_.size()) return;
-    turn_ = 0;
-    tile_at_ += tile();
+  General(const Program& program, Encoder encoder, bool stages, const Pass& pass)
+      : program_(program), encoder_(encoder), pass_(pass) {
+    if (stages) {
+      stage_ = reinterpret_cast<uint8_t*>(pass.room.data());
+      direct_ = pass.room.size_bytes() / kFoldedBlock * kFoldedBlock;
+      staged_ = std::min(direct_ / kFoldedBlock, program.sources.size());
+      if (staged_ < program.sources.size()) encoder_ = nullptr;
+      for (size_t i = 0; encoder_ != nullptr && i < staged_; ++i) {
+        staged_sources_[i] = stage_ + i * kFoldedBlock;
+      }
+    } else if (encoder == nullptr &&
+               program.terms.size() * sizeof(size_t) <= pass.room.size_bytes()) {
+      auto* const addresses = reinterpret_cast<size_t*>(pass.room.data());
+      std::ranges::transform(program.terms, addresses, [&](size_t term) {
+        return term == kEnd ? term : reinterpret_cast<size_t>(buffer_of(term));
+      });
+      terms_ = addresses;
+      direct_ = kEnd;
+    }
   }
 
-  // Once for each source.
-  HWY_INLINE void step() {
-    if (next_ == nullptr) return;
-    BLRC_UNROLL
-    for (size_t line = 0; line < kSize; line += kCacheLine) __builtin_prefetch(next_ + line, 0, 2);
-    next_ += kSize;
+  // Whole blocks, then whole lines, and then any bytes that are left.
+  bool run() {
+    const size_t at = slices<kCacheLine>(slices<kFoldedBlock>(pass_.begin));
+    if (at == pass_.end) return agrees_;
+    // Outputs are no inputs, so a last whole line may overlap what is done.
+    if (pass_.end - pass_.begin >= kCacheLine) {
+      slices<kCacheLine>(pass_.end - kCacheLine);
+    } else {
+      slices<1>(at);
+    }
+    return agrees_;
   }
 
  private:
-  size_t tile() const { return sources_.size() * kSize; }
-
-  std::span<const Program::Source> sources_;
-  const Pass& pass_;
-  size_t tile_at_;
-  size_t turn_ = 0;
-  const uint8_t* next_ = nullptr;
-};
-
-// A pass in slices of kSize bytes. With kTakesIn, sources are also copied or have their CRCs taken.
-// It keeps what it needs in itself, since byte stores might alias anything else.
-template <size_t kSize, bool kTakesIn>
-struct Slices {
-  using Value = Block<kSize>;
-
-  // Does whole slices from `begin`, and returns where they end. It clears `agrees` if a comparison
-  // fails.
-  HWY_NOINLINE static size_t run(const Program& program, const Pass& pass, size_t begin,
-                                 bool& agrees) {
-    const uint8_t* buffers[kMaxFragments];
-    uint8_t* copies[kTakesIn ? kMaxFragments : 1];
-    alignas(kCacheLine) uint8_t parts[kFoldedRows * kSize];
-    for (const auto [i, copied] : program.sources) {
-      buffers[i] = pass.in[i];
-      if constexpr (kTakesIn) copies[i] = copied ? pass.out[i] : nullptr;
-    }
-    const bool has_parts = pass.crcs_of == Crcs::kOfOutput && program.sums > 1;
-    const std::span<const Term> terms = program.terms;
-    Slices slices{pass, buffers, copies, {program, pass, begin}, begin};
-    for (; slices.pass_.end - slices.at_ >= kSize; slices.at_ += kSize) {
-      if constexpr (kTakesIn) slices.prefetcher_.begin_slice();
-      for (const Term* term = terms.data(); term != terms.data() + terms.size(); ++term) {
-        Value sum;
-        slices.add_up(sum, term);
-        const int target = term->fragment;
-        uint8_t* const to = has_parts && target >= kFirstPart
-                                ? parts + (target - kFirstPart) * kSize
-                                : offset(slices.pass_.out[target], slices.at_);
-        if (!slices.put(sum, target, to)) agrees = false;
+  // Does whole slices from `at`, and returns where they end.
+  template <size_t kSize>
+  HWY_NOINLINE size_t slices(size_t at) {
+    const std::span<const uint8_t> sources = program_.sources;
+    const unsigned crc = pass_.crcs.of == Crcs::kReads ? crc_tasks() : 0;
+    const bool all_direct = direct_ >= program_.places() * kFoldedBlock;
+    for (; pass_.end - at >= kSize; at += kSize) {
+      if constexpr (kSize >= kCacheLine) {
+        take_in<kSize>(crc | kCopy, sources.first(staged_), pass_.in, at);
+        take_in<kSize>(crc, sources.subspan(staged_), pass_.in, at);
+      }
+      if (kSize == kFoldedBlock && encoder_ != nullptr) {
+        agrees_ &= stage_ != nullptr ? encoder_(staged_sources_, 0, pass_, at, kSize, false)
+                                     : encoder_(pass_.in, at, pass_, at, kSize, false);
+      } else if (kSize == kFoldedBlock && all_direct) {
+        make_sums<kFoldedBlock, true>(at);
+      } else {
+        make_sums<kSize, false>(at);
+      }
+      if constexpr (kSize >= kCacheLine) {
+        if (pass_.crcs.of == Crcs::kNone) continue;
+        take_in<kSize>(crc_tasks(), crc != 0 ? program_.products : program_.targets, pass_.out, at);
       }
     }
-    return slices.at_;
+    return at;
   }
 
-  // A line more, since an unaligned slice reaches into it.
-  static constexpr size_t kAhead = std::max(kSize, kFoldedBlock) + kCacheLine;
+  template <size_t kSize>
+  HWY_INLINE void take_in(unsigned tasks, std::span<const uint8_t> fragments,
+                          const uint8_t* const* buffers, size_t at) {
+    if (tasks == 0 || fragments.empty()) return;
+    run_tasks(tasks, Across<kSize>{fragments, buffers, stage_,
+                                   fragments.data() != program_.products.data(), pass_, at});
+  }
 
-  // Leaves `term` at the sum's target.
-  HWY_INLINE void add_up(Value& sum, const Term*& term) {
-    if constexpr (kSize >= kFoldedBlock && kTakesIn) {
-      // An empty sum begins with its target.
-      for (int power = term->power % kPowers; power > 0; --power) {
-        add_terms(sum, term, power);
-        sum.double_rows();
-      }
-    } else if constexpr (kSize >= kFoldedBlock) {
-      if (term->power > 0) {
-        // Unrolled, a doubling moves no registers. That saves a tenth in the cache.
-        BLRC_UNROLL
-        for (int power = kPowers - 1; power > 0; --power) {
-          add_terms(sum, term, power);
-          sum.double_rows();
+  HWY_INLINE const uint8_t* buffer_of(size_t term) const {
+    const bool is_source = term / kFoldedBlock < program_.sources.size();
+    return (is_source ? pass_.in : pass_.out)[program_.fragment_of(term)];
+  }
+
+  // Adds the terms up to the next kEnd, and passes that.
+  template <bool kAllDirect, size_t kSize>
+  HWY_INLINE void add_terms(Block<kSize>& sum, const size_t*& terms, size_t base, size_t at) const {
+    for (size_t term = 0; (term = *terms++) != kEnd;) {
+      sum.add(kAllDirect || term < direct_ ? offset(reinterpret_cast<const uint8_t*>(term), base)
+                                           : offset(buffer_of(term), at));
+    }
+  }
+
+  // Prefetches the next few sources. All at once would stall the sums.
+  template <size_t kSize>
+  HWY_INLINE void prefetch_some(std::span<const uint8_t>& left, size_t at) const {
+    const size_t count = std::min(program_.sources_per_prefetch, left.size());
+    for (const uint8_t i : left.first(count)) {
+      Block<kSize>::prefetch(offset(pass_.in[i], at + tuning::kAhead));
+    }
+    left = left.subspan(count);
+  }
+
+  template <size_t kSize, bool kAllDirect>
+  HWY_NOINLINE void make_sums(size_t at) {
+    const size_t base = stage_ != nullptr ? reinterpret_cast<size_t>(stage_) : at;
+    const size_t* terms = terms_;
+    std::span<const uint8_t> unfetched = program_.sources;
+    unfetched = unfetched.subspan(pass_.crcs.of == Crcs::kReads ? unfetched.size() : staged_);
+    for (const Program::Step& step : program_.steps) {
+      Block<kSize> sum;
+      if constexpr (kSize == kFoldedBlock) {
+        if (step.is_product) {
+          // Unrolled, a doubling moves no registers.
+          BLRC_UNROLL
+          for (int power = kPowers - 1; power > 0; --power) {
+            add_terms<kAllDirect>(sum, terms, base, at);
+            sum.double_rows();
+            if (power % tuning::kPowersPerPrefetch == 0) prefetch_some<kSize>(unfetched, at);
+          }
         }
       }
-    }
-    add_terms(sum, term, 0);
-  }
-
-  HWY_INLINE void add_terms(Value& sum, const Term*& term, int power) {
-    for (; kTakesIn && term->power == power && term->fetches; ++term) {
-      const int i = term->fragment;
-      const uint8_t* const from = offset(buffers_[i], at_);
-      take_in<(kVector == kCacheLine || kSize < kFoldedBlock)>(
-          from, sum, copies_[i] == nullptr ? nullptr : offset(copies_[i], at_), pass_.sink,
-          pass_.crcs_of == Crcs::kOfReads ? pass_.crcs + i : nullptr);
-      Value::prefetch(from + kAhead);
-      prefetcher_.step();
-    }
-    for (; term->power == power; ++term) {
-      const uint8_t* const from = offset(buffers_[term->fragment], at_);
-      sum.add(from);
-      if (!kTakesIn && term->fetches) Value::prefetch(from + kAhead);
+      add_terms<kAllDirect>(sum, terms, base, at);
+      prefetch_some<kSize>(unfetched, at);
+      uint8_t* const to = offset(pass_.out[step.target], at);
+      if (stage_ != nullptr && step.place < direct_) sum.store(offset(stage_, step.place));
+      if (pass_.sink == Sink::kCompare) {
+        agrees_ &= is_zero(sum.difference(to));
+      } else {
+        sum.store(to);
+      }
+      Block<kSize>::prefetch(to + tuning::kAhead);
     }
   }
 
-  HWY_INLINE bool put(const Value& sum, int target, uint8_t* to) {
-    buffers_[target] = to - at_;
-    if (pass_.sink != Sink::kStream) Value::prefetch(to + kAhead);
-    if (pass_.sink == Sink::kCompare) return is_zero(sum.difference(to));
-    pass_.sink == Sink::kStream ? sum.template store<Sink::kStream>(to) : sum.store(to);
-    if (pass_.crcs_of == Crcs::kOfOutput) advance<Value::kLines>(pass_.crcs[target], to);
-    return true;
-  }
-
-  Pass pass_;
-  const uint8_t** buffers_;  // of the sources, and of the sums so far
-  uint8_t* const* copies_;
-  TilePrefetcher<kSize> prefetcher_;
-  size_t at_;
+  const Program& program_;
+  Encoder encoder_;
+  const Pass& pass_;
+  uint8_t* stage_ = nullptr;
+  size_t staged_ = 0;  // sources
+  const uint8_t* staged_sources_[tuning::kRoom / kFoldedBlock];
+  const size_t* terms_ = program_.terms.data();
+  size_t direct_ = 0;  // terms below this are
+  bool agrees_ = true;
 };
 
-template <size_t kSize>
-size_t run_slices(const Program& program, const Pass& pass, size_t at, bool& agrees) {
-  if (pass.end - at < kSize) return at;
-  // A second loop is not worth its size for the last bytes, or without vectors.
-  if constexpr (kSize == kSlice && kVector > 1) {
-    if (!program.copies && pass.crcs_of != Crcs::kOfReads) {
-      return Slices<kSize, false>::run(program, pass, at, agrees);
-    }
-  }
-  return Slices<kSize, true>::run(program, pass, at, agrees);
-}
-
-// Whole slices, then whole blocks, then whole lines, and then any bytes that are left.
-inline bool run_general_on_target(const Program& program, const Pass& pass) {
-  bool agrees = true;
-  size_t at = pass.begin;
-  // AVX2's registers hold three lines beside their sum, which saves a tenth in copying them.
-  if constexpr (kVector == 32) {
-    if (program.copies && program.is_plain)
-      at = run_slices<3 * kCacheLine>(program, pass, at, agrees);
-  }
-  at = run_slices<kSlice>(program, pass, at, agrees);
-  at = run_slices<kFoldedBlock>(program, pass, at, agrees);
-  at = run_slices<kCacheLine>(program, pass, at, agrees);
-  if (pass.sink == Sink::kStream) hwy::FlushStream();
-  if (at == pass.end) return agrees;
-  // Outputs are no inputs, so a last whole line may overlap what is done.
-  if (pass.end - pass.begin >= kCacheLine) {
-    run_slices<kCacheLine>(program, pass, pass.end - kCacheLine, agrees);
-  } else {
-    run_slices<1>(program, pass, at, agrees);
-  }
-  return agrees;
+inline bool run_general_on_target(const Program& program, Encoder encoder, bool stages,
+                                  const Pass& pass) {
+  return General(program, encoder, stages, pass).run();
 }
 
 }  // namespace

@@ -30,22 +30,23 @@ size_t misalignment(const uint8_t* pointer) {
 Kernel::Kernel(Plan plan)
     : plan_(std::move(plan)),
       unit_(plan_.is_plain() ? 1 : kFoldedBlock),
-      plain_copies_(plan_.copies()),
-      program_(compile(plan_, Outputs::kReadable)),
-      encoder_(Encoder::find(plan_)),
+      copies_(plan_.copies()),
+      program_(compile(plan_)),
+      encoder_(find_encoder(plan_)),
       shares_(plan_) {
-  for (const Sum& sum : plan_.sums) plain_copies_ = plain_copies_ - sum.terms();
-  if (unit_ == 1 && plan_.sums.size() > 1) streaming_program_ = compile(plan_, Outputs::kWriteOnly);
-  if (unit_ > 1 && plan_.writes.size() == 1) program_by_parts_ = compile_by_parts(plan_.sums[0]);
+  // The first call of a loop chooses the target, for which a run's stack would have no room.
+  loops_take_checksums();
 }
 
 // The first and last lines are done whole and overlap the middle, which is quicker than doing their
 // odd bytes.
 void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
-                 Stores stores) const {
+                 const Hashes& hashes) const {
   if (begin == end || plan_.writes.empty()) return;
-  if (unit_ == 1 && end - begin < tuning::kWorthAligning) return void(run({in, out, begin, end}));
-  const Pass middle = whole_lines({in, out, begin, end}, stores);
+  Room room;
+  const Pass all{in, out, begin, end, Sink::kStore, room, {}, hashes};
+  if (unit_ == 1 && end - begin < tuning::kWorthAligning) return void(run(all));
+  const Pass middle = whole_lines(all);
   if (middle.begin != begin) run({in, out, begin, begin + kCacheLine});
   run(middle);
   if (middle.end != end) run({in, out, end - kCacheLine, end});
@@ -53,7 +54,8 @@ void Kernel::run(const uint8_t* const* in, uint8_t* const* out, size_t begin, si
 
 bool Kernel::agrees(const uint8_t* const* buffers, size_t begin, size_t end) const {
   check_whole_units(begin | end);
-  return run({buffers, const_cast<uint8_t* const*>(buffers), begin, end, Sink::kCompare});
+  Room room;
+  return run({buffers, const_cast<uint8_t* const*>(buffers), begin, end, Sink::kCompare, room});
 }
 
 void Kernel::update(int read, const uint8_t* before, const uint8_t* after, uint8_t* const* out,
@@ -63,37 +65,79 @@ void Kernel::update(int read, const uint8_t* before, const uint8_t* after, uint8
 }
 
 // Payloads start 80 bytes into a fragment. The rows of a folded code lie where they do, so its
-// stores cannot be aligned.
-Pass Kernel::whole_lines(const Pass& all, Stores stores) const {
+// stores cannot be aligned, and the same goes for the lines of a hash.
+Pass Kernel::whole_lines(const Pass& all) const {
   check_whole_units(all.begin | all.end);
   Pass middle = all;
-  if (unit_ > 1) return middle;
+  if (unit_ > 1 || all.hashes.count > 0) return middle;
   if (all.end - all.begin >= tuning::kWorthAligning) {
     const uint8_t* const first = all.out[plan_.writes.first()];
     middle.begin += (kCacheLine - misalignment(first + all.begin)) % kCacheLine;
-    const bool streams = std::all_of(plan_.writes.begin(), plan_.writes.end(), [&](int index) {
-      return stores == Stores::kStreaming && misalignment(all.out[index]) == misalignment(first);
-    });
-    if (streams) middle.sink = Sink::kStream;
   }
   middle.end -= (all.end - middle.begin) % kCacheLine;
   return middle;
 }
 
 bool Kernel::run(const Pass& pass) const {
-  if (encoder_ && encoder_->suits(pass)) return run_encoder(*encoder_, pass);
-  // One buffer at a time is quicker than any interleaving.
-  for (int index : plain_copies_) run_copy(index, pass);
+  if (copies_.empty() && pass.hashes.count == 0) return make_sums(pass);
+  Pass rest = pass;
+  encode_blocks(rest, /*copies=*/true);
+  run_by_tiles(rest);
+  return true;
+}
+
+// An encoder runs by itself if nothing has to come between its blocks. This moves the start of the
+// pass past what it did, and returns false if a comparison fails.
+bool Kernel::encode_blocks(Pass& pass, bool copies) const {
+  if (encoder() == nullptr || pass.takes_checksums() || is_worth_staging(pass)) return true;
+  const size_t at = std::exchange(pass.begin, pass.end - (pass.end - pass.begin) % kFoldedBlock);
+  return encoder()(pass.in, at, pass, at, pass.begin - at, copies);
+}
+
+void Kernel::run_by_tiles(const Pass& pass) const {
+  // If the sources are crowded, their copies may well not be.
+  const bool from_copies = copies_ == plan_.reads && is_worth_staging(pass);
+  const bool crcs = pass.crcs.of != Crcs::kNone;
+  for (Pass tile = pass; tile.begin < pass.end; tile.begin = tile.end) {
+    tile.end = std::min(tile.begin + tuning::kTile, pass.end);
+    for (int i : plan_.reads) {
+      const bool copied = copies_.contains(i) && pass.in[i] != pass.out[i];
+      run_alone({i, pass.in[i], copied ? pass.out[i] : nullptr, crcs}, tile);
+    }
+    make_sums(
+        {from_copies ? pass.out : pass.in, pass.out, tile.begin, tile.end, pass.sink, pass.room});
+    for (const Program::Step& step : program_.steps) {
+      run_alone({step.target, pass.out[step.target], nullptr, crcs && step.is_product}, tile);
+    }
+  }
+}
+
+bool Kernel::make_sums(const Pass& pass) const {
   if (plan_.sums.empty()) return true;
-  if (program_.is_one_sum() && pass.sink == Sink::kStore && pass.end - pass.begin >= kCacheLine) {
-    return run_one_sum(program_, pass);
+  if (program_.is_one_sum() && pass.sink == Sink::kStore && pass.end - pass.begin >= kCacheLine &&
+      pass.crcs.of != Crcs::kReads) {
+    run_one_sum(program_, pass);
+    return true;
   }
-  if (streaming_program_ && pass.sink == Sink::kStream)
-    return run_general(*streaming_program_, pass);
-  if (program_by_parts_ && pass.crcs_of == Crcs::kOfOutput) {
-    return run_general(*program_by_parts_, pass);
-  }
-  return run_general(program_, pass);
+  Pass rest = pass;
+  if (!encode_blocks(rest, /*copies=*/false)) return false;
+  return rest.begin == rest.end || run_general(program_, encoder(), is_worth_staging(rest), rest);
+}
+
+// Sources are *crowded* if they lie whole pages apart, or nearly. They then push each other out of
+// the first-level cache, and a source's later uses miss it.
+bool Kernel::is_worth_staging(const Pass& pass) const {
+  const size_t sources = program_.sources.size();
+  // An encoder of the paper's codes loads each line once.
+  const bool reloads = encoder_ ? unit_ > 1 : program_.loads > 2 * sources;
+  const bool waits_for_memory = !encoder_ && !pass.takes_checksums() &&
+                                sources * (pass.end - pass.begin) > tuning::kMostStagedBytes;
+  if (!reloads || waits_for_memory || pass.end - pass.begin < kFoldedBlock) return false;
+  uint8_t counts[tuning::kCacheWaySize / kFoldedBlock] = {};
+  return std::ranges::any_of(program_.sources, [&](int i) {
+    const auto address = reinterpret_cast<uintptr_t>(pass.in[i]);
+    return ++counts[address / kFoldedBlock % std::size(counts)] > tuning::kCacheWays;
+  });
 }
 
 void Kernel::check_whole_units(size_t bytes) const {

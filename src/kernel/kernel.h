@@ -12,11 +12,8 @@
 
 namespace blrc {
 
-enum class Stores {
-  kCached,
-  // Past the caches, where the outputs' alignment allows: for outputs too large to stay in them.
-  kStreaming,
-};
+// For Pass::room.
+using Room = State[tuning::kRoom / sizeof(State)];
 
 // A plan made ready to run over buffers, on the widest vectors that the CPU has. Running it
 // allocates nothing and takes no lock, so threads may share it.
@@ -33,9 +30,9 @@ class Kernel {
   size_t unit() const { return unit_; }
 
   // Runs the plan over bytes [begin, end) of each buffer. Buffers must not overlap, except that
-  // in[i] may equal out[i].
+  // in[i] may equal out[i]. With hashes, the range is whole cache lines from the start.
   void run(const uint8_t* const* in, uint8_t* const* out, size_t begin, size_t end,
-           Stores stores = Stores::kCached) const;
+           const Hashes& hashes = {}) const;
 
   // Whether the plan's writes already hold those bytes as it would write them. `buffers` has the
   // reads and the writes, and none of the reads is a write.
@@ -55,19 +52,23 @@ class Kernel {
 
   // The two steps of run(), for crc.h. The first leaves less than a cache line at each end, so that
   // the stores between are aligned. The second chooses the loop.
-  Pass whole_lines(const Pass& all, Stores stores) const;
+  Pass whole_lines(const Pass& all) const;
   bool run(const Pass& pass) const;
+  const Program& program() const { return program_; }
 
  private:
   void check_whole_units(size_t bytes) const;
+  bool encode_blocks(Pass& pass, bool copies) const;
+  void run_by_tiles(const Pass& pass) const;
+  bool make_sums(const Pass& pass) const;
+  Encoder encoder() const { return encoder_ ? encoder_numbered(*encoder_) : nullptr; }
+  bool is_worth_staging(const Pass& pass) const;
 
   Plan plan_;
   size_t unit_;
-  IndexSet plain_copies_;  // the sources that no sum reads
+  IndexSet copies_;
   Program program_;
-  std::optional<Program> streaming_program_;  // unless `program_` will do
-  std::optional<Program> program_by_parts_;   // for Crcs::kOfOutput, unless the sum is plain
-  std::optional<Encoder> encoder_;
+  std::optional<int> encoder_;
   Shares shares_;
 };
 

@@ -18,7 +18,8 @@
 
 // These have no guards, since Highway includes this file once for each target.
 #include "kernel/add-inl.h"
-#include "kernel/copy-inl.h"
+#include "kernel/intake-inl.h"
+// These use that.
 #include "kernel/general-inl.h"
 #include "kernel/one_sum-inl.h"
 
@@ -27,8 +28,9 @@ namespace blrc {
 
 HWY_EXPORT(run_add_on_target);
 HWY_EXPORT(xor_bytes_on_target);
-HWY_EXPORT(run_copy_on_target);
-HWY_EXPORT(target_takes_crcs);
+HWY_EXPORT(run_alone_on_target);
+HWY_EXPORT(target_takes_checksums);
+HWY_EXPORT(narrow_crc_on_target);
 HWY_EXPORT(run_general_on_target);
 HWY_EXPORT(run_one_sum_on_target);
 
@@ -41,31 +43,33 @@ void xor_bytes(const uint8_t* a, const uint8_t* b, uint8_t* sum, size_t size) {
   HWY_DYNAMIC_DISPATCH(xor_bytes_on_target)(a, b, sum, size);
 }
 
-bool loops_take_crcs() {
+bool loops_take_checksums() {
 #ifdef __aarch64__
   // Highway 1.0 runs its NEON target even where the CPU lacks this instruction.
   static const bool multiplies = (getauxval(AT_HWCAP) & HWCAP_PMULL) != 0;
   if (!multiplies) return false;
 #endif
-  return HWY_DYNAMIC_DISPATCH(target_takes_crcs)();
+  return HWY_DYNAMIC_DISPATCH(target_takes_checksums)();
 }
 
-bool run_copy(int index, const Pass& pass) {
-  if (pass.sink == Sink::kStream || pass.crcs_of != Crcs::kNone) {
-    HWY_DYNAMIC_DISPATCH(run_copy_on_target)(index, pass);
-  } else if (pass.in[index] != pass.out[index]) {
-    std::memcpy(pass.out[index] + pass.begin, pass.in[index] + pass.begin, pass.end - pass.begin);
+void run_alone(const Alone& alone, const Pass& pass) {
+  if (alone.takes_crc || alone.fragment < pass.hashes.count) {
+    HWY_DYNAMIC_DISPATCH(run_alone_on_target)(alone, pass);
+  } else if (alone.copy != nullptr) {
+    std::memcpy(alone.copy + pass.begin, alone.from + pass.begin, pass.end - pass.begin);
   }
-  return true;
 }
 
-bool run_general(const Program& program, const Pass& pass) {
-  return HWY_DYNAMIC_DISPATCH(run_general_on_target)(program, pass);
+void narrow_crc(State& state, const CrcFactors& factors) {
+  HWY_DYNAMIC_DISPATCH(narrow_crc_on_target)(state, factors);
 }
 
-bool run_one_sum(const Program& program, const Pass& pass) {
+bool run_general(const Program& program, Encoder encoder, bool stages, const Pass& pass) {
+  return HWY_DYNAMIC_DISPATCH(run_general_on_target)(program, encoder, stages, pass);
+}
+
+void run_one_sum(const Program& program, const Pass& pass) {
   HWY_DYNAMIC_DISPATCH(run_one_sum_on_target)(program, pass);
-  return true;
 }
 
 }  // namespace blrc

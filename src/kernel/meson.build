@@ -18,10 +18,6 @@ has_encoders = get_option('b_sanitize') in ['', 'none']
 encoders_lib = static_library('blrc-encoders', 'encoder.cc', written_encoders,
   cpp_args: [has_encoders ? targets_args : '-DHWY_COMPILE_ONLY_SCALAR', lightly_optimised, '-g0'],
   kwargs: for_each_target)
-kernel_lib = static_library('blrc-kernel', 'encoding.cc', 'kernel.cc', 'program.cc',
+kernel_lib = static_library('blrc-kernel', 'crc.cc', 'encoding.cc', 'kernel.cc', 'program.cc',
   link_whole: [loops_lib, encoders_lib], dependencies: kernel_needs, kwargs: internal)
 kernel_dep = declare_dependency(link_with: kernel_lib, dependencies: kernel_needs)
-
-crc_needs = [kernel_dep, isal_dep]
-crc_dep = declare_dependency(dependencies: crc_needs,
-  link_with: static_library('blrc-crc', 'crc.cc', dependencies: crc_needs, kwargs: internal))

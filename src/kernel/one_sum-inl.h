@@ -1,8 +1,6 @@
 // The kernel for one loss, with a loop for each number of terms. Each source has a load instruction
 // of its own, so the CPU sees their strides and fetches ahead.
 
-#include <utility>
-
 #include "kernel/block-inl.h"
 #include "kernel/program.h"
 #include "kernel/tuning.h"
@@ -11,72 +9,45 @@ HWY_BEFORE_NAMESPACE();
 namespace blrc::HWY_NAMESPACE {
 namespace {
 
-// What the loop does besides the sum.
-enum Extra { kNothing, kCopies, kCopiesAndCrcs, kCrcOfOutput };
-
-// Returns where whole slices end. A CRC takes longer to advance than a line does to arrive, so a
-// lone one takes two at a time.
-template <size_t kTerms, Extra kExtra>
-HWY_INLINE size_t sum_slices(const Program& program, const Pass& pass) {
-  constexpr size_t kSize = (kExtra == kCrcOfOutput ? 2 : 1) * kCacheLine;
-  const uint8_t* terms[kTerms];
-  uint8_t* copies[kTerms];
-  CrcState crcs[kTerms];
-  for (size_t i = 0; i < kTerms; ++i) {
-    const auto [index, copied] = program.sources[i];
-    terms[i] = pass.in[index];
-    copies[i] = copied ? pass.out[index] : nullptr;
-    if constexpr (kExtra == kCopiesAndCrcs) crcs[i] = pass.crcs[index];
-  }
-  const int target = program.terms[kTerms].fragment;
-  uint8_t* const out = pass.out[target];
-  CrcState crc{};
-  if constexpr (kExtra == kCrcOfOutput) crc = pass.crcs[target];
-
-  size_t at = pass.begin;
-  for (const size_t end = pass.end; end - at >= kSize; at += kSize) {
-    Block<kSize> sum;
-    BLRC_UNROLL
-    for (size_t i = 0; i < kTerms; ++i) {
-      constexpr bool kMayCopy = kExtra == kCopies || kExtra == kCopiesAndCrcs;
-      take_in(terms[i] + at, sum, kMayCopy && copies[i] != nullptr ? copies[i] + at : nullptr,
-              Sink::kStore, kExtra == kCopiesAndCrcs ? crcs + i : nullptr);
-    }
-    sum.store(out + at);
-    if constexpr (kExtra == kCrcOfOutput) advance<kSize / kCacheLine>(crc, out + at);
-  }
-  if constexpr (kExtra == kCrcOfOutput) pass.crcs[target] = crc;
-  for (size_t i = 0; kExtra == kCopiesAndCrcs && i < kTerms; ++i) {
-    pass.crcs[program.sources[i].fragment] = crcs[i];
-  }
-  return at;
-}
-
 template <size_t kTerms>
-size_t sum_terms(const Program& program, const Pass& pass) {
-  if constexpr (kTakesCrcs) {
-    if (pass.crcs_of == Crcs::kOfOutput) return sum_slices<kTerms, kCrcOfOutput>(program, pass);
-    if (pass.crcs_of == Crcs::kOfReads) return sum_slices<kTerms, kCopiesAndCrcs>(program, pass);
-  }
-  if (program.copies) return sum_slices<kTerms, kCopies>(program, pass);
-  return sum_slices<kTerms, kNothing>(program, pass);
-}
+struct OneSum {
+  static constexpr unsigned kTasks = kCrc | kWideCrc;  // of the sum
 
-template <size_t... kCounts>
-HWY_INLINE size_t sum_by_count(const Program& program, const Pass& pass,
-                               std::index_sequence<kCounts...>) {
-  static constexpr size_t (*kByTerms[])(const Program&, const Pass&) = {sum_terms<kCounts + 1>...};
-  return kByTerms[program.sources.size() - 1](program, pass);
+  template <unsigned kChosen>
+  HWY_NOINLINE void run() const {
+    const Intake<kChosen> intake(pass);
+    const uint8_t* terms[kTerms];
+    for (size_t i = 0; i < kTerms; ++i) terms[i] = pass.in[program.sources[i]];
+    const int target = program.targets[0];
+    uint8_t* const out = pass.out[target];
+    State crc = kChosen != 0 ? pass.crcs.states[target] : State{};
+    // A last whole line may overlap what is done.
+    const size_t last = pass.end - kCacheLine;
+    for (size_t at = pass.begin;; at = std::min(at + kCacheLine, last)) {
+      Block<kCacheLine> sum;
+      BLRC_UNROLL
+      for (size_t i = 0; i < kTerms; ++i) sum.add(terms[i] + at);
+      sum.store(out + at);
+      intake.template take<kCacheLine>(out + at, nullptr, &crc);
+      if (at == last) break;
+    }
+    if (kChosen != 0) pass.crcs.states[target] = crc;
+  }
+
+  const Program& program;
+  const Pass& pass;
+};
+
+template <size_t kTerms = tuning::kMostTermsOfOneSum>
+void sum_terms(const Program& program, const Pass& pass) {
+  if constexpr (kTerms > 1) {
+    if (program.sources.size() < kTerms) return sum_terms<kTerms - 1>(program, pass);
+  }
+  run_tasks(pass.crcs.of == Crcs::kSums ? crc_tasks() : 0, OneSum<kTerms>{program, pass});
 }
 
 inline void run_one_sum_on_target(const Program& program, const Pass& pass) {
-  constexpr auto kCounts = std::make_index_sequence<tuning::kMostTermsOfOneSum>();
-  if (sum_by_count(program, pass, kCounts) == pass.end) return;
-  // A last whole line may overlap what is done.
-  const size_t last = pass.end - kCacheLine;
-  sum_by_count(program, {pass.in, pass.out, last, pass.end}, kCounts);
-  const int target = program.terms.back().fragment;
-  if (pass.crcs_of == Crcs::kOfOutput) advance<1>(pass.crcs[target], pass.out[target] + last);
+  sum_terms(program, pass);
 }
 
 }  // namespace

@@ -2,28 +2,17 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
-#include "code/code.h"
-#include "kernel/crc_state.h"
+#include "kernel/checksums.h"
 
 namespace blrc {
 
 // What becomes of a sum.
 enum class Sink {
   kStore,
-  kStream,   // stored past the caches, which needs whole cache lines of every output
   kCompare,  // compared with the output, which is not written
 };
-
-// The buffers whose CRCs a run takes as it goes.
-enum class Crcs {
-  kNone,
-  kOfReads,
-  // Of a plan that has only one. Unless its sum is plain, also the CRC of each of the sum's parts,
-  // which are numbered from kFirstPart.
-  kOfOutput,
-};
-inline constexpr int kFirstPart = kMaxFragments - kFoldedRows;  // beyond any folded code
 
 // Bytes [begin, end) of the buffers, which are indexed by fragment.
 struct Pass {
@@ -32,8 +21,20 @@ struct Pass {
   size_t begin;
   size_t end;
   Sink sink = Sink::kStore;
-  Crcs crcs_of = Crcs::kNone;  // needs whole cache lines, and loops_take_crcs()
-  CrcState* crcs = nullptr;    // by fragment
+  std::span<State> room{};  // on the stack, for the general kernel to use as it likes
+  // Both need whole cache lines, and loops_take_checksums().
+  Crcs crcs{};
+  Hashes hashes{};
+
+  bool takes_checksums() const { return crcs.of != Crcs::kNone || hashes.count > 0; }
+};
+
+// One buffer of a pass. Its hash is taken if the pass says so.
+struct Alone {
+  int fragment;
+  const uint8_t* from;
+  uint8_t* copy;  // or null
+  bool takes_crc;
 };
 
 }  // namespace blrc

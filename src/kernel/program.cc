@@ -2,10 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <tuple>
 #include <utility>
-
-#include "kernel/pass.h"
 
 namespace blrc {
 namespace {
@@ -52,77 +49,66 @@ Term term_of(int fragment, unsigned coefficient) {
   return {static_cast<uint8_t>(fragment), kPowerOf[coefficient]};
 }
 
-void append(Program& program, const Sum& sum) {
-  for (int i : sum.terms()) program.terms.push_back(term_of(i, sum.coefficient(i)));
-  program.terms.push_back({static_cast<uint8_t>(sum.target), kPowers});
-  ++program.sums;
-  program.is_plain &= sum.is_plain();
+// Short sums first: they are the groups' own, and they shorten the others.
+std::vector<Sum> with_fewer_terms(const Plan& plan, IndexSet at_hand) {
+  std::vector<Sum> sums = plan.sums;
+  std::ranges::sort(sums, {},
+                    [](const Sum& sum) { return std::pair(sum.terms().size(), sum.target); });
+  std::vector<IndexSet> checks;
+  for (Sum& sum : sums) {
+    const IndexSet target{sum.target};
+    for (const IndexSet& group : plan.groups) {
+      if (group - at_hand == target && !sum.is_plain()) sum.parts = {group - target};
+    }
+    if (sum.is_plain()) {
+      const IndexSet check = sum.parts[0] | target;
+      sum.parts[0] = shorten(sum.parts[0], checks);
+      checks.push_back(check);
+    }
+    at_hand.insert(sum.target);
+  }
+  return sums;
 }
 
-// One term of each source fetches it. They are spread over the sums, so that the memory works
-// while the XORs run.
-void finish(Program& program, const IndexSet& sources, const IndexSet& copied) {
-  program.copies = !(sources & copied).empty();
-  std::array<int, kMaxFragments> turn{};
-  for (const Term& term : program.terms) ++turn[term.fragment];
-  for (int i : sources) {
-    turn[i] = static_cast<int>(program.sources.size()) % turn[i];
-    program.sources.push_back({static_cast<uint8_t>(i), copied.contains(i)});
-  }
-  for (Term& term : program.terms) {
-    term.fetches = sources.contains(term.fragment) && turn[term.fragment]-- == 0;
-  }
-  // Terms of a kind run best together, and what was just stored is best loaded last.
-  const auto rank = [&](const Term& term) {
-    return std::tuple(-term.power, !term.fetches, !sources.contains(term.fragment));
-  };
-  for (auto first = program.terms.begin(); first != program.terms.end(); ++first) {
-    const auto target = std::ranges::find(first, program.terms.end(), kPowers, &Term::power);
-    std::ranges::sort(std::exchange(first, target), target, {}, rank);
-  }
+IndexSet terms_of(const std::vector<Sum>& sums) {
+  IndexSet terms;
+  for (const Sum& sum : sums) terms |= sum.terms();
+  return terms;
 }
 
 }  // namespace
 
-Program compile(const Plan& plan, Outputs outputs) {
-  // Short sums first: they are the groups' own, and they shorten the others.
-  std::vector<Sum> sums = plan.sums;
-  std::ranges::sort(sums, {},
-                    [](const Sum& sum) { return std::pair(sum.terms().size(), sum.target); });
-
+Program compile(const Plan& plan) {
+  const IndexSet sources = terms_of(plan.sums);
+  const std::vector<Sum> sums = with_fewer_terms(plan, sources);
   Program program;
-  std::vector<IndexSet> checks;
-  IndexSet sources;
-  for (const Sum& sum : sums) sources |= sum.terms();
-  IndexSet at_hand = sources;
-  for (Sum sum : sums) {
-    if (outputs == Outputs::kReadable) {
-      const IndexSet target{sum.target};
-      for (const IndexSet& group : plan.groups) {
-        if (group - at_hand == target && !sum.is_plain()) sum.parts = {group - target};
-      }
-      if (sum.is_plain()) {
-        const IndexSet check = sum.parts[0] | target;
-        sum.parts[0] = shorten(sum.parts[0], checks);
-        checks.push_back(check);
-      }
-      at_hand.insert(sum.target);
+  const IndexSet reused = terms_of(sums) - sources;
+  program.sources.assign(sources.begin(), sources.end());
+  program.reused.assign(reused.begin(), reused.end());
+  std::array<size_t, kMaxFragments> places;
+  places.fill(kEnd);
+  for (size_t term = 0; term < program.places() * kFoldedBlock; term += kFoldedBlock) {
+    places[program.fragment_of(term)] = term;
+  }
+
+  size_t prefetches = 0;
+  for (const Sum& sum : sums) {
+    const auto target = static_cast<uint8_t>(sum.target);
+    program.steps.push_back({target, !sum.is_plain(), places[target]});
+    program.targets.push_back(target);
+    if (!sum.is_plain()) program.products.push_back(target);
+    prefetches += sum.is_plain() ? 1 : kPowers / tuning::kPowersPerPrefetch;
+    program.sources_per_prefetch = (program.sources.size() + prefetches - 1) / prefetches;
+    std::array<IndexSet, kPowers> by_power;
+    for (int i : sum.terms()) by_power[kPowerOf[sum.coefficient(i)]].insert(i);
+    for (int power = sum.is_plain() ? 0 : kPowers - 1; power >= 0; --power) {
+      // What was just stored is best loaded last.
+      for (int i : by_power[power] & sources) program.terms.push_back(places[i]);
+      for (int i : by_power[power] - sources) program.terms.push_back(places[i]);
+      program.terms.push_back(kEnd);
     }
-    append(program, sum);
+    program.loads += sum.terms().size();
   }
-  finish(program, sources, plan.writes);
-  return program;
-}
-
-Program compile_by_parts(const Sum& sum) {
-  Program program;
-  Sum of_parts{sum.target, {}};
-  for (int bit = 0; bit < kFoldedRows; ++bit) {
-    append(program, {kFirstPart + bit, {sum.parts[bit]}});
-    of_parts.parts[bit] = {kFirstPart + bit};
-  }
-  append(program, of_parts);
-  finish(program, sum.terms(), {});
   return program;
 }
 

@@ -13,42 +13,45 @@ namespace blrc {
 // *doubling*.
 inline constexpr int kPowers = 15;
 
+// Ends a list of terms.
+inline constexpr size_t kEnd = SIZE_MAX;
+
+// A plan's sums, in the order in which they are made for each slice of the buffers.
+struct Program {
+  struct Step {
+    uint8_t target;
+    bool is_product;      // or else a plain sum
+    size_t place = kEnd;  // unless no later step reads it
+  };
+
+  std::vector<Step> steps;
+  // A list for each plain sum, and for each power of a product, from the highest down. A term is
+  // its place in the stage, which has a block for each of `sources` and then for each of `reused`.
+  std::vector<size_t> terms;
+  std::vector<uint8_t> sources;   // the fragments that the sums read
+  std::vector<uint8_t> reused;    // the targets that they read
+  std::vector<uint8_t> targets;   // of all the steps
+  std::vector<uint8_t> products;  // of those that are not plain
+  size_t loads = 0;               // how many terms there are
+  size_t sources_per_prefetch = 0;
+
+  bool is_one_sum() const {
+    return steps.size() == 1 && products.empty() && loads <= tuning::kMostTermsOfOneSum;
+  }
+  size_t places() const { return sources.size() + reused.size(); }
+  int fragment_of(size_t term) const {
+    const size_t place = term / kFoldedBlock;
+    return place < sources.size() ? sources[place] : reused[place - sources.size()];
+  }
+};
+
+Program compile(const Plan& plan);
+
 // A fragment times x^power.
 struct Term {
   uint8_t fragment;
   uint8_t power;
-  bool fetches = false;  // also prefetches the fragment, copies it and takes its CRC
 };
-
-// A plan's sums, in the order in which they are made for each slice: a few cache lines of every
-// buffer.
-struct Program {
-  struct Source {
-    uint8_t fragment;
-    bool copied;
-  };
-
-  // For each sum its terms, from the highest power down, and then its target with the power
-  // kPowers. A term may be an earlier target.
-  std::vector<Term> terms;
-  std::vector<Source> sources;  // the fragments that the sums read
-  int sums = 0;
-  bool is_plain = true;
-  bool copies = false;  // any of its sources
-
-  bool is_one_sum() const {
-    return sums == 1 && is_plain && sources.size() <= tuning::kMostTermsOfOneSum;
-  }
-};
-
-// Whether a program may load what it has stored. That saves work, unless stores bypass the cache.
-enum class Outputs { kReadable, kWriteOnly };
-
-// Copies only those of the plan's sources that a sum reads.
-Program compile(const Plan& plan, Outputs outputs);
-
-// Makes the sum's parts, as the targets from kFirstPart on, and then the sum from those.
-Program compile_by_parts(const Sum& sum);
 
 // A plan turned around, for sources that come one at a time.
 class Shares {

@@ -3,25 +3,23 @@
 #include <cstddef>
 
 #include "code/code.h"
-#include "kernel/crc_state.h"
+#include "kernel/checksums.h"
 
 // The kernels' constants. The figures are for 1 MiB, with a constant or a loop taken out, on Zen 3
 // unless they name another CPU.
 namespace blrc::tuning {
 
-// Below these sizes, aligning the stores and taking the CRCs in the loop cost more than they save.
+// Below this size, aligning the stores costs more than it saves.
 inline constexpr size_t kWorthAligning = 2048;
-inline constexpr size_t kWorthCrcStates = 512;
 
-// Where the loop cannot take CRCs, they take turns with the coding, so that memory is still read
-// once.
-inline constexpr size_t kCrcTile = 16384;
+// Copies are quickest one buffer at a time. They take turns with the sums in tiles of this size, so
+// that memory is still read once. A block at a time takes a tenth longer.
+inline constexpr size_t kTile = 32 << 10;
 
-// The general kernel's bytes of each buffer at a time: eight registers, or sixteen narrow ones.
-constexpr size_t slice_for(size_t vector) { return (vector == kCacheLine ? 2 : 1) * kFoldedBlock; }
-
-// The CPU keeps this many sources and their copies fed from memory by itself.
-inline constexpr size_t kFewSources = 11;
+// How far ahead the general kernel prefetches: the next block, and the line that it reaches into if
+// it is not aligned. That costs a tenth in the second-level cache, and saves more on cold data.
+inline constexpr size_t kAhead = kFoldedBlock + kCacheLine;
+inline constexpr int kPowersPerPrefetch = 5;
 
 // A single sum of up to this many terms has a loop of its own. In the cache, the general kernel
 // takes 1.5 to 1.7 times as long over a local repair. Beyond this it is as quick.
@@ -37,12 +35,14 @@ constexpr size_t encoder_step_for(int sources, int rows, size_t vector) {
   return (rows == 1 && sources >= 32 && vector == kCacheLine ? 2 : rows) * kCacheLine;
 }
 
-// The stack's room for crowded sources that an encoder sets aside. With it a call still fits in 16
-// KiB.
-inline constexpr size_t kScratch = 8192;
+// The stack's room for the stage and the states of CRCs. With it a call still fits in 16 KiB.
+inline constexpr size_t kRoom = 10 << 10;
+
+// Sources of more bytes than this come from memory, where a stage would only cost a fifth more.
+inline constexpr size_t kMostStagedBytes = 8 << 20;
 
 // The first-level cache of most CPUs: addresses that are a way's size apart compete for the ways.
-inline constexpr size_t kCacheWays = 8;
+inline constexpr int kCacheWays = 8;
 inline constexpr size_t kCacheWaySize = 4096;
 
 }  // namespace blrc::tuning

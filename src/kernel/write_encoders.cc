@@ -6,15 +6,12 @@
 #include <algorithm>
 #include <fstream>
 #include <iostream>
-#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "analysis/choose.h"
-#include "code/catalogue.h"
+#include "analysis/common_codes.h"
 #include "code/select.h"
-#include "code/served.h"
 #include "kernel/encoding.h"
 #include "plan/planner.h"
 
@@ -23,34 +20,16 @@ namespace {
 
 // AVX2 has 16 registers, and a source's rows need the others.
 constexpr int kMostGlobalRows = 12;
-// The k and m that people type are their Reed-Solomon numbers, up to about 12+4.
-constexpr int kLongestDefault = 12;
 
-// Each encoder costs a third of a second to build, and the general kernel serves any code. So they
-// are for the codes of distance 5 or 6 that `blrc choose` may suggest, and for the short ones that
-// k and m alone select, if they store at most twice the data and waste no parity.
+// Each encoder costs 10 KB and a third of a second to build, and the general kernel serves any
+// code. So they are for the codes that we advise, and for the others that the docs name.
 std::vector<Shape> shapes_to_write() {
-  std::vector<Shape> shapes = analysis::suggestible();
-  std::erase_if(shapes, [](const Shape& shape) {
-    return (shape.d != 5 && shape.d != 6) || is_extended(shape);
-  });
-  // Round shapes that the guides name.
-  shapes.insert(shapes.end(), {{16, 8, 4, 6},
-                               {40, 20, 6, 12},
-                               {28, 7, 5, 4},
-                               {40, 8, 5, 4},
-                               {50, 10, 6, 5},
-                               {18, 9, 7, 4},
-                               {15, 9, 7, 4}});
-  for (const auto& [shape, construction, is_default] : codes_up_to(kMaxCatalogueFragments)) {
-    if (!is_default || shape.m > shape.k || shape.k > kLongestDefault) continue;
-    const std::optional<Code> leaner = find_in_catalogue({shape.k, shape.m - 1, 0, 0});
-    if (!leaner || leaner->shape().d < shape.d || leaner->shape().r() > shape.r()) {
-      shapes.push_back(shape);
-    }
+  std::vector<Shape> shapes = {{10, 10, 6, 5}, {16, 8, 4, 6}, {28, 14, 6, 7}, {40, 20, 6, 12},
+                               {45, 15, 6, 6}, {18, 9, 7, 4}, {50, 10, 6, 5}, {4, 4, 4, 2}};
+  for (const analysis::ReedSolomon& code : analysis::kCommonCodes) {
+    const Shape shape = analysis::advised_instead_of(code);
+    if (std::ranges::count(shapes, shape) == 0) shapes.push_back(shape);
   }
-  // A code comes before its shortenings, which then need no encoder of their own.
-  std::ranges::stable_sort(shapes, std::greater(), &Shape::k);
   return shapes;
 }
 
@@ -90,13 +69,12 @@ void write_by_groups(const Code& code, std::ostream& text) {
       return !folded && 2 * (code.generator(g) & data).size() > data.size() + 1;
     };
     for (int i : data) {
-      text << "    if (at.has(" << i << ")) { const Step x = at.take<Step>(" << i << "); p" << local
-           << ".add(x);";
+      text << "    { const Step x = at.take<Step>(" << i << "); add(p" << local << ", x);";
       for (int g : globals) {
         if (folded) {
           text << " add_product<" << matrix_of(code, g, i) << ">(p" << g << ", x);";
         } else if (code.generator(g).contains(i) != takes_sum(g)) {
-          text << " p" << g << ".add(x);";
+          text << " add(p" << g << ", x);";
         }
       }
       text << " }\n";
@@ -121,19 +99,17 @@ void write_global_rows(const Code& code, const IndexSet& columns, std::ostream& 
   text << "    for (size_t part = 0; part < kRowBytes; part += kVector) {\n";
   for (int column : columns) text << "      Part p" << column << ";\n";
   for (int i : code.data()) {
-    text << "      if (at.has(" << i << ")) {\n";
     for (int row = 0; row < kFoldedRows; row += 2) {
-      text << "        { const Part a = at.peek(" << i << ", " << row * kRowBytes
+      text << "      { const Part a = at.peek(" << i << ", " << row * kRowBytes
            << " + part), b = at.peek(" << i << ", " << (row + 1) * kRowBytes
            << " + part); Part both = a; both.add(b);";
       for (int column : columns) {
         const bool a = code.generator(column).contains(i * kFoldedRows + row);
         const bool b = code.generator(column).contains(i * kFoldedRows + row + 1);
-        if (a || b) text << " p" << column << ".add(" << (a && b ? "both" : a ? "a" : "b") << ");";
+        if (a || b) text << " add(p" << column << ", " << (a && b ? "both" : a ? "a" : "b") << ");";
       }
       text << " }\n";
     }
-    text << "      }\n";
   }
   for (int column : columns) {
     text << "      at.put(p" << column << ", " << column / kFoldedRows << ", "
@@ -154,11 +130,10 @@ void write_by_passes(const Code& code, std::ostream& text) {
     if (pass.size() == columns.size() / passes)
       write_global_rows(code, std::exchange(pass, {}), text);
   }
-  text << "    for (size_t row = 0; row < kTile; row += kRowBytes) {\n";
+  text << "    for (size_t row = 0; row < kFoldedBlock; row += kRowBytes) {\n";
   for (const IndexSet& group : code.groups()) {
     text << "      { Line sum;";
-    for (int i : group& code.data())
-      text << " if (at.has(" << i << ")) sum.add(at.take<Line>(" << i << ", row));";
+    for (int i : group& code.data()) text << " sum.add(at.take<Line>(" << i << ", row));";
     for (int g : group& globals) text << " sum.add(at.made(" << g << ", row));";
     text << " at.put(sum, " << local_parity(code, group) << ", row); }\n";
   }
@@ -168,10 +143,11 @@ void write_by_passes(const Code& code, std::ostream& text) {
 void write_encoder(const Code& code, int number, std::ostream& text) {
   text << "// " << code.shape().name() << " in " << code.shape().groups << " groups\n"
        << "bool encode_" << number
-       << "(const WrittenBuffers& buffers, size_t from, size_t to, size_t size) {\n"
+       << "(const uint8_t* const* in, size_t from, const Pass& pass, size_t to, size_t size, "
+          "bool copies) {\n"
        << "  constexpr size_t kStep = tuning::encoder_step_for(" << code.k() << ", " << code.rows()
        << ", kVector);\n"
-       << "  Cursor at{buffers, from, to};\n"
+       << "  Cursor at{in, from, pass.out, to, copies, pass.sink == Sink::kCompare};\n"
        << "  for (; at.to < to + size; at.from += kStep, at.to += kStep) {\n";
   if (code.rows() == 1) {
     write_by_groups(code, text);
@@ -180,29 +156,7 @@ void write_encoder(const Code& code, int number, std::ostream& text) {
     write_by_passes(code, text << "#else\n");
     text << "#endif\n";
   }
-  text << "  }\n  return at.agrees();\n}\n";
-}
-
-struct Chosen {
-  Code code;
-  std::vector<uint64_t> columns;
-
-  Encoding encoding() const { return {code.m(), code.rows(), columns}; }
-};
-
-// The shortest first, so that a code finds the encoder that skips the fewest sources.
-std::vector<Chosen> codes_to_write() {
-  std::vector<Chosen> codes;
-  for (const Shape& shape : shapes_to_write()) {
-    const Code code = select_code(shape);
-    const Chosen next{code, encoding_columns(*make_plan(code, code.data(), code.all()))};
-    const auto serves = [&](const Chosen& other) {
-      return other.encoding().places_of(next.encoding()).has_value();
-    };
-    if (!next.columns.empty() && std::ranges::none_of(codes, serves)) codes.push_back(next);
-  }
-  std::ranges::reverse(codes);
-  return codes;
+  text << "  }\n  return at.finish();\n}\n";
 }
 
 }  // namespace
@@ -216,19 +170,13 @@ int main(int argc, char** argv) {
   std::ofstream encoders(argv[1]);
   std::ofstream encodings(argv[2]);
   std::string functions;
-  std::string columns;
-  size_t first_column = 0;
   int number = 0;
-  encodings << "constexpr StoredEncoding kEncodings[] = {\n";
-  for (const auto& [code, its_columns] : blrc::codes_to_write()) {
+  for (const blrc::Shape& shape : blrc::shapes_to_write()) {
+    const blrc::Code code = blrc::select_code(shape);
     blrc::write_encoder(code, number, encoders);
     functions += "  encode_" + std::to_string(number++) + ",\n";
-    encodings << "  {" << code.k() << ", " << code.m() << ", " << code.rows() << ", "
-              << first_column << "},\n";
-    for (uint64_t column : its_columns) columns += "  " + std::to_string(column) + "U,\n";
-    first_column += its_columns.size();
+    encodings << '"' << blrc::encoding_of(*make_plan(code, code.data(), code.all())) << "\",\n";
   }
-  encoders << "constexpr Written kEncoders[] = {\n" << functions << "};\n" << std::flush;
-  encodings << "};\nconstexpr uint64_t kColumns[] = {\n" << columns << "};\n" << std::flush;
-  return encoders && encodings ? 0 : 1;
+  encoders << "constexpr Encoder kEncoders[] = {\n" << functions << "};\n";
+  return encoders.flush() && encodings.flush() ? 0 : 1;
 }

@@ -14,7 +14,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/choose.h"
+#include "analysis/common_codes.h"
 #include "code/catalogue.h"
 #include "code/select.h"
 #include "code/served.h"
@@ -66,24 +66,25 @@ void add_product(unsigned coefficient, const uint8_t* from, uint8_t* to, size_t 
   }
 }
 
-enum class Place { kAtEnd, kAtStart, kOdd, kEquallyOdd };
+enum class Place { kAtEnd, kAtStart, kOdd, kEquallyOdd, kScattered };
+
+enum class Way { kBare, kWithCrcs, kChecked };
+constexpr Way kWays[] = {Way::kBare, Way::kWithCrcs, Way::kChecked};
 
 // Runs a plan over fenced buffers, and compares all that is near them with a plain loop's result.
-// Compares the CRCs that `summed` asks for with those of zlib and of ISA-L.
+// Compares its CRCs with those of zlib and of ISA-L, for either polynomial in turn.
 class Bench {
  public:
-  Bench(const Plan& plan, size_t max_size, Crcs summed = Crcs::kNone)
-      : kernel_(plan), summed_(summed) {
+  Bench(const Plan& plan, size_t max_size, Way way = Way::kBare) : kernel_(plan), way_(way) {
     for (int i : plan.reads) {
-      const Fenced& memory = inputs_.emplace_back(max_size + 2 * kCacheLine);
+      const Fenced& memory = inputs_.emplace_back(max_size + kPage);
       const Bytes noise = random_bytes(memory.end() - memory.begin(), i + 1);
       std::copy(noise.begin(), noise.end(), memory.begin());
     }
-    for (int i = 0; i < plan.writes.size(); ++i) outputs_.emplace_back(max_size + 2 * kCacheLine);
+    for (int i = 0; i < plan.writes.size(); ++i) outputs_.emplace_back(max_size + kPage);
   }
 
-  ::testing::AssertionResult matches(size_t size, Place place, Stores stores = Stores::kCached,
-                                     size_t begin = 0) {
+  ::testing::AssertionResult matches(size_t size, Place place, size_t begin = 0) {
     const Plan& plan = kernel_.plan();
     std::vector<const uint8_t*> in(kMaxFragments);
     std::vector<uint8_t*> out(kMaxFragments);
@@ -94,15 +95,30 @@ class Bench {
       std::fill(memory->begin(), memory->end(), kUntouched);
       out[i] = locate(*memory++, size, place, 5 * i + 2);
     }
+    is_castagnoli_ = !is_castagnoli_;
+    const Crc& crc = is_castagnoli_ ? kCrc32c : kCrc32;
+    std::vector<uint32_t> of_reads(kMaxFragments);
+    for (int i : plan.reads) of_reads[i] = right_crc(in[i], size);
     std::vector<uint32_t> crcs(kMaxFragments);
-    for (int i = 0; i < kMaxFragments; ++i) crcs[i] = crc_before(i);
-    loops_run = {};
-    if (summed_ == Crcs::kNone) {
-      kernel_.run(in.data(), out.data(), begin, size, stores);
-    } else {
-      run_with_crcs(kernel_, in.data(), out.data(), begin, size, stores, summed_, crcs.data());
+    const auto run_and_check = [&] {
+      return run_checked(kernel_, in.data(), out.data(), size, crc, of_reads.data(), crcs.data());
+    };
+    if (way_ == Way::kChecked && size > 0) {
+      auto* const source = const_cast<uint8_t*>(in[plan.reads.first(size % 3 % plan.reads.size())]);
+      const size_t at = size % 4 < 2 ? size % 4 * (size - 1) : size / 2;
+      source[at] ^= 4;
+      if (run_and_check()) return ::testing::AssertionFailure() << "damage at size " << size;
+      source[at] ^= 4;
     }
-    loop_ = longest_running_loop();
+    watched = {};
+    if (way_ == Way::kBare) {
+      kernel_.run(in.data(), out.data(), begin, size);
+    } else if (way_ == Way::kWithCrcs) {
+      run_with_crcs(kernel_, in.data(), out.data(), size, crc, crcs.data());
+    } else if (!run_and_check()) {
+      return ::testing::AssertionFailure() << "a false alarm at size " << size;
+    }
+    watched_ = watched;
 
     memory = outputs_.begin();
     for (int i : plan.writes) {
@@ -117,18 +133,10 @@ class Bench {
         return ::testing::AssertionFailure() << "output " << i << " at size " << size;
       }
     }
-    std::deque<Bytes> parts;
-    for (int bit = 0;
-         bit < 4 && summed_ == Crcs::kOfOutput && !plan.is_plain() && loops_take_crcs(); ++bit) {
-      out[kFirstPart + bit] = parts.emplace_back(size).data();
-      for (int term : plan.sums[0].parts[bit]) add_product(1, in[term], parts.back().data(), size);
-    }
-    for (int i = 0; i < kMaxFragments; ++i) {
-      const uint8_t* const bytes = summed_ == Crcs::kOfReads ? in[i] : out[i];
-      const bool right = summed_ == Crcs::kNone || bytes == nullptr
-                             ? crcs[i] == crc_before(i)
-                             : extends(crcs[i], crc_before(i), bytes + begin, size - begin);
-      if (!right) return ::testing::AssertionFailure() << "CRC " << i << " at size " << size;
+    for (int i : way_ == Way::kWithCrcs ? plan.reads | plan.writes : plan.writes) {
+      if (way_ == Way::kBare || crcs[i] == right_crc(in[i] != nullptr ? in[i] : out[i], size))
+        continue;
+      return ::testing::AssertionFailure() << "CRC " << i << " at size " << size;
     }
     if (!plan.copies().empty() || size == begin) return ::testing::AssertionSuccess();
 
@@ -144,21 +152,23 @@ class Bench {
     return ::testing::AssertionFailure() << "a comparison at size " << size;
   }
 
-  // The one that did most of the last run.
-  Loop loop() const { return loop_; }
+  // Of the last run.
+  Loop loop() const { return watched_.loop; }
+  bool staged() const { return watched_.staged; }
 
  private:
+  static constexpr size_t kPage = 4096;
   static constexpr uint8_t kUntouched = 0xa5;
 
-  static uint32_t crc_before(int index) { return index * 0x9e3779b9U; }
-
-  static bool extends(uint32_t crc, uint32_t before, const uint8_t* bytes, size_t size) {
-    return crc == crc32_z(before, bytes, size) && crc == crc32_gzip_refl(before, bytes, size);
+  uint32_t right_crc(const uint8_t* bytes, size_t size) const {
+    if (!is_castagnoli_) return crc32_z(0, bytes, size);
+    return ~crc32_iscsi(const_cast<uint8_t*>(bytes), static_cast<int>(size), ~0U);
   }
 
   static uint8_t* locate(const Fenced& memory, size_t size, Place place, size_t salt) {
     if (place == Place::kAtEnd) return memory.end() - size;
     if (place == Place::kAtStart) return memory.begin();
+    if (place == Place::kScattered) return memory.begin() + salt * 321 % kPage;
     return memory.begin() + (size + (place == Place::kOdd ? salt : 17)) % kCacheLine;
   }
 
@@ -170,8 +180,9 @@ class Bench {
   }
 
   Kernel kernel_;
-  Crcs summed_;
-  Loop loop_{};
+  Way way_;
+  bool is_castagnoli_ = false;
+  Watched watched_;
   std::deque<Fenced> inputs_;
   std::deque<Fenced> outputs_;
 };
@@ -221,13 +232,13 @@ TEST_P(KernelTest, EveryLengthAtOddAlignments) {
   }
 }
 
-TEST_P(KernelTest, LongBuffersWithEitherKindOfStore) {
+// Around the lengths from which stores are aligned and copies go by tiles.
+TEST_P(KernelTest, LongBuffers) {
   for (const Plan& plan : typical_plans()) {
-    Bench bench(plan, 7000);
-    for (size_t size : {2047, 2048, 2049, 2111, 2112, 4095, 4096, 4160, 6999}) {
+    Bench bench(plan, 33000);
+    for (size_t size : {2047, 2048, 2049, 2111, 2112, 4096, 4160, 32768, 32769, 32831, 32999}) {
       for (Place place : {Place::kAtEnd, Place::kAtStart, Place::kOdd, Place::kEquallyOdd}) {
-        ASSERT_TRUE(bench.matches(size, place, Stores::kCached));
-        ASSERT_TRUE(bench.matches(size, place, Stores::kStreaming));
+        ASSERT_TRUE(bench.matches(size, place));
       }
     }
   }
@@ -237,7 +248,7 @@ TEST_P(KernelTest, LeavesTheBytesBeforeItsRange) {
   for (const Plan& plan : typical_plans()) {
     Bench bench(plan, 4000);
     for (size_t begin : {1, 64, 1000, 3937, 3999, 4000}) {
-      ASSERT_TRUE(bench.matches(4000, Place::kOdd, Stores::kCached, begin));
+      ASSERT_TRUE(bench.matches(4000, Place::kOdd, begin));
     }
   }
 }
@@ -246,67 +257,73 @@ TEST_P(KernelTest, EveryNumberOfSums) {
   for (int sums = 1; sums <= 40; ++sums) {
     Bench bench(random_plan(1 + sums % 11, sums, sums % 2), 4500);
     for (size_t size : {1, 63, 700, 4499}) {
-      ASSERT_TRUE(bench.matches(size, Place::kEquallyOdd, Stores::kStreaming)) << sums;
+      ASSERT_TRUE(bench.matches(size, Place::kEquallyOdd)) << sums;
     }
-    ASSERT_EQ(bench.loop(), Loop::kGeneral);
+    ASSERT_EQ(bench.loop(), sums == 1 ? Loop::kOneSum : Loop::kGeneral);
   }
 }
 
 TEST_P(KernelTest, OneSumOfEveryNumberOfTerms) {
   for (int terms = 1; terms <= 20; ++terms) {
     for (int copies : {0, terms / 2, terms}) {
-      for (Crcs summed : {Crcs::kNone, Crcs::kOfReads, Crcs::kOfOutput}) {
-        if (summed == Crcs::kOfOutput && copies > 0) continue;
-        Bench bench(random_plan(terms, 1, copies), 2564, summed);
+      for (Way way : kWays) {
+        Bench bench(random_plan(terms, 1, copies), 2564, way);
+        const bool of_each_term = way == Way::kWithCrcs && copies == 0 && loops_take_checksums();
         for (size_t size : {64, 2500, 2564}) {
           ASSERT_TRUE(bench.matches(size, Place::kAtEnd)) << terms;
-          ASSERT_EQ(bench.loop(), terms <= 13 ? Loop::kOneSum : Loop::kGeneral);
+          ASSERT_EQ(bench.loop(), terms > 13 || of_each_term ? Loop::kGeneral : Loop::kOneSum);
         }
       }
     }
   }
 }
 
+// From 150 on, the room is too small for their terms, then for the stage, and then for their CRCs.
 TEST_P(KernelTest, TheMostFragments) {
-  EXPECT_TRUE(Bench(random_plan(200, 56, 200), 300).matches(300, Place::kAtEnd));
-  EXPECT_TRUE(Bench(random_plan(200, 56, 200), 900, Crcs::kOfReads).matches(900, Place::kAtEnd));
-}
-
-// Around the lengths from which CRCs are folded and stores are aligned, and past a tile.
-void expect_right_crcs(const Plan& plan, Crcs summed) {
-  Bench bench(plan, 2400, summed);
-  for (auto [from, to] : {std::pair{0, 2}, {510, 770}, {2040, 2310}}) {
-    for (int size = from; size < to; ++size) {
-      ASSERT_TRUE(bench.matches(size, Place::kAtEnd));
-      ASSERT_TRUE(bench.matches(size, Place::kEquallyOdd, Stores::kStreaming));
+  for (int reads : {40, 150, 157, 160, 200}) {
+    for (Way way : kWays) {
+      for (int copies : {0, reads}) {
+        Bench bench(random_plan(reads, 56, copies), 900, way);
+        for (Place place : {Place::kAtEnd, Place::kOdd}) ASSERT_TRUE(bench.matches(900, place));
+      }
     }
   }
-  for (size_t begin : {1, 64, 100, 1888, 2399}) {
-    ASSERT_TRUE(bench.matches(2400, Place::kOdd, Stores::kCached, begin));
+}
+
+// Around the lengths of a line and a block, those from which stores are aligned, and past a tile.
+TEST_P(KernelTest, TakesAndChecksCrcsAtEveryLength) {
+  std::vector<Plan> plans = typical_plans();
+  plans.insert(plans.end(), {random_plan(22, 1, 0), random_plan(1, 0, 1), random_plan(7, 5, 0)});
+  for (const Plan& plan : plans) {
+    for (Way way : {Way::kWithCrcs, Way::kChecked}) {
+      Bench bench(plan, 2200, way);
+      for (auto [from, to] : {std::pair{0, 330}, {2040, 2120}}) {
+        for (int size = from; size < to; ++size) {
+          ASSERT_TRUE(bench.matches(size, size % 2 == 0 ? Place::kAtEnd : Place::kEquallyOdd));
+        }
+      }
+      Bench longer(plan, 40001, way);
+      for (Place place : {Place::kAtStart, Place::kOdd}) ASSERT_TRUE(longer.matches(40001, place));
+    }
   }
-  ASSERT_TRUE(Bench(plan, 40000, summed).matches(40000, Place::kAtStart));
 }
 
-TEST_P(KernelTest, TakesTheCrcOfEachSource) {
-  for (const Plan& plan : typical_plans()) expect_right_crcs(plan, Crcs::kOfReads);
+TEST_P(KernelTest, TheCrcsOfTheStandards) {
+  const auto* const digits = reinterpret_cast<const uint8_t*>("123456789");
+  EXPECT_EQ(crc_of(kCrc32, digits, 9), 0xcbf43926);
+  EXPECT_EQ(crc_of(kCrc32c, digits, 9), 0xe3069283);
 }
 
-TEST_P(KernelTest, TakesTheCrcOfTheOutput) {
-  for (const Plan& plan : {random_plan(3, 1, 0), random_plan(22, 1, 0), random_plan(1, 0, 1)}) {
-    expect_right_crcs(plan, Crcs::kOfOutput);
-  }
-}
-
-TEST_P(KernelTest, WideCodesWhoseSourcesArePrefetched) {
+TEST_P(KernelTest, WideCodes) {
   for (const Shape& shape : {Shape{28, 14, 6, 7}, {40, 20, 6, 12}, {45, 15, 6, 6}}) {
     const Code code = select_code(shape);
     const Plan decoding = *make_plan(code, code.all() - IndexSet::below(5), code.data());
     for (const Plan& plan : {encoding(code, true), encoding(code, false), decoding}) {
-      for (Crcs summed : {Crcs::kNone, Crcs::kOfReads}) {
-        Bench bench(plan, 2500, summed);
+      for (Way way : {Way::kBare, Way::kWithCrcs}) {
+        Bench bench(plan, 2500, way);
         for (size_t size : {1, 64, 128, 192, 256, 383, 384, 512, 576, 640, 705, 2048, 2112, 2500}) {
           ASSERT_TRUE(bench.matches(size, Place::kAtEnd));
-          ASSERT_TRUE(bench.matches(size, Place::kEquallyOdd, Stores::kStreaming));
+          ASSERT_TRUE(bench.matches(size, Place::kEquallyOdd));
         }
       }
     }
@@ -318,25 +335,47 @@ Loop encoding_loop(int64_t target) {
   return BLRC_HAS_ENCODERS && (target & with_encoders) != 0 ? Loop::kEncoder : Loop::kGeneral;
 }
 
-// At the start of their pages, the sources crowd one cache set, which an encoder runs another way.
+// At the start of their pages, the sources are crowded. After it, they are not.
 void expect_right_every_way(const Plan& plan, Loop loop, size_t size) {
-  for (Crcs crcs_of : {Crcs::kNone, Crcs::kOfReads}) {
-    Bench bench(plan, size, crcs_of);
-    for (Place place : {Place::kAtStart, Place::kOdd}) ASSERT_TRUE(bench.matches(size, place));
+  for (Way way : kWays) {
+    Bench bench(plan, size, way);
+    for (Place place : {Place::kAtStart, Place::kOdd, Place::kScattered}) {
+      ASSERT_TRUE(bench.matches(size, place));
+    }
     ASSERT_EQ(bench.loop(), loop);
+    ASSERT_FALSE(bench.staged());
   }
 }
 
-TEST_P(KernelTest, EachSuggestedCodeOfDistance5Or6HasARightEncoder) {
-  if (encoding_loop(GetParam()) == Loop::kGeneral) {
-    return expect_right_every_way(encoding(select_code({10, 10}), true), Loop::kGeneral, 640);
-  }
-  for (const Shape& shape : analysis::suggestible()) {
-    if ((shape.d != 5 && shape.d != 6) || is_extended(shape)) continue;
+TEST_P(KernelTest, WhatIsAdvisedForCommonReedSolomonCodesHasARightEncoder) {
+  static const std::vector<Shape> shapes = [] {
+    std::vector<Shape> advised;
+    for (const analysis::ReedSolomon& code : analysis::kCommonCodes) {
+      advised.push_back(analysis::advised_instead_of(code));
+    }
+    return advised;
+  }();
+  for (const Shape& shape : shapes) {
     SCOPED_TRACE(shape.name());
+    for (bool copies : {false, true}) {
+      expect_right_every_way(encoding(select_code(shape), copies), encoding_loop(GetParam()), 768);
+    }
+  }
+}
+
+// The stage holds all of the first code's sources and products, and fewer of the others'. The CRCs
+// take some of its room.
+TEST_P(KernelTest, StagesCrowdedSourcesAsFarAsThereIsRoom) {
+  for (const Shape& shape : {Shape{14, 6, 5, 3}, {40, 8, 5, 4}, {44, 20, 8, 2}, {50, 10, 6, 5}}) {
     const Code code = select_code(shape);
-    expect_right_every_way(encoding(code, shape.k % 2 == 0), Loop::kEncoder,
-                           code.rows() == 1 ? 640 : 768);
+    const IndexSet lost = IndexSet::below(shape.d - 1);
+    for (const Plan& plan : {encoding(code, false), *make_plan(code, code.all() - lost, lost)}) {
+      for (Way way : kWays) {
+        Bench bench(plan, 768, way);
+        ASSERT_TRUE(bench.matches(768, Place::kAtStart)) << shape.name();
+        ASSERT_TRUE(bench.staged());
+      }
+    }
   }
 }
 
@@ -360,20 +399,18 @@ TEST_P(KernelTest, EveryDefaultCodeOnWhicheverKernel) {
     if (!entry.is_default) continue;
     const bool copies = entry.shape.k % 2 != 0;
     Bench bench(encoding(select_code(entry.shape), copies), 512,
-                copies ? Crcs::kOfReads : Crcs::kNone);
+                copies ? Way::kWithCrcs : Way::kBare);
     ASSERT_TRUE(bench.matches(512, Place::kOdd)) << entry.shape.name();
   }
 }
 
 TEST_P(KernelTest, FoldedCodesOnBothKernels) {
   for (const Shape& shape : {Shape{15, 6, 5, 3},
-                             {14, 6, 5, 3},
                              {16, 8, 6, 4},
                              {28, 7, 5, 4},
                              {40, 8, 5, 4},
                              {50, 10, 6, 5},
-                             {18, 9, 7, 4},
-                             {15, 9, 7, 4}}) {
+                             {18, 9, 7, 4}}) {
     const Code code = select_code(shape);
     const IndexSet lost = IndexSet::below(shape.d - 1);
     for (size_t size : {256, 512, 768, 2816}) {
@@ -382,8 +419,8 @@ TEST_P(KernelTest, FoldedCodesOnBothKernels) {
         expect_right_every_way(*make_plan(code, code.all() - lost, copies ? code.data() : lost),
                                Loop::kGeneral, size);
       }
-      Bench one(*make_plan(code, code.all() - lost, {0}), size, Crcs::kOfOutput);
-      ASSERT_TRUE(one.matches(size, Place::kAtEnd, Stores::kStreaming, 256));
+      Bench one(*make_plan(code, code.all() - lost, {0}), size, Way::kChecked);
+      ASSERT_TRUE(one.matches(size, Place::kAtEnd));
       ASSERT_TRUE(one.matches(size, Place::kOdd));
     }
   }
@@ -395,17 +432,11 @@ TEST_P(KernelTest, AWholeStripeFromAllThatIsLeft) {
     const Code code = select_code(shape);
     for (int first : code.all()) {
       for (const IndexSet& lost : {IndexSet{first}, IndexSet{0, 1, first}}) {
-        Bench bench(*make_plan(code, code.all() - lost, code.all()), 768, Crcs::kOfReads);
+        Bench bench(*make_plan(code, code.all() - lost, code.all()), 768, Way::kWithCrcs);
         ASSERT_TRUE(bench.matches(768, Place::kOdd)) << to_string(lost);
       }
     }
   }
-}
-
-TEST_P(KernelTest, ASumWithAnEmptyPart) {
-  const Plan plan{{0, 1, 2}, {3}, {{3, {IndexSet{0}, {}, {}, {0, 1, 2}}}}};
-  Bench bench(plan, 768, Crcs::kOfOutput);
-  for (size_t size : {256, 512, 768}) ASSERT_TRUE(bench.matches(size, Place::kAtEnd));
 }
 
 Plan with_every_coefficient() {
@@ -450,7 +481,7 @@ TEST_P(KernelTest, AddsAndUpdatesOneSourceAtATime) {
 }
 
 TEST_P(KernelTest, APlanWithoutSums) {
-  expect_right_every_way(random_plan(3, 0, 3), Loop::kCopy, 2500);
+  expect_right_every_way(random_plan(3, 0, 3), Loop::kAlone, 2500);
 }
 
 TEST_P(KernelTest, APlanThatNearlyHasAnEncoder) {

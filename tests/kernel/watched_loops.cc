@@ -4,25 +4,39 @@
 
 #include "kernel/loops.h"
 
-// Defines the function that the linker's --wrap calls in place of a loop with this mangled name.
-#define WATCH(loop, Job, name)                                                           \
-  bool real_##loop(Job job, const Pass& pass) asm("__real__ZN4blrc" name "RKNS_4PassE"); \
-  bool wrap_##loop(Job job, const Pass& pass) asm("__wrap__ZN4blrc" name "RKNS_4PassE"); \
-  bool wrap_##loop(Job job, const Pass& pass) {                                          \
-    loops_run[static_cast<int>(Loop::loop)] += pass.end - pass.begin;                    \
-    return real_##loop(job, pass);                                                       \
-  }
+// Declares a function with this mangled name, and the one that the linker's --wrap calls instead.
+#define WATCH(function, name)                                     \
+  decltype(function) real_##function asm("__real__ZN4blrc" name); \
+  decltype(function) wrap_##function asm("__wrap__ZN4blrc" name)
 
 namespace blrc::testing {
 
-WATCH(kEncoder, const Encoder&, "11run_encoderERKNS_7EncoderE")
-WATCH(kOneSum, const Program&, "11run_one_sumERKNS_7ProgramE")
-WATCH(kGeneral, const Program&, "11run_generalERKNS_7ProgramE")
-WATCH(kCopy, int, "8run_copyEi")
+WATCH(run_one_sum, "11run_one_sumERKNS_7ProgramERKNS_4PassE");
+WATCH(run_general, "11run_generalERKNS_7ProgramEPFbPKPKhmRKNS_4PassEmmbEbS9_");
+WATCH(encoder_numbered, "16encoder_numberedEi");
 
-Loop longest_running_loop() {
-  const auto* const longest = std::max_element(loops_run.begin(), loops_run.end() - 1);
-  return *longest == 0 ? Loop::kCopy : static_cast<Loop>(longest - loops_run.begin());
+void note(Loop loop) { watched.loop = std::max(watched.loop, loop); }
+
+void wrap_run_one_sum(const Program& program, const Pass& pass) {
+  note(Loop::kOneSum);
+  real_run_one_sum(program, pass);
+}
+
+bool wrap_run_general(const Program& program, Encoder encoder, bool stages, const Pass& pass) {
+  note(Loop::kGeneral);
+  watched.staged |= stages;
+  return real_run_general(program, encoder, stages, pass);
+}
+
+Encoder wrap_encoder_numbered(int number) {
+  static Encoder real;
+  real = real_encoder_numbered(number);
+  if (real == nullptr) return nullptr;
+  return [](const uint8_t* const* in, size_t from, const Pass& pass, size_t to, size_t size,
+            bool copies) {
+    note(Loop::kEncoder);
+    return real(in, from, pass, to, size, copies);
+  };
 }
 
 }  // namespace blrc::testing

@@ -1,17 +1,14 @@
 #pragma once
 
-#include <array>
-#include <cstddef>
-
 // Shows which of the kernel's loops really ran, from the calls that they got.
 namespace blrc::testing {
 
-enum class Loop { kEncoder, kOneSum, kGeneral, kCopy };
+enum class Loop { kAlone, kOneSum, kGeneral, kEncoder };
 
-// The bytes of each loop's passes.
-inline std::array<size_t, 4> loops_run;
-
-// Of those that make sums, or else kCopy.
-Loop longest_running_loop();
+struct Watched {
+  Loop loop = Loop::kAlone;  // the latest in that list of those that ran
+  bool staged = false;
+};
+inline Watched watched;
 
 }  // namespace blrc::testing
