@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <map>
 #include <memory>
 #include <new>
 #include <optional>
@@ -157,15 +158,19 @@ py::list reconstruct(const FragmentCodec& codec, py::handle payloads, py::handle
   const Fragments fragments = inputs.fragments();
   std::vector<int> wanted = to_index_list(codec.code(), indexes);
   std::sort(wanted.begin(), wanted.end());
-  py::list rebuilt;
+  IndexSet distinct;
+  std::map<int, py::bytes> made;
+  uint8_t* out[kMaxFragments];
   for (int index : wanted) {
-    const py::bytes fragment = new_bytes(fragments.size);
-    {
-      const WithoutGil unlocked(fragments.size);
-      require_no_excess(fragments.size, codec.reconstruct(fragments, index, contents(fragment)));
-    }
-    rebuilt.append(fragment);
+    distinct.insert(index);
+    out[index] = contents(made[index] = new_bytes(fragments.size));
   }
+  if (!wanted.empty()) {
+    const WithoutGil unlocked(fragments.size);
+    require_no_excess(fragments.size, codec.reconstruct(fragments, distinct, out));
+  }
+  py::list rebuilt;
+  for (int index : wanted) rebuilt.append(made[index]);
   return rebuilt;
 }
 

@@ -107,6 +107,17 @@ def test_the_fragments_needed_rebuild_several_losses_in_index_order(driver, code
         assert driver.reconstruct(pick(fragments, needed), lost) == pick(fragments, sorted(lost))
 
 
+@each_code
+def test_several_losses_are_rebuilt_around_a_damaged_source(driver, code, random):
+    fragments = driver.encode(random.randbytes(30000))
+    for _ in range(50):
+        *lost, damaged = random.sample(range(code.n), code.d - 1)
+        given = [fragment[:-1] + bytes([fragment[-1] ^ (index == damaged)])
+                 for index, fragment in enumerate(fragments) if index not in lost]
+        wanted = sorted([*lost, random.randrange(code.n)])
+        assert driver.reconstruct(given, wanted) == pick(fragments, wanted)
+
+
 @pytest.mark.parametrize("indexes", [[8, 3], [3, 8, 3], [15, 0, 7], []])
 def test_reconstruct_leaves_its_arguments_as_pyeclibs_own_drivers_do(ec, driver, indexes):
     def outcome(driver):
