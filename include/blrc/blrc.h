@@ -53,7 +53,7 @@ enum blrc_error {
   BLRC_ERROR_UNRECOVERABLE = -5, /* the available fragments do not determine the wanted ones */
   BLRC_ERROR_NO_LAYOUT = -6,     /* no layout on these zones survives the loss of one */
   BLRC_ERROR_NO_MEMORY = -7,     /* an allocation failed */
-  BLRC_ERROR_WRONG = -8,         /* the fragments that blrc_check names are wrong */
+  BLRC_ERROR_WRONG = -8,         /* the fragments that the call lists are wrong */
   BLRC_ERROR_INCONSISTENT = -9,  /* some fragments are wrong, but it cannot be said which */
   BLRC_ERROR_UNCHECKED = -10     /* the fragments leave nothing to check against */
 };
@@ -113,6 +113,12 @@ int blrc_code_survives_a_loss(const blrc_code* code, const int* indexes, int cou
 int blrc_encode(const blrc_code* code, const uint8_t* const* data, uint8_t* const* parity,
                 size_t size);
 
+/* The same, and in the same pass writes the CRC-32C of each fragment's `size` bytes to the n
+ * entries of `crcs`. That is iSCSI's CRC, of which "123456789" has 0xe3069283. To keep a CRC for
+ * each block of a fragment, call it for each block. */
+int blrc_encode_crc32c(const blrc_code* code, const uint8_t* const* data, uint8_t* const* parity,
+                       size_t size, uint32_t* crcs);
+
 /* Lists the parities that depend on data fragment `index`, by their fragment numbers, in ascending
  * order. `indexes` needs room for m. The next two calls touch only those parities, and the other
  * entries of `parity` may be null. */
@@ -157,6 +163,17 @@ int blrc_plan_block_size(const blrc_plan* plan, size_t* block_size);
  * It looks at no other entry of either array. A fragment that is copied may be its own output. */
 int blrc_rebuild(const blrc_plan* plan, const uint8_t* const* sources, uint8_t* const* outputs,
                  size_t size);
+
+/* The same, and in the same pass checks the sources. `crcs` is indexed by fragment, and has the
+ * CRC-32C of the `size` bytes of each source. The call adds those of the outputs.
+ *
+ * If damage to a source has reached an output, it returns BLRC_ERROR_WRONG, and lists the sources
+ * that do not match their CRCs, in ascending order. The outputs then hold nothing of use, and
+ * `crcs` is as it was: plan again without those sources. With 0 the list is empty. `wrong` needs
+ * room for n. */
+int blrc_rebuild_crc32c(const blrc_plan* plan, const uint8_t* const* sources,
+                        uint8_t* const* outputs, size_t size, uint32_t* crcs, int* wrong,
+                        int* count);
 
 /* Rebuilds from one source at a time, so that one buffer can serve for them all. Fill the wanted
  * fragments with zeros, and then add each of the plan's sources exactly once, in any order. */

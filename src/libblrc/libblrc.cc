@@ -16,6 +16,7 @@
 
 #include "code/error.h"
 #include "code/select.h"
+#include "kernel/crc.h"
 #include "layout/layout.h"
 #include "layout/losses.h"
 #include "payload/check.h"
@@ -116,6 +117,28 @@ void write_list(const IndexSet& indexes, int* list, int* count) {
   given(count, "count");
   std::copy(indexes.begin(), indexes.end(), given(list, "indexes"));
   *count = indexes.size();
+}
+
+// Checks the arguments of an encode. Returns `parity`, indexed by fragment, without a copy for
+// which the stack has no room.
+uint8_t* const* outputs_for(const PayloadCodec& codec, const uint8_t* const* data,
+                            uint8_t* const* parity, size_t size) {
+  const Code& code = codec.code();
+  check_buffers(data, codec.parity_encoder().plan().reads, "data");
+  check_buffers(parity, codec.parity_encoder().plan().writes, "parity", code.k());
+  check_size(size, block_size_of(code));
+  return reinterpret_cast<uint8_t* const*>(reinterpret_cast<uintptr_t>(parity) -
+                                           code.k() * sizeof *parity);
+}
+
+// Checks the arguments of a rebuild.
+const Kernel& kernel_for(const blrc_plan* plan, const uint8_t* const* sources,
+                         uint8_t* const* outputs, size_t size) {
+  const Kernel& kernel = given(plan, "plan")->kernel;
+  check_buffers(sources, kernel.plan().reads, "sources");
+  check_buffers(outputs, kernel.plan().writes, "outputs");
+  check_size(size, kernel.unit());
+  return kernel;
 }
 
 // The parities that a data fragment is part of, indexed by fragment.
@@ -254,14 +277,16 @@ int blrc_code_survives_a_loss(const blrc_code* code, const int* indexes, int cou
 int blrc_encode(const blrc_code* code, const uint8_t* const* data, uint8_t* const* parity,
                 size_t size) {
   return guarded([&] {
-    const Kernel& encoder = codec_of(code).parity_encoder();
-    const Code& of = code->codec.code();
-    check_buffers(data, encoder.plan().reads, "data");
-    check_buffers(parity, encoder.plan().writes, "parity", of.k());
-    check_size(size, block_size_of(of));
-    uint8_t* out[kMaxFragments];
-    std::copy_n(parity, of.m(), out + of.k());
-    encoder.run(data, out, 0, size);
+    uint8_t* const* const out = outputs_for(codec_of(code), data, parity, size);
+    code->codec.parity_encoder().run(data, out, 0, size);
+  });
+}
+
+int blrc_encode_crc32c(const blrc_code* code, const uint8_t* const* data, uint8_t* const* parity,
+                       size_t size, uint32_t* crcs) {
+  return guarded([&] {
+    uint8_t* const* const out = outputs_for(codec_of(code), data, parity, size);
+    run_with_crcs(code->codec.parity_encoder(), data, out, size, kCrc32c, given(crcs, "crcs"));
   });
 }
 
@@ -323,12 +348,29 @@ int blrc_plan_block_size(const blrc_plan* plan, size_t* block_size) {
 
 int blrc_rebuild(const blrc_plan* plan, const uint8_t* const* sources, uint8_t* const* outputs,
                  size_t size) {
+  return guarded([&] { kernel_for(plan, sources, outputs, size).run(sources, outputs, 0, size); });
+}
+
+int blrc_rebuild_crc32c(const blrc_plan* plan, const uint8_t* const* sources,
+                        uint8_t* const* outputs, size_t size, uint32_t* crcs, int* wrong,
+                        int* count) {
   return guarded([&] {
-    const Kernel& kernel = given(plan, "plan")->kernel;
-    check_buffers(sources, kernel.plan().reads, "sources");
-    check_buffers(outputs, kernel.plan().writes, "outputs");
-    check_size(size, kernel.unit());
-    kernel.run(sources, outputs, 0, size);
+    const Kernel& kernel = kernel_for(plan, sources, outputs, size);
+    given(crcs, "crcs");
+    given(wrong, "wrong");
+    given(count, "count");
+    uint32_t found[kMaxFragments];
+    if (run_checked(kernel, sources, outputs, size, kCrc32c, crcs, found)) {
+      for (int i : kernel.plan().writes) crcs[i] = found[i];
+      return *count = 0;
+    }
+    IndexSet damaged;
+    for (int i : kernel.plan().reads) {
+      if (crc_of(kCrc32c, sources[i], size) != crcs[i]) damaged.insert(i);
+    }
+    write_list(damaged, wrong, count);
+    // The same each time, since this call allocates nothing.
+    return fail(BLRC_ERROR_WRONG, "a source does not match its CRC");
   });
 }
 

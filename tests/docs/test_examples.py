@@ -27,7 +27,7 @@ void excerpt(blrc_code* code, blrc_plan* plan, size_t size, int index, int lost,
              int* indexes, const int* available, const int* stored, const int* costs,
              const uint8_t* before, const uint8_t* after, const uint8_t* const* data,
              const uint8_t* const* sources, uint8_t* const* parity, uint8_t* const* outputs,
-             uint8_t* const* fragments) {
+             uint8_t* const* fragments, const uint8_t* difference, uint32_t* crcs) {
   {
 %s
   }

@@ -2,6 +2,7 @@
 
 #include <blrc/blrc.h>
 #include <dlfcn.h>
+#include <isa-l/crc.h>
 #include <jerasure.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -211,6 +212,98 @@ static void adding_and_updating_give_the_parities_of_an_encode(void) {
   }
 }
 
+static uint32_t isal_crc(const uint8_t* bytes, size_t size) {
+  return ~crc32_iscsi((uint8_t*)bytes, (int)size, ~0U);
+}
+
+/* A store that keeps a CRC for each block. Some of them then rot, and it rebuilds around those. */
+static void blocks_get_isals_crcs_and_rot_never_reaches_a_rebuilt_one(void) {
+  for (int round = 0; round < 400; ++round) {
+    struct stripe s;
+    open_stripe(&s, any_code(), 256 + below(9000), below(2));
+    const size_t from = below((int)(s.size / s.p.block_size)) * s.p.block_size;
+    const size_t size = (1 + below((int)((s.size - from) / s.p.block_size))) * s.p.block_size;
+    uint8_t* stored[MAX];
+    uint8_t* made[MAX];
+    for (int i = 0; i < s.p.n; ++i) {
+      stored[i] = s.stored[i] + from;
+      made[i] = s.made[i] + from;
+      if (i < s.p.k && round % 3 == 0) memset(stored[i], i % 2 ? 0xff : 0, size);
+    }
+    uint32_t right[MAX];
+    OK(blrc_encode(s.code, SOURCES(stored), stored + s.p.k, size));
+    OK(blrc_encode_crc32c(s.code, SOURCES(stored), made + s.p.k, size, right));
+    for (int i = 0; i < s.p.n; ++i) {
+      EXPECT(right[i] == isal_crc(stored[i], size));
+      EXPECT(i < s.p.k || memcmp(made[i], stored[i], size) == 0);
+    }
+
+    /* The first are lost, the next have rotted, and together they are within the distance. */
+    int order[MAX];
+    random_order(order, s.p.n);
+    const int lost = 1 + below(s.p.d - 1);
+    const int rotted = below(s.p.d - lost);
+    uint32_t crcs[MAX];
+    int is_rotten[MAX] = {0};
+    memcpy(crcs, right, sizeof crcs);
+    for (int i = 0; i < lost; ++i) crcs[order[i]] = 0;
+    for (int i = lost; i < lost + rotted; ++i) {
+      stored[order[i]][below((int)size)] ^= 1 + below(255);
+      is_rotten[order[i]] = 1;
+    }
+    int left = s.p.n - lost;
+    for (int status = BLRC_ERROR_WRONG; status != 0;) {
+      blrc_plan* plan = NULL;
+      OK(blrc_plan_create(&plan, s.code, order + lost, NULL, left, order, lost));
+      int wrong[MAX];
+      int count = -1;
+      status = blrc_rebuild_crc32c(plan, SOURCES(stored), made, size, crcs, wrong, &count);
+      EXPECT(status == 0 ? count == 0 : status == BLRC_ERROR_WRONG && count > 0);
+      EXPECT(status == 0 || crcs[order[0]] == 0);
+      for (int w = 0; w < count; ++w) {
+        EXPECT(is_rotten[wrong[w]]);
+        for (int i = lost; i < lost + left; ++i) {
+          if (order[i] == wrong[w]) order[i] = order[lost + --left];
+        }
+      }
+      blrc_plan_destroy(plan);
+    }
+    for (int i = 0; i < lost; ++i) {
+      EXPECT(memcmp(made[order[i]], stored[order[i]], size) == 0);
+      EXPECT(crcs[order[i]] == right[order[i]]);
+    }
+    close_stripe(&s);
+  }
+}
+
+/* As the guide has it: each parity's node is sent the difference, and needs nothing else. */
+static void each_paritys_node_updates_its_own(void) {
+  for (int round = 0; round < 100; ++round) {
+    struct stripe s;
+    open_stripe(&s, any_code(), 256 + below(3000), below(2));
+    int all[MAX];
+    for (int i = 0; i < s.p.n; ++i) all[i] = i;
+    const int index = below(s.p.k);
+    uint8_t* const difference = s.made[index];
+    fill(difference, s.size);
+    for (size_t at = 0; at < s.size; ++at) s.stored[index][at] ^= difference[at];
+    int parities[MAX];
+    int count = 0;
+    OK(blrc_code_parities_of(s.code, index, parities, &count));
+    for (int j = 0; j < count; ++j) {
+      blrc_plan* plan = NULL;
+      OK(blrc_plan_create(&plan, s.code, all, NULL, s.p.k, &parities[j], 1));
+      uint8_t* outputs[MAX] = {NULL};
+      outputs[parities[j]] = s.stored[parities[j]];
+      OK(blrc_rebuild_add(plan, index, difference, outputs, s.size));
+      blrc_plan_destroy(plan);
+    }
+    OK(blrc_encode(s.code, SOURCES(s.stored), s.made + s.p.k, s.size));
+    for (int i = s.p.k; i < s.p.n; ++i) EXPECT(made_right(&s, i));
+    close_stripe(&s);
+  }
+}
+
 static void* repair_often(void* shared) {
   const struct stripe* const s = ((void**)shared)[0];
   uint8_t bytes[101];
@@ -401,6 +494,7 @@ static void bad_arguments_get_their_own_errors_and_write_nothing(void) {
   blrc_plan* plan = NULL;
   int list[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14};
   const int costs[] = {-1};
+  uint32_t crcs[MAX] = {0};
   int count = -1;
   const uint8_t* const* const in = SOURCES(s.stored);
   uint8_t** const parity = s.made + 10;
@@ -418,6 +512,8 @@ static void bad_arguments_get_their_own_errors_and_write_nothing(void) {
   REFUSED(blrc_plan_block_size(NULL, &s.size), NULL, "plan");
   REFUSED(blrc_encode(s.code, NULL, parity, 512), NULL, "data");
   REFUSED(blrc_encode(s.code, in, parity, 320), SIZE, "256");
+  REFUSED(blrc_encode_crc32c(s.code, in, parity, 512, NULL), NULL, "crcs");
+  REFUSED(blrc_encode_crc32c(s.code, in, parity, 320, crcs), SIZE, "256");
   REFUSED(blrc_encode_add(s.code, 10, in[0], parity, 512), RANGE, "not a data fragment");
   REFUSED(blrc_encode_add(s.code, -1, in[0], parity, 512), RANGE, "-1");
   REFUSED(blrc_update(s.code, 0, in[0], NULL, parity, 512), NULL, "after");
@@ -432,6 +528,10 @@ static void bad_arguments_get_their_own_errors_and_write_nothing(void) {
   OK(blrc_plan_create(&plan, s.code, list + 2, NULL, 12, list, 2));
   REFUSED(blrc_plan_block_size(plan, NULL), NULL, "block_size");
   REFUSED(blrc_rebuild(plan, in, s.made, 64), SIZE, "256");
+  REFUSED(blrc_rebuild_crc32c(plan, in, s.made, 64, crcs, list, &count), SIZE, "256");
+  REFUSED(blrc_rebuild_crc32c(plan, in, s.made, 512, NULL, list, &count), NULL, "crcs");
+  REFUSED(blrc_rebuild_crc32c(plan, in, s.made, 512, crcs, NULL, &count), NULL, "wrong");
+  REFUSED(blrc_rebuild_crc32c(plan, in, s.made, 512, crcs, list, NULL), NULL, "count");
   REFUSED(blrc_rebuild_add(plan, 0, in[0], s.made, 512), RANGE, "not a source");
   s.stored[2] = NULL;
   REFUSED(blrc_rebuild(plan, in, s.made, 512), NULL, "sources[2]");
@@ -450,6 +550,8 @@ int main(void) {
   parities_are_jerasures(BLRC_TABLES "/wide.tsv", 1, 7);
   any_losses_within_the_distance_are_rebuilt();
   adding_and_updating_give_the_parities_of_an_encode();
+  blocks_get_isals_crcs_and_rot_never_reaches_a_rebuilt_one();
+  each_paritys_node_updates_its_own();
   one_loss_reads_its_group_over_any_bytes_unless_that_is_dear();
   wrong_fragments_are_named_and_corrected();
   a_check_misses_exactly_the_unprotected_fragments();

@@ -13,6 +13,9 @@ static blrc_code* code;
 static struct blrc_parameters p;
 static blrc_plan* plans[3];
 static uint8_t* fragments[MAX + 1];
+static uint32_t crcs[MAX];
+static int wrong[MAX];
+static int count;
 static int failures;
 
 static void code_a_stripe(void) {
@@ -22,6 +25,12 @@ static void code_a_stripe(void) {
     failures += blrc_encode_add(code, 0, sources[0], fragments + p.k, size) != 0;
     failures += blrc_update(code, 0, sources[0], sources[p.n], fragments + p.k, size) != 0;
     for (int i = 0; i < 3; ++i) failures += blrc_rebuild(plans[i], sources, fragments, size) != 0;
+    failures += blrc_encode_crc32c(code, sources, fragments + p.k, size, crcs) != 0;
+    for (int i = 0; i < 3; ++i) {
+      failures += blrc_rebuild_crc32c(plans[i], sources, fragments, size, crcs, wrong, &count) != 0;
+    }
+    crcs[p.k - 1] ^= 1;
+    failures += blrc_rebuild_crc32c(plans[2], sources, fragments, size, crcs, wrong, &count) == 0;
     failures += blrc_rebuild_add(plans[2], p.k - 1, sources[p.n], fragments, size) != 0;
   }
 }
@@ -37,11 +46,11 @@ static void code_a_stripe_on(void* stack) {
 }
 
 int main(void) {
-  static const int codes[][4] = {{15, 6, 5, 3},  {50, 10, 6, 5}, {10, 10, 0, 0},
+  static const int codes[][4] = {{15, 6, 5, 3},  {20, 10, 7, 5}, {50, 10, 6, 5},   {10, 10, 0, 0},
                                  {45, 15, 6, 6}, {44, 20, 8, 2}, {88, 104, 28, 24}};
   uint8_t* const guard = mmap(NULL, GUARD + STACK, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mprotect(guard + GUARD, STACK, PROT_READ | PROT_WRITE) != 0) return 1;
-  /* Whole pages apart, which is when an encoder needs the most stack. */
+  /* Whole pages apart, which is when the kernel needs the most stack. */
   static uint8_t memory[MAX + 1][SIZE];
   for (int i = 0; i <= MAX; ++i) fragments[i] = memory[i];
   int all[MAX];
