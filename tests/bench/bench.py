@@ -22,7 +22,7 @@ from report import LRC, OPEN_PAIR, OURS, RIVAL, Cell
 
 ONE_THREAD = "/hot/.*threads:1"
 # The runs of the matrix: size, malloc, rounds, and which cells.
-MATRIX = [*((size, malloc, 5, ".") for size in (4 * KIB, 64 * KIB, MIB)
+MATRIX = [*((size, malloc, 5, "/(hot|cold)/") for size in (4 * KIB, 64 * KIB, MIB)
             for malloc in ("default", "no faults")), (64 * MIB, "default", 3, ONE_THREAD)]
 HEADLINE_ROUNDS = 11
 JOB_ROUNDS = 41
@@ -140,6 +140,9 @@ class Runner:
 
     def measure_the_rest(self, passes: int) -> dict[str, Any]:
         results: dict[str, Any] = {"matrix": []}
+        results["advised"] = medians([
+            self.matrix(MIB, "no faults", HEADLINE_ROUNDS, "/advised/",
+                        contenders=f"{OURS},{OURS} crc,{RIVAL}") for _ in range(-(-passes // 3))])
         if self.context["target"].startswith("AVX3") and self.context["isal_can_avx2"] == "1":
             results["headline_avx2"] = medians([self.headline("avx2") for _ in range(passes)])
         for size, malloc, rounds, only in MATRIX:
@@ -200,7 +203,7 @@ def main() -> None:
         print("large rings, into rings.md", flush=True)
         (options.out / "rings.md").write_bytes(subprocess.check_output(
             [sys.executable, "-B", Path(__file__).with_name("swift_ring.py"), options.build]))
-    for long in ("every cell", "every job", "buffers", "buffers, named ISA-L"):
+    for long in ("every cell", "every job", "every advised code", "buffers", "buffers, named ISA-L"):
         sections.pop(long, None)
     print(f"\n{figures.document(sections)}\nThe summary's leads are without CRCs / with them on "
           f"blrc only, and the headline's with\n{' / '.join(report.SETTINGS)}. Times are µs with "

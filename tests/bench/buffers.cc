@@ -1,5 +1,4 @@
-// Times libblrc on bare buffers, beside ISA-L's own call, and writes the medians to a file as JSON:
-// for the benchmark's pairs, and for each code of distance 5 or 6 that `blrc choose` can suggest.
+// Times libblrc on bare buffers, beside ISA-L's own call, and writes the medians to a file as JSON.
 
 #include <blrc/blrc.h>
 #include <isa-l/erasure_code.h>
@@ -13,8 +12,6 @@
 #include <stdexcept>
 #include <vector>
 
-#include "analysis/choose.h"
-#include "analysis/costs.h"
 #include "contender.h"
 #include "support/bytes.h"
 #include "workload.h"
@@ -23,8 +20,7 @@ namespace blrc::bench {
 namespace {
 
 constexpr size_t kObjectBytes = size_t{1} << 20;
-constexpr int kRoundsForAPair = 101;
-constexpr int kRoundsForASuggestion = 11;  // there are hundreds
+constexpr int kRounds = 101;
 constexpr int kCallsPerTurn = 8;
 
 void expect(bool condition) {
@@ -51,8 +47,8 @@ struct Job {
   std::vector<double> microseconds{};
 };
 
-void take_turns(std::vector<Job>& jobs, int rounds) {
-  for (int round = 0; round < rounds; ++round) {
+void take_turns(std::vector<Job>& jobs) {
+  for (int round = 0; round < kRounds; ++round) {
     for (Job& job : jobs) {
       job.call();
       const auto start = std::chrono::steady_clock::now();
@@ -64,7 +60,7 @@ void take_turns(std::vector<Job>& jobs, int rounds) {
   }
 }
 
-void measure(const Pair& pair, int rounds, std::ostream& json) {
+void measure(const Pair& pair, std::ostream& json) {
   blrc_code* code = nullptr;
   expect(blrc_code_create(&code, pair.k, pair.m, pair.d, pair.groups) == 0);
   const std::unique_ptr<blrc_code, decltype(&blrc_code_destroy)> owner(code, blrc_code_destroy);
@@ -96,30 +92,21 @@ void measure(const Pair& pair, int rounds, std::ostream& json) {
          ec_encode_data(static_cast<int>(theirs.size), k, m, tables.data(), &theirs.buffers[0],
                         &theirs.buffers[k]);
        }}};
-  take_turns(jobs, rounds);
+  take_turns(jobs);
   json << R"({"pair":")" << pair.name() << R"(","d":)" << pair.d << R"(,"groups":)" << pair.groups;
   for (Job& job : jobs) {
     std::ranges::sort(job.microseconds);
-    json << ",\"" << job.name << "\":" << job.microseconds[rounds / 2];
+    json << ",\"" << job.name << "\":" << job.microseconds[kRounds / 2];
   }
   json << "}";
 }
 
-void measure_all(const std::vector<Pair>& pairs, int rounds, std::ostream& json) {
+void measure_all(const std::vector<Pair>& pairs, std::ostream& json) {
   for (const Pair& pair : pairs) {
     json << (&pair == pairs.data() ? "[" : ",\n");
-    measure(pair, rounds, json);
+    measure(pair, json);
   }
   json << "]";
-}
-
-std::vector<Pair> suggestions() {
-  std::vector<Pair> pairs;
-  for (const Shape& shape : analysis::suggestible()) {
-    if (shape.d != 5 && shape.d != 6) continue;
-    pairs.push_back({shape.k, shape.m, shape.d, shape.groups, analysis::of_equal_storage(shape).k});
-  }
-  return pairs;
 }
 
 }  // namespace
@@ -135,9 +122,7 @@ int main(int argc, char** argv) try {
   std::vector<Pair> pairs(std::begin(kPairs), std::end(kPairs));
   std::erase_if(pairs, [](const Pair& pair) { return pair.every_backend; });
   json << R"({"isal":")" << loaded_isal() << R"(","pairs":)";
-  measure_all(pairs, kRoundsForAPair, json);
-  json << R"(,"suggested":)";
-  measure_all(suggestions(), kRoundsForASuggestion, json);
+  measure_all(pairs, json);
   return json << "}\n" << std::flush ? 0 : 1;
 } catch (const std::exception& error) {
   std::cerr << "buffers: " << error.what() << "\n";

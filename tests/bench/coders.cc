@@ -1,6 +1,7 @@
 #include "coders.h"
 
 #include <blrc/blrc.h>
+#include <isa-l/crc.h>
 #include <isa-l/erasure_code.h>
 #include <isa-l/raid.h>
 
@@ -70,14 +71,20 @@ class Ours {
     code_.reset(made, blrc_code_destroy);
   }
 
-  Coder coder(BareJob job) {
+  Coder coder(BareJob job, bool with_crcs) {
     Coder coder{"blrc", k_, n_, k_, 0, {}, {}, range(k_, n_)};
     coder.encode = [code = code_, k = k_](Buffers all, size_t size) {
       succeed(blrc_encode(code.get(), all, all + k, size));
     };
+    if (with_crcs) coder.crcs = std::make_shared<std::vector<uint32_t>>(n_);
     if (job == BareJob::kEncode) {
       calls_ = {{range(0, k_), coder.outputs}};
-      coder.run = coder.encode;
+      coder.run = [code = code_, k = k_, crcs = coder.crcs](Buffers all, size_t size) {
+        succeed(crcs ? blrc_encode_crc32c(code.get(), all, all + k, size, crcs->data())
+                     : blrc_encode(code.get(), all, all + k, size));
+      };
+    } else if (job == BareJob::kOneParity) {
+      one_parity(coder);
     } else if (job == BareJob::kEncodeAdd) {
       for (int i = 0; i < k_; ++i) calls_.push_back({{i}, parities_of(i)});
       coder.run = [code = code_, k = k_](Buffers all, size_t size) {
@@ -115,6 +122,25 @@ class Ours {
     };
   }
 
+  // A parity's node adds the difference of a data fragment to its own. It is the last that has one.
+  void one_parity(Coder& coder) {
+    const int parity = parities_of(0).back();
+    const std::shared_ptr<blrc_plan> plan = plan_for(range(0, k_), {parity});
+    coder.work = 1;
+    coder.outputs = {parity};
+    calls_ = {{{0}, {parity}}};
+    coder.run = [plan](Buffers all, size_t size) {
+      succeed(blrc_rebuild_add(plan.get(), 0, all[0], all, size));
+    };
+  }
+
+  std::shared_ptr<blrc_plan> plan_for(const List& available, const List& wanted) const {
+    blrc_plan* made = nullptr;
+    succeed(blrc_plan_create(&made, code_.get(), available.data(), nullptr, count(available),
+                             wanted.data(), count(wanted)));
+    return {made, blrc_plan_destroy};
+  }
+
   void rebuild(BareJob job, Coder& coder) {
     List group_of(n_);
     succeed(blrc_code_groups(code_.get(), group_of.data()));
@@ -123,15 +149,12 @@ class Ours {
     const auto [lost, wanted] = losses(job, pair_.d, mates);
     List sources = range(0, n_);
     for (int i : lost) std::erase(sources, i);
-    blrc_plan* made = nullptr;
-    succeed(blrc_plan_create(&made, code_.get(), sources.data(), nullptr, count(sources),
-                             lost.data(), wanted));
-    const std::shared_ptr<blrc_plan> plan(made, blrc_plan_destroy);
+    coder.outputs = {lost.begin(), lost.begin() + wanted};
+    const std::shared_ptr<blrc_plan> plan = plan_for(sources, coder.outputs);
     int reads = 0;
-    succeed(blrc_plan_sources(made, sources.data(), &reads));
+    succeed(blrc_plan_sources(plan.get(), sources.data(), &reads));
     sources.resize(reads);
     coder.work = wanted;
-    coder.outputs = {lost.begin(), lost.begin() + wanted};
     if (job == BareJob::kRebuildAdd) {
       for (int i : sources) calls_.push_back({{i}, coder.outputs});
       coder.run = [plan, sources](Buffers all, size_t size) {
@@ -139,8 +162,11 @@ class Ours {
       };
     } else {
       calls_ = {{sources, coder.outputs}};
-      coder.run = [plan](Buffers all, size_t size) {
-        succeed(blrc_rebuild(plan.get(), all, all, size));
+      coder.run = [plan, crcs = coder.crcs](Buffers all, size_t size) {
+        int wrong[BLRC_MAX_FRAGMENTS];
+        int found = 0;
+        succeed(crcs ? blrc_rebuild_crc32c(plan.get(), all, all, size, crcs->data(), wrong, &found)
+                     : blrc_rebuild(plan.get(), all, all, size));
       };
     }
   }
@@ -191,12 +217,16 @@ Coder reed_solomon(const Pair& pair, BareJob job) {
   };
   Call call{range(0, k), range(k, n)};
   Coder coder{"isal", k, n, job == BareJob::kUpdate ? 1 : k, 0, {}, in_one_call(call), {}};
-  if (job != BareJob::kEncode && job != BareJob::kEncodeAdd && job != BareJob::kUpdate) {
+  if (job == BareJob::kOneParity) {
+    call.outputs = {n - 1};
+    coder.work = 1;
+  } else if (job != BareJob::kEncode && job != BareJob::kEncodeAdd && job != BareJob::kUpdate) {
     const auto [lost, wanted] = losses(job, pair.d, {0, 1});
     call = {range(count(lost), count(lost) + k), range(0, wanted)};
     coder.work = wanted;
   }
   coder.outputs = call.outputs;
+  coder.sources = call.sources;
   auto add = [=, tables = tables_for(n, call.sources, call.outputs)](
                  Buffers all, int place, int source, size_t size) mutable {
     ec_encode_data_update(static_cast<int>(size), k, count(call.outputs), place, tables.data(),
@@ -210,9 +240,10 @@ Coder reed_solomon(const Pair& pair, BareJob job) {
       add(all, 0, n + 1, size);
     };
   } else if (adds(job)) {
-    coder.touches = k * touches({{{0}, call.outputs}}, job);
+    const int added = job == BareJob::kOneParity ? 1 : k;
+    coder.touches = added * touches({{{0}, call.outputs}}, job);
     coder.run = [=](Buffers all, size_t size) mutable {
-      for (int place = 0; place < k; ++place) add(all, place, call.sources[place], size);
+      for (int place = 0; place < added; ++place) add(all, place, call.sources[place], size);
     };
   } else {
     coder.touches = touches({call}, job);
@@ -221,11 +252,38 @@ Coder reed_solomon(const Pair& pair, BareJob job) {
   return coder;
 }
 
+// Takes the CRCs a tile at a time, while it is in the cache: the sources' before or after coding.
+Coder by_tiles(Coder coder, size_t tile, bool sources_first) {
+  coder.crcs = std::make_shared<std::vector<uint32_t>>(coder.n);
+  coder.run = [bare = coder, tile, sources_first](Buffers all, size_t size) {
+    std::vector<uint32_t>& crcs = *bare.crcs;
+    std::ranges::fill(crcs, 0);
+    for (size_t at = 0; at < size; at += tile) {
+      const size_t bytes = std::min(tile, size - at);
+      uint8_t* part[BLRC_MAX_FRAGMENTS];
+      for (int i = 0; i < bare.n; ++i) part[i] = all[i] + at;
+      const auto take = [&](const List& list) {
+        for (int i : list) crcs[i] = crc32c(part[i], bytes, crcs[i]);
+      };
+      if (sources_first) take(bare.sources);
+      bare.run(part, bytes);
+      if (!sources_first) take(bare.sources);
+      take(bare.outputs);
+    }
+  };
+  return coder;
+}
+
 }  // namespace
 
-std::vector<Coder> coders_for(const Pair& pair, BareJob job) {
+uint32_t crc32c(const uint8_t* bytes, size_t size, uint32_t before) {
+  return ~crc32_iscsi(const_cast<uint8_t*>(bytes), static_cast<int>(size), ~before);
+}
+
+std::vector<Coder> coders_for(const Pair& pair, const NamedJob& named) {
+  const BareJob job = named.job;
   Ours ours(pair);
-  const Coder blrc = ours.coder(job);
+  const Coder blrc = ours.coder(job, named.crcs);
   Coder plain = blrc;
   plain.name = "plain";
   plain.encode = {};
@@ -236,7 +294,12 @@ std::vector<Coder> coders_for(const Pair& pair, BareJob job) {
     }
   };
   std::vector<Coder> coders{blrc, reed_solomon(pair, job), plain};
-  if (job == BareJob::kLocalRepair) {
+  if (named.crcs) {
+    const Coder bare = coders[1];
+    coders[1] = by_tiles(bare, 16 << 10, false);
+    coders.insert(coders.end(), {by_tiles(bare, 2 << 10, false), by_tiles(bare, 2 << 10, true),
+                                 by_tiles(bare, 16 << 10, true), by_tiles(bare, 64 << 10, true)});
+  } else if (job == BareJob::kLocalRepair) {
     List group = ours.calls()[0].sources;
     group.push_back(0);
     Coder& by_xor = coders.emplace_back(blrc);

@@ -6,8 +6,13 @@
 #include <algorithm>
 #include <cstring>
 #include <filesystem>
+#include <iterator>
 #include <numeric>
+#include <random>
 #include <stdexcept>
+
+#include "analysis/common_codes.h"
+#include "code/catalogue.h"
 
 #include <erasurecode_backend.h>  // last, for its macros
 #undef str
@@ -37,6 +42,27 @@ void hold_isal_to_avx2(int desc) {
 std::string Pair::name() const {
   using std::to_string;
   return to_string(k) + "+" + to_string(m) + " " + to_string(rival_k) + "+" + to_string(d - 1);
+}
+
+std::vector<Pair> advised_pairs() {
+  std::vector<Pair> pairs;
+  for (const analysis::ReedSolomon& code : analysis::kCommonCodes) {
+    const Shape shape = analysis::advised_instead_of(code);
+    pairs.push_back({shape.k, shape.m, shape.d, shape.groups, code.k});
+  }
+  return pairs;
+}
+
+std::vector<Pair> random_pairs(size_t count) {
+  std::vector<Pair> folded;
+  for (const Shape& shape : analysis::suggestible()) {
+    if (rows_of(shape) == 1) continue;
+    folded.push_back(
+        {shape.k, shape.m, shape.d, shape.groups, analysis::of_equal_storage(shape).k});
+  }
+  std::vector<Pair> pairs;
+  std::ranges::sample(folded, std::back_inserter(pairs), static_cast<long>(count), std::mt19937());
+  return pairs;
 }
 
 std::vector<Contender> create_contenders(const Pair& pair, const std::string& only) {

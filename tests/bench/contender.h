@@ -21,12 +21,17 @@ struct Pair {
   std::string name() const;
 };
 
-// Four folded codes and five of the paper's at equal storage, and one pair in which Reed-Solomon
-// stores a quarter less.
-inline constexpr Pair kPairs[] = {{15, 6, 5, 3, 10},       {16, 8, 6, 4, 10},  {10, 10, 6, 5, 5},
-                                  {16, 8, 4, 6, 6},        {28, 14, 6, 7, 10}, {40, 20, 6, 12, 10},
-                                  {45, 15, 6, 6, 15},      {28, 7, 5, 4, 16},  {18, 9, 7, 4, 12},
-                                  {10, 10, 6, 5, 10, true}};
+// Seven codes that `blrc choose` advises and three of the paper's, at equal storage, and one pair
+// in which Reed-Solomon stores a quarter less.
+inline constexpr Pair kPairs[] = {{10, 5, 4, 3, 6},    {12, 6, 5, 3, 8},        {15, 6, 5, 3, 10},
+                                  {28, 7, 5, 4, 16},   {8, 8, 6, 4, 5},         {16, 8, 6, 4, 10},
+                                  {20, 10, 7, 5, 12},  {10, 10, 6, 5, 5},       {16, 8, 4, 6, 6},
+                                  {40, 20, 6, 12, 10}, {10, 10, 6, 5, 10, true}};
+
+// Each common Reed-Solomon code, with what `blrc choose` advises in its place.
+std::vector<Pair> advised_pairs();
+// Folded codes of up to twice the storage, drawn with a fixed seed.
+std::vector<Pair> random_pairs(size_t count);
 
 // A backend with its arguments, as one of the benchmark's columns.
 struct Contender {

@@ -5,6 +5,7 @@
 #include <chrono>
 #include <cstring>
 #include <iostream>
+#include <map>
 #include <regex>
 #include <stdexcept>
 #include <string>
@@ -17,9 +18,11 @@
 namespace blrc::bench {
 namespace {
 
-constexpr Pair kRaces[] = {{15, 6, 5, 3, 10}, {12, 6, 5, 3, 8},   {16, 8, 6, 4, 10},
-                           {10, 10, 6, 5, 5}, {28, 14, 6, 7, 10}, {28, 7, 5, 4, 16},
-                           {18, 9, 7, 4, 12}};
+constexpr Pair kRaces[] = {{10, 5, 4, 3, 6},  {12, 6, 5, 3, 8},  {15, 6, 5, 3, 10},
+                           {28, 7, 5, 4, 16}, {16, 8, 6, 4, 10}, {20, 10, 7, 5, 12},
+                           {10, 10, 6, 5, 5}};
+// These race only in the cache, and only in an encode and a rebuild of the most losses.
+constexpr size_t kRandomCodes = 60;
 
 struct Setting {
   size_t size;
@@ -52,6 +55,12 @@ class Stripes {
     return buffers_;
   }
 
+  // Zeros stay zeros whatever is coded, so the CRCs of every stripe are then known.
+  void clear(const Setting& setting) {
+    std::fill_n(memory_.data(),
+                setting.cached ? std::size(buffers_) * (setting.size + kPage) : kMemory, 0);
+  }
+
  private:
   Pages memory_{kMemory};
   bool is_written_ = false;
@@ -59,10 +68,15 @@ class Stripes {
   uint8_t* buffers_[64 + kExtraBuffers];
 };
 
+void take_crcs(const Coder& coder, Buffers all, size_t size) {
+  for (int i = 0; coder.crcs && i < coder.n; ++i) (*coder.crcs)[i] = crc32c(all[i], size);
+}
+
 // Whether the job writes what the contender's own encoding of the stripe holds.
-void check_bytes(const Coder& coder, Buffers all, size_t size) {
+void check_bytes(const Coder& coder, BareJob job, Buffers all, size_t size) {
   const testing::Bytes noise = testing::random_bytes(size + coder.n);
   for (int i = 0; i <= coder.n; ++i) std::copy_n(&noise[i], size, all[i]);
+  for (int i = 1; job == BareJob::kOneParity && i < coder.k; ++i) std::fill_n(all[i], size, 0);
   const auto change = [&] {
     if (coder.updated >= 0) std::swap(all[coder.updated], all[coder.n]);
   };
@@ -75,16 +89,18 @@ void check_bytes(const Coder& coder, Buffers all, size_t size) {
   }
   change();
   if (coder.updated >= 0) coder.encode(all, size);
+  take_crcs(coder, all, size);
   coder.run(all, size);
   for (size_t i = 0; i < right.size(); ++i) {
-    if (std::memcmp(right[i].data(), all[coder.outputs[i]], size) != 0) {
+    if (std::memcmp(right[i].data(), all[coder.outputs[i]], size) != 0 ||
+        (coder.crcs && (*coder.crcs)[coder.outputs[i]] != crc32c(right[i].data(), size))) {
       throw std::runtime_error(std::string(coder.name) + " gives wrong bytes");
     }
   }
 }
 
-void race(const std::vector<Coder>& coders, Stripes& stripes, const Setting& setting, bool aligned,
-          int rounds) {
+void race(const std::vector<Coder>& coders, BareJob job, Stripes& stripes, const Setting& setting,
+          bool aligned, int rounds) {
   std::vector<std::vector<double>> times(coders.size());
   const auto turn = [&](const Coder& coder, int calls) {
     Buffers all = stripes.next(coder.n, setting, aligned);
@@ -97,38 +113,60 @@ void race(const std::vector<Coder>& coders, Stripes& stripes, const Setting& set
     return taken.count() / calls;
   };
   for (const Coder& coder : coders) {
-    if (coder.encode) check_bytes(coder, stripes.next(coder.n, setting, aligned), setting.size);
+    if (coder.encode)
+      check_bytes(coder, job, stripes.next(coder.n, setting, aligned), setting.size);
+  }
+  if (coders[0].crcs && job != BareJob::kEncode) {
+    stripes.clear(setting);
+    take_crcs(coders[0], stripes.next(coders[0].n, setting, aligned), setting.size);
   }
   const int calls = static_cast<int>(kTurnNanoseconds / turn(coders[1], 2)) + 1;
   for (int round = 0; round < rounds; ++round) {
-    for (size_t i = 0; i < coders.size(); ++i) times[i].push_back(turn(coders[i], calls));
+    // Each pays for writing back what the one before it stored, so they take turns in both orders.
+    for (size_t place = 0; place < coders.size(); ++place) {
+      const size_t i = round % 2 == 0 ? place : coders.size() - 1 - place;
+      times[i].push_back(turn(coders[i], calls));
+    }
   }
+  std::map<std::string_view, std::pair<double, double>> best;  // of each contender's ways
   for (size_t i = 0; i < coders.size(); ++i) {
     std::ranges::sort(times[i]);
     const double work = coders[i].work;
-    std::cout << ",\"" << coders[i].name << R"(":{"nanoseconds":)" << times[i][rounds / 2] / work
-              << R"(,"touches":)" << coders[i].touches / work << "}";
+    const std::pair figures(times[i][rounds / 2] / work, coders[i].touches / work);
+    auto& so_far = best.try_emplace(coders[i].name, figures).first->second;
+    so_far = std::min(so_far, figures);
+  }
+  for (const auto& [name, figures] : best) {
+    std::cout << ",\"" << name << R"(":{"nanoseconds":)" << figures.first << R"(,"touches":)"
+              << figures.second << "}";
   }
 }
 
 void race_all(int rounds, const std::regex& only) {
   Stripes stripes;
-  for (const Pair& pair : kRaces) {
-    for (size_t job = 0; job < kBareJobNames.size(); ++job) {
-      const std::vector<Coder> coders = coders_for(pair, static_cast<BareJob>(job));
-      for (const bool aligned : {true, false}) {
-        for (const Setting& setting : kSettings) {
-          const std::string name = pair.name() + "/" + std::string(kBareJobNames[job]) +
-                                   (aligned ? "/aligned/" : "/staggered/") +
-                                   std::to_string(setting.size) +
-                                   (setting.cached ? "/cache" : "/memory");
-          if (!std::regex_search(name, only)) continue;
-          std::cout << R"({"name":")" << name << R"(","isal_file":")" << loaded_isal() << '"';
-          race(coders, stripes, setting, aligned, rounds);
-          std::cout << "}\n";
-        }
+  const auto race_pair = [&](const Pair& pair, const NamedJob& named, bool is_random) {
+    const std::vector<Coder> coders = coders_for(pair, named);
+    for (const bool aligned : {true, false}) {
+      for (const Setting& setting : kSettings) {
+        const std::string name = pair.name() + "/" + std::string(named.name) +
+                                 (aligned ? "/aligned/" : "/staggered/") +
+                                 std::to_string(setting.size) +
+                                 (is_random        ? "/random"
+                                  : setting.cached ? "/cache"
+                                                   : "/memory");
+        if ((is_random && !setting.cached) || !std::regex_search(name, only)) continue;
+        std::cout << R"({"name":")" << name << R"(","isal_file":")" << loaded_isal() << '"';
+        race(coders, named.job, stripes, setting, aligned, rounds);
+        std::cout << "}\n";
       }
     }
+  };
+  for (const NamedJob& named : kBareJobs) {
+    for (const Pair& pair : kRaces) race_pair(pair, named, false);
+  }
+  for (const Pair& pair : random_pairs(kRandomCodes)) {
+    race_pair(pair, {"encode", BareJob::kEncode}, true);
+    race_pair(pair, {"most_losses", BareJob::kMostLosses}, true);
   }
 }
 

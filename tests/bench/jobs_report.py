@@ -1,14 +1,17 @@
 """Turns the races of jobs.cc into Markdown."""
 
+import statistics
 from typing import Any
 
 from figures import lead, number, ratio, size_name, table
 
 Race = dict[str, Any]
 
-JOBS = {"encode": "encode", "local_repair": "local repair",
-        "broken_group": "repair, a mate lost too", "two_losses": "two losses in a group",
-        "most_losses": "`d - 1` losses", "update": "update", "encode_add": "encode by adding",
+JOBS = {"encode_crc": "encode, with CRCs", "local_repair_crc": "local repair, checked",
+        "most_losses_crc": "`d - 1` losses, checked", "encode": "encode",
+        "local_repair": "local repair", "broken_group": "repair, a mate lost too",
+        "two_losses": "two losses in a group", "most_losses": "`d - 1` losses", "update": "update",
+        "one_parity": "update of one parity", "encode_add": "encode by adding",
         "rebuild_add": "local repair by adding"}
 # A code that must touch more bytes than its rival cannot win. It should come this near the plain
 # loop.
@@ -30,7 +33,7 @@ def place(race: Race) -> str:
 
 
 def summary(found: dict[str, Any]) -> str:
-    races: list[Race] = found["races"]
+    races = [race for race in found["races"] if not race["name"].endswith("random")]
     pairs = list(dict.fromkeys(race["name"].split("/")[0] for race in races))
 
     def least(pair: str, job: str, where: str) -> str:
@@ -43,14 +46,31 @@ def summary(found: dict[str, Any]) -> str:
     text = table(["Job", *(pair.replace(" ", " against ") for pair in pairs)], (
         [title, *(f"{least(pair, job, 'cache')} / {least(pair, job, 'memory')}" for pair in pairs)]
         for job, title in JOBS.items()))
-    text += (f"\nOn {found['cpu']}, against `{races[0]['isal_file']}`, blrc is ahead in {ahead} of "
-             f"the {len(races)} cases.\nIn {len(races) - ahead - len(short)} more it must touch "
-             f"more bytes, and reaches {NEAR_PLAIN} of the plain loop's speed.\n")
+    text += (f"\nAgainst `{races[0]['isal_file']}`, blrc is ahead in {ahead} of these {len(races)} "
+             f"cases. In {len(races) - ahead - len(short)} of the others, it must touch more bytes "
+             f"than ISA-L,\nand has at least {NEAR_PLAIN} of the plain loop's speed.")
     if short:
         worst = min(short, key=lambda race: lead_over(race, "isal"))
-        text += (f"That leaves {len(short)}. The worst is {ratio(lead_over(worst, 'isal'))}, at "
-                 f"{lead_over(worst, 'plain'):.2f} of the plain loop: {place(worst)}.\n")
-    return text
+        text += (f" It has no such excuse in the remaining {len(short)}. In the worst of those, it "
+                 f"has {lead_over(worst, 'isal'):.2f} of ISA-L's speed\n({place(worst)}).")
+    return text + "\n"
+
+
+def lead_for_equal_data(race: Race) -> float:
+    """A race of losses counts the bytes rebuilt, and a longer code has more data behind those."""
+    ours, theirs = (int(code.split("+")[0]) for code in race["name"].split("/")[0].split())
+    return lead_over(race, "isal") * (1 if "/encode/" in race["name"] else ours / theirs)
+
+
+def random_codes(found: dict[str, Any]) -> str:
+    def spread(job: str, alignment: str) -> str:
+        leads = [lead_for_equal_data(race) for race in found["races"]
+                 if f"/{job}/{alignment}/" in race["name"] and race["name"].endswith("random")]
+        return f"{lead(statistics.median(leads))} ({lead(min(leads))} to {lead(max(leads))})"
+
+    return table(["Job", "Whole pages apart", "Staggered"], (
+        [JOBS[job], spread(job, "aligned"), spread(job, "staggered")]
+        for job in ("encode", "most_losses")))
 
 
 def every_race(found: dict[str, Any]) -> str:

@@ -159,20 +159,29 @@ class Cell {
   double estimates_[kMostColumns] = {};
 };
 
-void register_cells(const Pair& pair) {
-  for (size_t job = 0; job < kJobNames.size(); ++job) {
-    for (const bool cold : {false, true}) {
-      if (is_huge() && cold) continue;
-      const std::string name =
-          pair.name() + "/" + std::string(kJobNames[job]) + (cold ? "/cold" : "/hot");
-      for (int threads : {1, 2}) {
-        const auto cell = std::make_shared<Cell>(pair, static_cast<Job>(job), cold, threads);
-        benchmark::RegisterBenchmark(name.c_str(), [cell](auto& state) { cell->run(state); })
-            ->Iterations(options.rounds)
-            ->Threads(threads)
-            ->UseManualTime()
-            ->Unit(benchmark::kMicrosecond);
+void register_cell(const Pair& pair, Job job, const std::string& kind, int threads) {
+  const std::string name =
+      pair.name() + "/" + std::string(kJobNames[static_cast<int>(job)]) + "/" + kind;
+  const auto cell = std::make_shared<Cell>(pair, job, kind == "cold", threads);
+  benchmark::RegisterBenchmark(name.c_str(), [cell](auto& state) { cell->run(state); })
+      ->Iterations(options.rounds)
+      ->Threads(threads)
+      ->UseManualTime()
+      ->Unit(benchmark::kMicrosecond);
+}
+
+void register_cells() {
+  for (const Pair& pair : kPairs) {
+    for (size_t job = 0; job < kJobNames.size(); ++job) {
+      for (const std::string kind : {"hot", "cold"}) {
+        if (is_huge() && kind == "cold") continue;
+        for (int threads : {1, 2}) register_cell(pair, static_cast<Job>(job), kind, threads);
       }
+    }
+  }
+  for (const Pair& pair : advised_pairs()) {
+    for (Job job : {Job::kEncode, Job::kDecodeMost, Job::kLocalRepair}) {
+      register_cell(pair, job, "advised", 1);
     }
   }
 }
@@ -200,7 +209,7 @@ int main(int argc, char** argv) try {
     return std::to_string(liberasurecode_get_version() >> 8 * byte & 0xff);
   };
   benchmark::AddCustomContext("liberasurecode", version(2) + "." + version(1) + "." + version(0));
-  for (const Pair& pair : kPairs) register_cells(pair);
+  register_cells();
   benchmark::RunSpecifiedBenchmarks();
   return 0;
 } catch (const std::exception& error) {

@@ -1,4 +1,4 @@
-bench_needs = [erasurecode_backend_dep, highway_dep, code_dep, tests_dep, threads_dep,
+bench_needs = [erasurecode_backend_dep, highway_dep, analysis_dep, tests_dep, threads_dep,
                dependency('benchmark'), dependency('dl')]
 bench_lib = static_library('bench', 'contender.cc', 'workload.cc',
   dependencies: bench_needs, override_options: cpp20)
@@ -7,7 +7,7 @@ bench_matrix = executable('matrix', 'matrix.cc',
 executable('scaling', 'scaling.cc',
   link_with: bench_lib, dependencies: bench_needs, override_options: cpp20)
 executable('buffers', 'buffers.cc',
-  link_with: bench_lib, dependencies: [bench_needs, analysis_dep, libblrc_dep, isal_dep],
+  link_with: bench_lib, dependencies: [bench_needs, libblrc_dep, isal_dep],
   override_options: cpp20)
 bench_jobs = executable('jobs', 'coders.cc', 'jobs.cc', 'plain_loop.cc', link_with: bench_lib,
   dependencies: [bench_needs, libblrc_dep, isal_dep],

@@ -100,22 +100,23 @@ def buffers(found: dict[str, Any]) -> str:
                  ([code_name(record["pair"], record["groups"]), number(record["encode"]),
                    record["pair"].split()[1], *(cost(record, job) for job in
                                                 ("rival", "check", "locate"))]
-                  for record in found["pairs"] + found["suggested"]))
+                  for record in found["pairs"]))
 
 
 def bare_lead(record: dict[str, Any]) -> float:
     return float(record["rival"] / record["encode"])
 
 
-def suggested(found: dict[str, Any]) -> str:
-    records = sorted(found["suggested"], key=bare_lead)
-    least, middle = records[0], records[len(records) // 2]
-    ahead, twice = (sum(bare_lead(record) >= bar for record in records) for bar in (1, 2))
-    return (f"Against `{found['isal']}`, {ahead} of the {len(records)} codes are ahead, and "
-            f"{twice or 'none'} by 2× or more.\n"
-            f"The median lead is {lead(bare_lead(middle))}. "
-            f"The least is {lead(bare_lead(least))}, for "
-            f"{code_name(least['pair'], least['groups'])}.\n")
+def advised(cells: list[Cell]) -> str:
+    def spread(job: str) -> list[str]:
+        leads = sorted((lead_over(cell, "CRCs on blrc only"), cell["pair"])
+                       for cell in select(cells, job=job))
+        return [lead(leads[len(leads) // 2][0]),
+                *(f"{lead(value)}, for {pair.replace(' ', ' against ')}"
+                  for value, pair in (leads[0], leads[-1]))]
+
+    return table(["Job", "Median", "Least", "Most"],
+                 ([JOBS[job], *spread(job)] for job in MAIN_JOBS))
 
 
 def peers(cells: list[Cell]) -> str:
@@ -201,7 +202,8 @@ def sections(results: dict[str, Any]) -> dict[str, str]:
         ("times", "headline", times), ("avx2", "headline_avx2", headline),
         ("peers", "headline", peers), ("losses", "matrix", losses), ("large", "large", large),
         ("scaling", "scaling", scaling), ("pyeclib", "swift", host), ("ceph plugin", "ceph", host),
-        ("suggested", "buffers", suggested), ("suggested, named ISA-L", "named_isal", suggested),
+        ("advised", "advised", advised), ("every advised code", "advised", every_cell),
+        ("random codes", "jobs", jobs_report.random_codes),
         ("buffers", "buffers", buffers), ("buffers, named ISA-L", "named_isal", buffers),
         ("jobs", "jobs", jobs_report.summary), ("every job", "jobs", jobs_report.every_race),
         ("every cell", "matrix", every_cell)]

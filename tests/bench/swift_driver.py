@@ -13,11 +13,11 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "swift"))
 import stage  # noqa: E402
 
-# Both survive 5 losses. Swift gets binary_lrc with CRCs and its peer without, so both are timed
+# Both survive 4 losses. Swift gets binary_lrc with CRCs and its peer without, so both are timed
 # both ways.
 CODECS = {
-    f"{ec_type} 10+{m}{suffix}": {"ec_type": ec_type, "k": 10, "m": m, "chksum_type": checksum}
-    for ec_type, m in (("binary_lrc", 10), ("isa_l_rs_cauchy", 5))
+    f"{ec_type} {k}+{m}{suffix}": {"ec_type": ec_type, "k": k, "m": m, "chksum_type": checksum}
+    for ec_type, k, m in (("binary_lrc_d5_l3", 15, 6), ("isa_l_rs_cauchy", 10, 4))
     for checksum, suffix in (("none", ""), ("inline_crc32", " with CRC"))
 }
 SIZES = (4 << 10, 64 << 10, 1 << 20)
@@ -29,15 +29,20 @@ def jobs_of(driver, data):
     """Each job's call, whose result has been checked."""
     fragments = driver.encode(data)
 
-    sources = [fragments[i] for i in driver.fragments_needed([0])]
+    needed = driver.fragments_needed([0])
+    sources = [fragments[i] for i in needed]
     survivors = fragments[1:driver.k] + [f for f in sources if f not in fragments[:driver.k]]
+    two = sorted([0, needed[0]])
+    for_two = [fragments[i] for i in driver.fragments_needed(two)]
     jobs = {
+        "repair of two mates": functools.partial(driver.reconstruct, for_two, two),
         "encode": functools.partial(driver.encode, data),
         "decode": functools.partial(driver.decode, fragments[:driver.k]),
         "decode with one loss": functools.partial(driver.decode, survivors),
         "repair": functools.partial(driver.reconstruct, sources, [0]),
     }
-    right = (driver.decode(jobs["encode"]()[5:]) == data and jobs["repair"]() == fragments[:1]
+    right = (driver.decode(jobs["encode"]()[4:]) == data and jobs["repair"]() == fragments[:1]
+             and jobs["repair of two mates"]() == [fragments[i] for i in two]
              and jobs["decode"]() == jobs["decode with one loss"]() == data)
     if not right:
         sys.exit(f"{driver} gave wrong bytes")

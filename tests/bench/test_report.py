@@ -61,8 +61,17 @@ def test_the_plain_loop_excuses_only_a_job_that_touches_more_bytes():
               race("encode", "memory", 8, 11)]
     text = jobs_report.summary({"cpu": "x", "races": races})
     assert "| update | **0.80×** / 2.0× |" in text
-    assert "ahead in 16 of the 19 cases.\nIn 1 more" in text
-    assert "leaves 2. The worst is 0.50×, at 0.50 of the plain loop: encode, 15+6" in text
+    assert "ahead in 24 of these 27 cases. In 1 of the others" in text
+    assert "remaining 2. In the worst of those, it has 0.50 of ISA-L's speed\n(encode, 15+6" in text
+
+
+def test_random_codes_are_compared_for_equal_bytes_of_data():
+    races = [{"name": f"15+6 10+4/{job}/{alignment}/4096/random", "blrc": {"nanoseconds": ours},
+              "isal": {"nanoseconds": 4}} for job in ("encode", "most_losses")
+             for alignment in ("aligned", "staggered") for ours in (1, 2, 8)]
+    text = jobs_report.random_codes({"races": races})
+    assert "| encode | 2.0× (**0.50×** to 4.0×) |" in text
+    assert "losses | 3.0× (**0.75×** to 6.0×) |" in text
 
 
 def test_each_figure_is_the_median_of_the_passes():
@@ -84,10 +93,10 @@ def test_a_run_writes_results_tables_and_a_chart(tmp_path):
     subprocess.run([sys.executable, "-B", Path(__file__).with_name("bench.py"),
                     os.environ["BLRC_BUILD"], tmp_path, "--headline", "--passes=1"], check=True)
     results = json.loads((tmp_path / "results.json").read_text())
-    [repair] = report.select(results["headline"], pair="28+14 10+5", job="local_repair")
+    [repair] = report.select(results["headline"], pair="16+8 10+5", job="local_repair")
     given = {name: codec["fragments_given"] for name, codec in repair["codecs"].items()}
     assert (given["blrc"], given["isa_l_rs_cauchy"]) == (5, 10)
     lead = figures.lead(report.lead_over(repair, "CRCs on both"))
-    row = f"| 1.5× | 5 | 28+14, d=6, 7 groups | 10+5 | {lead} / "
+    row = f"| 1.5× | 5 | 16+8, d=6, 4 groups | 10+5 | {lead} / "
     assert row in (tmp_path / "tables.md").read_text()
-    assert "28+14, d=6, 7 groups" in (tmp_path / "chart.svg").read_text()
+    assert "16+8, d=6, 4 groups" in (tmp_path / "chart.svg").read_text()
