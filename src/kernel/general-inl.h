@@ -102,6 +102,7 @@ class General {
   template <bool kAllDirect, size_t kSize>
   HWY_INLINE void add_terms(Block<kSize>& sum, const size_t*& terms, size_t base, size_t at) const {
     for (size_t term = 0; (term = *terms++) != kEnd;) {
+      // NOLINTNEXTLINE(performance-no-int-to-ptr): one of the two is an address
       sum.add(kAllDirect || term < direct_ ? offset(reinterpret_cast<const uint8_t*>(term), base)
                                            : offset(buffer_of(term), at));
     }

@@ -127,6 +127,7 @@ uint8_t* const* outputs_for(const PayloadCodec& codec, const uint8_t* const* dat
   check_buffers(data, codec.parity_encoder().plan().reads, "data");
   check_buffers(parity, codec.parity_encoder().plan().writes, "parity", code.k());
   check_size(size, block_size_of(code));
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): it may point before the array
   return reinterpret_cast<uint8_t* const*>(reinterpret_cast<uintptr_t>(parity) -
                                            code.k() * sizeof *parity);
 }

@@ -203,7 +203,8 @@ def main() -> None:
         print("large rings, into rings.md", flush=True)
         (options.out / "rings.md").write_bytes(subprocess.check_output(
             [sys.executable, "-B", Path(__file__).with_name("swift_ring.py"), options.build]))
-    for long in ("every cell", "every job", "every advised code", "buffers", "buffers, named ISA-L"):
+    for long in ("every cell", "every job", "every advised code", "buffers",
+                 "buffers, named ISA-L"):
         sections.pop(long, None)
     print(f"\n{figures.document(sections)}\nThe summary's leads are without CRCs / with them on "
           f"blrc only, and the headline's with\n{' / '.join(report.SETTINGS)}. Times are µs with "

@@ -3,7 +3,7 @@
 import statistics
 from typing import Any
 
-from figures import lead, number, ratio, size_name, table
+from figures import lead, number, size_name, table
 
 Race = dict[str, Any]
 
