@@ -11,4 +11,4 @@ sys.dont_write_bytecode = True  # removing the package would leave it behind
 
 from blrc.command import main  # noqa: E402
 
-sys.exit(main("@version@"))
+sys.exit(main())

@@ -61,9 +61,9 @@ ceph_20_calls = files('erasure_code.cc', 'shard_code.cc')
 # libceph-common, so linking that library would put two in one process.
 ceph_plugin = shared_module('ec_blrc',
   'plugin.cc', ceph_release.to_int() >= 20 ? ceph_20_calls : 'erasure_code.cc',
-  cpp_args: [ceph_args, '-DBLRC_CEPH_VERSION="@0@"'.format(ceph_version)],
-  link_with: ceph_parts,
-  dependencies: fragment_dep,
+  cpp_args: [ceph_args, '-DBLRC_VERSION="@0@"'.format(meson.project_version())],
+  link_with: [ceph_parts, ceph_fit_lib],
+  dependencies: [fragment_dep, dependency('dl')],
   gnu_symbol_visibility: 'inlineshidden',
   link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
   link_depends: 'exports.map',
@@ -79,13 +79,14 @@ ceph_paths = {
   'bin': get_option('prefix') / get_option('bindir'),
   'libdir': get_option('prefix') / get_option('libdir'),
   'modules': get_option('prefix') / ceph_modules_dir,
+  'probe': get_option('prefix') / ceph_probe_dir,
   'version': meson.project_version(),
 }
-install_data('blrc/__init__.py', 'blrc/ceph.py', 'blrc/check.py', 'blrc/command.py',
-  'blrc/create.py', 'blrc/crush.py', 'blrc/failure.py', 'blrc/maps.py', 'blrc/min_size.py',
-  'blrc/module.py', 'blrc/ok_to_stop.py', 'blrc/outages.py', 'blrc/profiles.py', 'blrc/records.py',
-  'blrc/verdict.py',
-  configure_file(input: 'blrc/chunks.py', output: 'chunks.py', configuration: ceph_paths),
+install_data('blrc/__init__.py', 'blrc/ceph.py', 'blrc/check.py', 'blrc/chunks.py',
+  'blrc/command.py', 'blrc/create.py', 'blrc/crush.py', 'blrc/failure.py', 'blrc/maps.py',
+  'blrc/min_size.py', 'blrc/module.py', 'blrc/ok_to_stop.py', 'blrc/outages.py', 'blrc/probe.py',
+  'blrc/profiles.py', 'blrc/records.py', 'blrc/verdict.py', 'blrc/versions.py',
+  configure_file(input: 'blrc/installed.py', output: 'installed.py', configuration: ceph_paths),
   install_dir: ceph_modules_dir / 'blrc', install_mode: 'rw-r--r--')
 configure_file(input: 'blrc_ceph_pool.py', output: 'blrc-ceph-pool', configuration: ceph_paths,
   install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x')

@@ -1,8 +1,13 @@
 // The two entry points that Ceph looks up in libec_blrc.so.
 
+#include <dlfcn.h>
+
 #include <cerrno>
+#include <filesystem>
 #include <memory>
 
+#include "abi/fit.h"
+#include "announce.h"
 #include "guard.h"
 
 #if BLRC_CEPH_RELEASE >= 20
@@ -30,13 +35,32 @@ class Plugin final : public ceph::ErasureCodePlugin {
   }
 };
 
+// Ceph loads only a plugin that claims the daemon's exact version. So we claim that of Ceph's own
+// plugin beside us, if its interface is ours. Any other claim is refused, and Ceph quotes it.
+std::string claimed_version() {
+  Dl_info self{};
+  dladdr(reinterpret_cast<void*>(&claimed_version), &self);
+  try {
+    return blrc::fitting_version(
+        std::filesystem::path(self.dli_fname).replace_filename("libec_jerasure.so"));
+  } catch (const std::runtime_error& misfit) {
+    return std::string("unfit (blrc " BLRC_VERSION ": ") + misfit.what() + ")";
+  }
+}
+
 }  // namespace
 
 // NOLINTBEGIN(bugprone-reserved-identifier): Ceph chose the names.
 extern "C" {
 
-// Fixed when we are built, so that a daemon of any other release refuses to load us.
-[[gnu::visibility("default")]] const char* __erasure_code_version() { return BLRC_CEPH_VERSION; }
+[[gnu::visibility("default")]] const char* __erasure_code_version() {
+  try {
+    static const std::string version = claimed_version();
+    return version.c_str();
+  } catch (...) {
+    return "out of memory";
+  }
+}
 
 [[gnu::visibility("default")]] int __erasure_code_init(const char* name,
                                                        const char* /*directory*/) {
@@ -44,12 +68,17 @@ extern "C" {
   try {
     auto plugin = std::make_unique<Plugin>();
     const int result = ceph::ErasureCodePluginRegistry::singleton.add(name, plugin.get());
-    if (result == 0) [[maybe_unused]]
-      const Plugin* owned_by_ceph = plugin.release();
-    return result;
+    if (result != 0) return result;
+    [[maybe_unused]] const Plugin* owned_by_ceph = plugin.release();
   } catch (...) {
     return -ENOMEM;
   }
+  // Ceph unloads a plugin that fails, so nothing may once it has registered.
+  blrc::guarded(nullptr, [] {
+    blrc::announce_version();
+    return 0;
+  });
+  return 0;
 }
 }
 // NOLINTEND(bugprone-reserved-identifier)

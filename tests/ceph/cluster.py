@@ -7,6 +7,7 @@ import re
 import shutil
 import socket
 import subprocess
+import tempfile
 import time
 import uuid
 from pathlib import Path
@@ -14,8 +15,9 @@ from pathlib import Path
 import rados
 
 # "ceph version 16.2.15 ..."
-RELEASE = int(subprocess.check_output(
-    ["ceph-conf", "--conf", "/dev/null", "--version"], text=True).split()[2].partition(".")[0])
+VERSION = subprocess.check_output(
+    ["ceph-conf", "--conf", "/dev/null", "--version"], text=True).split()[2]
+RELEASE = int(VERSION.partition(".")[0])
 NOWHERE = 2**31 - 1  # the OSD of a chunk that has none
 PATIENCE = 240  # seconds, for a machine that is busy with other work
 
@@ -319,6 +321,20 @@ class Cluster:
     def log(self, osd):
         self.tell(osd, "log flush")
         return (self.root / f"osd.{osd}.log").read_text(errors="replace")
+
+
+@contextlib.contextmanager
+def started(plugins, osd_count):
+    """A running cluster, in a folder of its own."""
+    with tempfile.TemporaryDirectory(prefix="ceph") as root:
+        cluster = Cluster(Path(root), plugins)
+        try:
+            cluster.start()
+            cluster.add_osds(osd_count)
+            yield cluster
+            cluster.assert_no_crash()
+        finally:
+            cluster.stop()
 
 
 class Pool:

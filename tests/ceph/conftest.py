@@ -1,13 +1,11 @@
 import os
-import shutil
 import subprocess
-import tempfile
 from pathlib import Path
 
 import pytest
 
 pytest.register_assert_rewrite("pools")
-from cluster import RELEASE, Cluster  # noqa: E402
+from cluster import RELEASE, started  # noqa: E402
 from pools import MIN_SIZE, RACKS, SETTINGS, create_pool, fill  # noqa: E402
 
 pytest_plugins = ["environment"]
@@ -53,16 +51,8 @@ def tool(tmp_path_factory, plugins):
 
 @pytest.fixture(scope="session")
 def running(plugins):
-    root = Path(tempfile.mkdtemp(prefix="ceph"))
-    cluster = Cluster(root, plugins)
-    try:
-        cluster.start()
-        cluster.add_osds(14)
+    with started(plugins, 14) as cluster:
         yield cluster
-        cluster.assert_no_crash()
-    finally:
-        cluster.stop()
-        shutil.rmtree(root)
 
 
 @pytest.fixture(scope="session")

@@ -16,10 +16,9 @@ def no_other_cluster():
 
 @pytest.fixture(scope="session", autouse=True)
 def our_command():
-    """blrc-ceph-pool runs blrc, and loads libblrc."""
-    folder = Path(os.environ["BLRC_COMMAND"]).parent
-    os.environ["PATH"] = f"{folder}:{os.environ['PATH']}"
-    os.environ["LD_LIBRARY_PATH"] = str(folder.with_name("libblrc"))
+    """From a checkout, blrc-ceph-pool searches for the probe and for libblrc."""
+    os.environ["PATH"] = f"{Path(os.environ['BLRC_CEPH_PROBE']).parent}:{os.environ['PATH']}"
+    os.environ["LD_LIBRARY_PATH"] = str(Path(os.environ["BLRC_LIBRARY"]).parent)
 
 
 @pytest.fixture(scope="session")

@@ -9,13 +9,10 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "abi/counters.h"
 #include "support/bytes.h"
 
 namespace ceph {
-namespace global {
-extern void* g_ceph_context;
-}
-
 namespace {
 
 std::map<std::string, std::unique_ptr<ErasureCodePlugin>> plugins;
@@ -25,7 +22,7 @@ void make_context() {
   static rados_t cluster = nullptr;
   if (cluster != nullptr) return;
   if (rados_create(&cluster, nullptr) != 0) throw std::runtime_error("rados_create failed");
-  global::g_ceph_context = rados_cct(cluster);
+  global::g_ceph_context = static_cast<common::CephContext*>(rados_cct(cluster));
 }
 
 ErasureCodePlugin& find_plugin(const std::string& name, const std::string& directory) {

@@ -34,9 +34,6 @@ test('ceph-shards',
     dependencies: [fragment_dep, gtest_dep], override_options: cpp20),
   suite: 'unit', kwargs: gtest)
 
-# The configuration has run it. Built again only for the compiler's warnings and the linter.
-static_library('ceph_probe', ceph_probe, cpp_args: ceph_probe_args, override_options: cpp20)
-
 # Apart, because ThreadSanitizer cannot link another operator new.
 test('ceph-refusal',
   executable('ceph_refusal_test', 'failing_allocator.cc', 'refusal_test.cc',
@@ -56,22 +53,25 @@ if ceph_release.to_int() >= 20
 endif
 ceph_cluster_tests += ['test_day_to_day.py', 'test_zones.py', 'test_lengths.py']
 
+ceph_tool_tests = ['test_build.py', 'test_chunks.py', 'test_fit.py', 'test_tool.py']
 ceph_installed_tests = files('test_own_commands.py', 'test_day_to_day.py')
 
 ceph_test_env = {
-  'BLRC_COMMAND': meson.project_build_root() / 'src/cli/blrc',
   'BLRC_CEPH_ENCODE_FILE': ceph_encode_file.full_path(),
   'BLRC_CEPH_MODULE': meson.project_source_root() / 'plugin/ceph/blrc',
   'BLRC_CEPH_PLUGIN': ceph_plugin.full_path(),
   'BLRC_CEPH_POOL': meson.project_source_root() / 'plugin/ceph/blrc_ceph_pool.py',
+  'BLRC_CEPH_PROBE': ceph_probe.full_path(),
+  'BLRC_LIBRARY': libblrc.full_path(),
   'BLRC_SOURCE': meson.project_source_root(),
   'TMPDIR': '/tmp',  # the OSDs' disks would fill a scratch folder in memory
 }
-ceph_pool_parts = [ceph_plugin, libblrc] + (have_cli ? [blrc_command] : [])
+ceph_pool_parts = [ceph_plugin, ceph_probe, libblrc]
 
-foreach name, modules : {'ceph-tool': ['test_build.py', 'test_tool.py'],
-                         'ceph-cluster': ceph_cluster_tests}
-  test(name, python_program, suite: 'system', timeout: 1800, is_parallel: name != 'ceph-cluster',
+foreach name, modules : {'ceph-tool': ceph_tool_tests,
+                         'ceph-cluster': ceph_cluster_tests,
+                         'ceph-releases': ['test_releases.py']}
+  test(name, python_program, suite: 'system', timeout: 1800, is_parallel: name == 'ceph-tool',
     depends: ceph_pool_parts + [ceph_encode_file], env: ceph_test_env,
     args: pytest + ['--junitxml', reports / name + '.junit.xml', files(modules)])
 endforeach

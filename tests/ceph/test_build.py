@@ -6,7 +6,8 @@ import shutil
 import subprocess
 
 import pytest
-from cluster import RELEASE
+from cluster import RELEASE, stock_folder
+from other_cephs import plugins_with, relabelled
 
 SOURCE = os.environ["BLRC_SOURCE"]
 REFUSAL = "the installed Ceph is 19.2.3, and the plugin supports only the releases 16, 18, 20"
@@ -25,11 +26,14 @@ def installed(folder):
 
 
 def claiming(version, folder):
-    """A PATH on which Ceph has this version, and the installed Ceph's plugins."""
+    """A PATH on which Ceph has this version, and the installed Ceph's interface."""
+    plugins = plugins_with(folder / "plugins", relabelled(version))
+    (folder / "libceph-common.so.2").symlink_to(stock_folder("plugin_dir") / "libceph-common.so.2")
     program = folder / "ceph-conf"
     program.write_text(f"""#!/bin/sh
 case "$*" in
   *--version) echo 'ceph version {version} (0) name (stable)' ;;
+  *erasure_code_dir) echo {plugins} ;;
   *) exec {shutil.which("ceph-conf")} "$@" ;;
 esac
 """)
@@ -56,26 +60,18 @@ def test_a_builder_may_opt_in_to_an_untested_release_whose_interface_fits(tmp_pa
     assert ("has never run in Ceph 17" if fits else "does not fit our declarations") in done.stdout
 
 
-def test_a_new_point_release_needs_no_edit(tmp_path):
-    done = configure(tmp_path, "-Dceph=enabled", path=claiming(f"{RELEASE}.2.99", tmp_path))
-    assert done.returncode == 0, done.stdout
-    assert f"{RELEASE}.2.99" in (tmp_path / "build/compile_commands.json").read_text()
-
-
 def test_a_supported_version_with_another_interface_is_refused(tmp_path):
     other = "18.2.7" if RELEASE >= 20 else "20.2.4"
     done = configure(tmp_path, "-Dceph=enabled", path=claiming(other, tmp_path))
-    assert done.returncode != 0
-    assert "does not fit our declarations (its call 10 is minimum_to_decode(" in done.stdout
+    assert done.returncode != 0 and "its own plugin does not fit our declarations" in done.stdout
 
 
 # As if Ceph had changed, and we had not.
-DRIFTS = [("interface.h", "get_sub_chunk_count() =", "get_sub_chunk_count() const =", "call 8 is"),
-          ("interface.h", "virtual int decode_concat(const Chunks&", "int unused(const Chunks&",
-           "is decode_concat("),
+DRIFTS = [("interface.h", "get_sub_chunk_count() =", "get_sub_chunk_count() const =", "call 8 of"),
+          ("interface.h", "virtual int decode_concat(const Chunks&", "//", "is decode_concat("),
           ("crush.h", "int pool_type", "long pool_type", "probe.cc does not build")]
 if RELEASE >= 20:
-    DRIFTS += [("shards.h", "  size_t size_", "  size_t gap_ = 0;\n  size_t size_", "its maps"),
+    DRIFTS += [("shards.h", "  size_t size_", "  size_t gap_ = 0;\n  size_t size_", "maps of"),
                ("shards.h", "kParityDeltas = 1 << 4", "kParityDeltas = 1 << 3", "numbered")]
 
 

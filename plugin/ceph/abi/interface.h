@@ -10,7 +10,7 @@
 
 // The binary interface between Ceph and an erasure-code plugin, for which Ceph installs no header.
 // The names reach the linker, and the order of the members fixes the layout: change neither.
-// check_calls.py compares them with the installed Ceph's own plugin.
+// fit.h compares them with the installed Ceph's own plugin.
 
 class CrushWrapper;
 

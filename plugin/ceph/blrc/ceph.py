@@ -14,7 +14,8 @@ from .failure import Failure, run
 from .maps import NOWHERE, Maps, Pool
 from .records import Records
 
-PRELOADED = "osd_erasure_code_plugins"
+# Or a daemon that hangs would hang us.
+TIMEOUTS = "--rados-mon-op-timeout=10", "--rados-osd-op-timeout=10"
 
 
 def parse_json(text: str) -> Any:
@@ -39,6 +40,7 @@ class Ceph:
     def __init__(self, conf: str | None) -> None:
         if not shutil.which("osdmaptool"):
             raise Failure("osdmaptool is missing; it is in ceph-base")
+        self.conf = conf
         self.command = ["ceph"] + (["--conf", conf] if conf else [])
 
     def run(self, *words: str) -> str:
@@ -61,12 +63,16 @@ class Ceph:
     def records(self) -> Records:
         return Records(self.monitor)
 
-    def preloaded_plugins(self) -> dict[int, list[str]]:
-        """Of each OSD that answers. One that is down makes ceph fail, after it has asked all."""
-        said = subprocess.run([*self.command, "tell", "osd.*", "config", "get", PRELOADED,
-                               "--format=json"], capture_output=True, text=True).stdout
-        return {int(osd): re.findall(r"\w+", plugins) for osd, plugins in
-                re.findall(rf'osd\.(\d+): {{\s*"{PRELOADED}":\s*"(.*?)"', said)}
+    def tell_all(self, kind: str, ids: list[str], *words: str) -> dict[str, Any]:
+        """The answers of these daemons. One that gives none makes ceph fail, after it has asked
+        all."""
+        # It names the daemon before an answer only if it asks several.
+        target, label = (ids[0], f"{kind}.{ids[0]}: ") if len(ids) == 1 else ("*", "")
+        said = label + subprocess.run(
+            [*self.command, *TIMEOUTS, "tell", f"{kind}.{target}", *words, "--format=json"],
+            capture_output=True, text=True).stdout.lstrip()
+        return {found[1]: json.JSONDecoder().raw_decode(said, found.end())[0]
+                for found in re.finditer(rf"^{kind}\.(\S+): (?={{)", said, re.M)}
 
     def maps(self) -> Maps:
         dump = self.query("osd", "dump")

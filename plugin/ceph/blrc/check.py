@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import sys
 
 from .ceph import Ceph
 from .chunks import Chunks, Profile
-from .failure import Failure, run
+from .failure import Failure
 from .maps import Maps
+from .probe import misfit
 from .profiles import remember
 from .verdict import Fault, judge
+from .versions import print_versions
 
 KERNEL_MAX_CHUNKS = 32  # Linux's CEPH_PG_MAX_SIZE
 
@@ -30,13 +31,12 @@ def outage_cost(profile: Profile, min_size: int) -> str | None:
                for zone in zones]
     cases = [case for zone in by_zone for case in zone]
     losses = n - min_size + 1
-    code = json.loads(run(["blrc"], "show", "--json", "-k", profile["k"], "-m", profile["m"],
-                          "-d", profile["d"], "-l", profile["groups"]).stdout)
-    share = {row["losses"]: row["share"] for row in code["recoverable"]}.get(losses, 0)
+    share, exact = chunks.fatal_share(losses)
     return (f"with min_size {min_size}, one more failure destroys a write made while a "
             f"{chunks.zone_type} is down in {cases.count(False) / len(cases):.1%} of cases, and "
-            f"{1 - share:.1%} of all sets of {losses} failures do; none does for "
-            f"{sum(map(all, by_zone))} of each placement group's {len(zones)} {chunks.zone_type}s")
+            f"{'' if exact else 'about '}{share:.1%} of all sets of {losses} failures do; none "
+            f"does for {sum(map(all, by_zone))} of each placement group's {len(zones)} "
+            f"{chunks.zone_type}s")
 
 
 def check_pool(maps: Maps, name: str, outage_io: bool) -> bool:
@@ -64,9 +64,8 @@ def check_pool(maps: Maps, name: str, outage_io: bool) -> bool:
     return not verdict.findings
 
 
-def check(ceph: Ceph, names: list[str], outage_io: bool) -> bool:
+def check_pools(ceph: Ceph, maps: Maps, names: list[str], outage_io: bool) -> bool:
     """Reports on the named pools, or on every blrc pool. Returns whether all are ok."""
-    maps = ceph.maps()
     with contextlib.suppress(Failure):  # a user who may only read can still check
         remember(maps, ceph.records)
     for name in names:
@@ -76,3 +75,14 @@ def check(ceph: Ceph, names: list[str], outage_io: bool) -> bool:
         print("no pool uses blrc")
     return all([check_pool(maps, name, outage_io or name in ceph.records.outage_pools)
                 for name in names or maps.ours])
+
+
+def check(ceph: Ceph, names: list[str], outage_io: bool) -> bool:
+    maps = ceph.maps()
+    safe = check_pools(ceph, maps, names, outage_io)
+    if not names:
+        print_versions(ceph, maps.osds_up)
+    # Not our own plugin too, which a host that only runs this command need not have.
+    if cause := misfit(ceph.conf, "jerasure"):
+        print(cause)
+    return safe and not cause

@@ -2,23 +2,25 @@
 
 import ctypes
 import functools
-import os
+import itertools
+import math
+import random
 import weakref
 from collections.abc import Iterable
 
 from .failure import Failure
+from .installed import LIBRARY
 
 Profile = dict[str, str]
 
 BLRC_ERROR_UNRECOVERABLE = -5
+SAMPLES = 20_000
 
 
 @functools.cache
 def library() -> ctypes.CDLL:
-    name = "libblrc.so.1"
-    installed = os.path.join("@libdir@", name)  # the loader does not look under every prefix
     try:
-        blrc = ctypes.CDLL(installed if os.path.exists(installed) else name)
+        blrc = ctypes.CDLL(LIBRARY)
     except OSError as error:
         raise Failure(f"cannot load libblrc: {error}") from error
     blrc.blrc_error_message.restype = ctypes.c_char_p
@@ -60,3 +62,13 @@ class Chunks:
                 require(status)
             self._answers[gone] = status == 0
         return self._answers[gone]
+
+    def fatal_share(self, losses: int) -> tuple[float, bool]:
+        """Of all sets of so many losses, and whether it is exact. A sample is always the same."""
+        exact = math.comb(self.n, losses) <= SAMPLES
+        sample = random.Random(0).sample
+        sets: Iterable[Iterable[int]] = (
+            itertools.combinations(range(self.n), losses) if exact
+            else (sample(range(self.n), losses) for _ in range(SAMPLES)))
+        survived = [self.survive(lost) for lost in sets]
+        return survived.count(False) / len(survived), exact

@@ -8,12 +8,14 @@ import re
 import subprocess
 import sys
 
-from .ceph import PRELOADED, Ceph
-from .check import check
+from .ceph import Ceph
+from .check import check_pools
 from .chunks import Chunks, Profile
 from .failure import Failure
 from .maps import Maps
 from .min_size import set_min_size
+
+PRELOADED = "osd_erasure_code_plugins"
 
 
 def create_zoned_rule(ceph: Ceph, name: str, profile: Profile, chunks: Chunks) -> None:
@@ -71,7 +73,9 @@ def names_of(osds: set[int]) -> str:
 def require_plugin(ceph: Ceph, maps: Maps, rule: str) -> None:
     """An OSD without it aborts when it is given a chunk, and at every start after that."""
     osds = maps.crush.reach(rule)
-    loaded = {osd for osd, plugins in ceph.preloaded_plugins().items() if "blrc" in plugins}
+    answers = ceph.tell_all("osd", list(map(str, maps.osds_up)), "config", "get", PRELOADED)
+    loaded = {int(osd) for osd, answer in answers.items()
+              if "blrc" in re.findall(r"\w+", answer[PRELOADED])}
     if lacking := (osds & maps.osds_up) - loaded:
         raise Failure(f"the plugin is not loaded in {names_of(lacking)}; install it there, add "
                       f"blrc to {PRELOADED}, and restart each")
@@ -142,7 +146,7 @@ def create(ceph: Ceph, name: str, settings: Profile, pg_num: int | None, outage_
         print(f"blrc-ceph-pool: warning: no manager will watch the pool: {failure}",
               file=sys.stderr)
 
-    safe = check(ceph, [name], outage_io)
+    safe = check_pools(ceph, ceph.maps(), [name], outage_io)
     # In the plugin's words, what a folded code gives up.
     for note in re.findall(r"blrc: ([^.]* any \d+ losses[^.]*)", remarks):
         print(f"{name}: note: {note}")

@@ -9,6 +9,7 @@ import mgr_module
 
 from .chunks import Chunks
 from .failure import Failure
+from .installed import VERSION
 from .maps import NOWHERE, Maps, Pool
 from .min_size import set_min_size
 from .profiles import remember
@@ -35,7 +36,9 @@ class Module(mgr_module.MgrModule):  # type: ignore[misc]
     MODULE_OPTIONS = [{"name": "io_during_outage", "type": "str", "default": "", "runtime": True,
                        "desc": "pools, with commas between, that were given --io-during-outage"},
                       {"name": "profiles", "type": "str", "default": "", "runtime": True,
-                       "desc": "the profile that each pool was first seen with, as JSON"}]
+                       "desc": "the profile that each pool was first seen with, as JSON"},
+                      {"name": "version", "type": "str", "default": VERSION, "runtime": False,
+                       "desc": "its default tells blrc-ceph-pool which blrc each manager has"}]
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
