@@ -78,7 +78,7 @@ compile() {
 
 # configure_tests NAME OPTION...
 configure_tests() {
-  need build cli swift test && find_ceph_plugins &&
+  need build erasurecode cli swift test && find_ceph_plugins &&
     configure "$1" -Dtests=true -Dwerror=true "$ceph_plugins" "${@:2}"
 }
 
@@ -124,7 +124,7 @@ unpack_arm64() {
 }
 
 configure_aarch64() {
-  need build emulate && unpack_arm64 || return
+  need build erasurecode emulate && unpack_arm64 || return
   printf "[constants]\nroot = '%s'\n" "$PWD/build/arm64" >build/arm64/root.ini
   configure aarch64 --cross-file build/arm64/root.ini --cross-file scripts/aarch64.ini \
     -Dtests=true -Dwerror=true -Dauto_features=disabled

@@ -21,8 +21,8 @@ sanitizers       checks:address checks:threads                  sanitize
 emulated         checks:arm early:older_cpus early:power_cut    emulate
 lint             first:build checks:lint                        lint
 long             first:build early:long                         cluster bench emulate sanitize
-packages         builds:build_packages late:unpacked            cluster package pip
-installed        builds:build_packages late:installed           cluster package
+packages         builds:build_packages late:unpacked            cluster package wheel archive consumer
+installed        builds:build_packages late:installed           cluster package wheel archive consumer
 upgrade          first:build builds:build_old late:upgrade      cluster
 moves            early:moves                                    cluster moves
 toolchains       early:toolchains
@@ -40,7 +40,7 @@ for stage in $asked; do
   fi
 done
 declare -A lane=([first]="" [early]="" [builds]="" [checks]="" [late]="") pid_of=()
-jobs="build cli swift ceph test"
+jobs="build erasurecode cli swift ceph test"
 for stage in "${stages[@]}"; do
   [[ $asked == *" $stage "* ]] || continue
   for entry in ${row_of[$stage]}; do

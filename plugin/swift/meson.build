@@ -35,8 +35,8 @@ install_data('blrc_swift.pth', install_dir: swift_site_dir, install_tag: 'swift'
 meson.add_install_script(swift_python, files('byte_compile.py'),
                          get_option('prefix') / swift_site_dir / 'blrc_swift', install_tag: 'swift')
 
-# A wheel gets its command and its metadata from pyproject.toml, since only pip knows where it will
-# be installed.
+# pip's build takes the command and the metadata from pyproject.toml, since only pip knows where they
+# will be installed.
 if get_option('python') != 'python'
   configure_file(input: 'blrc-swift-ring.in', output: 'blrc-swift-ring',
     configuration: {
@@ -47,7 +47,8 @@ if get_option('python') != 'python'
     install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x', install_tag: 'swift')
   install_data('blrc-swift-ring.1', install_dir: get_option('mandir') / 'man1', install_tag: 'swift')
 
-  # Swift finds the scrub by this. The folder's name has no version, so that an upgrade replaces it.
+  # Swift finds the scrub by this, and scripts/package.sh makes it the wheel's metadata. The folder's
+  # name has no version, so that an upgrade replaces it.
   swift_metadata_dir = swift_site_dir / 'blrc_swift.egg-info'
   configure_file(input: 'PKG-INFO.in', output: 'PKG-INFO',
     configuration: {'version': meson.project_version()},

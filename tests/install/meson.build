@@ -1,20 +1,28 @@
-# test_packages.py needs BLRC_PACKAGES, the folder that `./run package` filled.
-test('install', python_program, suite: 'install', timeout: 900, is_parallel: false,
-  env: {'BLRC_VERSION': meson.project_version()},
-  args: pytest + ['--junitxml', reports / 'install.junit.xml', meson.current_source_dir()])
+# These need BLRC_PACKAGES, the folder that `./run package` filled.
+install_env = {
+  'BLRC_VERSION': meson.project_version(),
+  'PYTHONPATH': meson.current_source_dir() + ':' + meson.project_source_root() / 'tests/ceph',
+}
+test('install', python_program, suite: 'install', timeout: 1800, is_parallel: false,
+  env: install_env,
+  args: pytest + ['--junitxml', reports / 'install.junit.xml', files('test_packages.py',
+    'test_pip.py', 'test_prefixes.py', 'test_products.py', 'test_subproject.py', 'test_targets.py')])
 
 installed = find_program('../../scripts/installed.sh')
 installed_test = {'suite': 'installed', 'timeout': 1800, 'is_parallel': false}
-test('installed', installed, kwargs: installed_test, env: {'BLRC_VERSION': meson.project_version()},
+# test_dpkg.py comes last, since it removes a package.
+test('installed', installed, kwargs: installed_test, env: install_env,
   args: [python_program.full_path(), pytest, '--junitxml', reports / 'installed.junit.xml',
-         files('test_packages.py')])
+         files('test_packages.py', 'test_apt.py', 'test_dpkg.py')])
+test('bare', find_program('../../scripts/bare.sh'), kwargs: installed_test, env: install_env,
+  args: [python_program.full_path(), pytest, '--junitxml', reports / 'bare.junit.xml',
+         files('test_archive.py', 'test_wheel.py')])
 
 # Each host's own tests, on one code.
 first_cases = [python_program.full_path(), pytest, '-p', 'first_cases']
 if ceph_enabled
   test('installed-ceph', installed, kwargs: installed_test,
     env: ceph_test_env + {
-      'BLRC_COMMAND': '/usr/bin/blrc',
       'BLRC_CEPH_MODULE': '/usr/share/ceph/mgr/blrc',
       'BLRC_CEPH_PLUGIN': ceph_code_dir / 'libec_blrc.so',
       'BLRC_CEPH_POOL': '/usr/bin/blrc-ceph-pool',

@@ -1,5 +1,6 @@
 """What a user does outside the checkout."""
 
+import ctypes
 import os
 import re
 import shlex
@@ -7,10 +8,14 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pytest
+
 SOURCE = Path(__file__).resolve().parents[2]
 DEMO = SOURCE / "examples/demo.c"
 STORE = SOURCE / "examples/store.c"
 VERSION = os.environ["BLRC_VERSION"]
+PACKAGES = Path(os.environ.get("BLRC_PACKAGES", SOURCE / "build/package"))
+RUNTIME = {"libc", "libm", "libgcc_s", "libstdc++", "ld-linux-x86-64", "ld-linux-aarch64"}
 # Leaves out the vector kernels, which take most of a build's time. The .deb files have them.
 NARROW = {"CXXFLAGS": "-DHWY_COMPILE_ONLY_SCALAR"}
 
@@ -26,6 +31,10 @@ def run(*command, cwd=None, **variables):
 def only(folder, pattern):
     [found] = folder.glob(pattern)
     return found
+
+
+def package(name):
+    return only(PACKAGES, f"{name}_{VERSION}[_+]*.deb")
 
 
 def commit_copy(folder):
@@ -74,6 +83,24 @@ def compile_with_cmake(prefix, folder, version="1.1"):
 def needed_by(binary):
     """The shared libraries that it links, as "libc"."""
     return set(re.findall(r"Shared library: \[(.*?)\.so", run("readelf", "-d", binary, LC_ALL="C")))
+
+
+def assert_bare():
+    assert "BLRC_OVERLAID" in os.environ
+    assert not any(map(shutil.which, ["cc", "c++", "gcc", "g++", "blrc"]))
+    for name in "hwy.so.1", "isal.so.2", "gf_complete.so.1", "xxhash.so.0", "blrc.so.1":
+        with pytest.raises(OSError, match="No such file"):
+            ctypes.CDLL("lib" + name)
+
+
+def assert_bundled(folder, *binaries):
+    """`folder` has just the libraries that they need, and a licence beside each."""
+    libraries = [file for file in folder.iterdir() if file.suffix != ".LICENSE"]
+    needed = set().union(*map(needed_by, [*binaries, *libraries])) - RUNTIME
+    assert needed == {library.name.partition(".so")[0] for library in libraries}
+    for library in libraries:
+        assert "Copyright" in library.with_name(library.name + ".LICENSE").read_text()
+    assert "END OF TERMS AND CONDITIONS" in only(folder, "*hwy*.LICENSE").read_text()
 
 
 def assert_store_works(program, **variables):

@@ -5,17 +5,15 @@ import random
 from pathlib import Path
 
 import pytest
+from cluster import link_plugins
 
-from outside import (DEMO, SOURCE, STORE, VERSION, assert_demo_works, assert_store_works,
-                     compile_against, compile_statically, compile_with_cmake, needed_by, only, run)
+from outside import (DEMO, RUNTIME, SOURCE, STORE, VERSION, assert_demo_works, assert_store_works,
+                     compile_against, compile_statically, compile_with_cmake, needed_by, only,
+                     package, run)
 
 NAMES = ["libblrc1", "libblrc-dev", "libblrc-erasurecode1", "libblrc-erasurecode-dev", "blrc",
          "python3-blrc-swift", "ceph-blrc"]
 OBJECT = random.Random(1).randbytes(3_000_000)
-
-
-def package(name):
-    return only(Path(os.environ["BLRC_PACKAGES"]), f"{name}_{VERSION}_*.deb")
 
 
 @pytest.fixture(scope="module")
@@ -46,8 +44,7 @@ def test_a_program_that_links_only_libblrc_encodes_loses_and_repairs(usr, tmp_pa
 
 def test_libblrc_is_small_and_has_little_beneath_it(usr):
     library = only(usr, "lib/*/libblrc.so.1")
-    runtime = {"libc", "libm", "libgcc_s", "libstdc++", "ld-linux-x86-64", "ld-linux-aarch64"}
-    assert needed_by(library) - runtime == {"libgf_complete", "libhwy"}
+    assert needed_by(library) - RUNTIME == {"libgf_complete", "libhwy"}
     assert "isal" not in run("dpkg-deb", "--field", package("libblrc1"), "Depends")
     text = run("size", library).splitlines()[1].split()[0]
     # Later compilers make the same source about a twentieth larger.
@@ -111,12 +108,13 @@ def test_the_ceph_plugin(usr, tmp_path):
     survivors = [0, *range(6, 20)]
     for index in survivors:
         (tmp_path / f"object.{index}").write_bytes(stored[index * 4096:][:4096])
-    plugins = only(usr, "lib/*/ceph/erasure-code/libec_blrc.so").parent
+    plugins = link_plugins(tmp_path, only(usr, "lib/*/ceph/erasure-code/libec_blrc.so"))
     run("ceph-erasure-code-tool", "decode", "plugin=blrc,k=10,m=10", "4096",
         ",".join(map(str, survivors)), "object", cwd=tmp_path, CEPH_CONF="/dev/null",
         CEPH_ARGS=f"--no-mon-config --erasure-code-dir={plugins}")
     assert (tmp_path / "object").read_bytes() == stored[:10 * 4096]
-    assert "ok-to-stop" in run(usr / "bin/blrc-ceph-pool", "--help")
+    assert "fits" in run(usr / "bin/blrc-ceph-pool", "--conf", "/dev/null", "probe",
+                         CEPH_ARGS=f"--erasure-code-dir={plugins}")
 
 
 def test_lintian_has_no_warning():
