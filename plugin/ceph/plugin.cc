@@ -44,6 +44,7 @@ std::string claimed_version() {
     return blrc::fitting_version(
         std::filesystem::path(self.dli_fname).replace_filename("libec_jerasure.so"));
   } catch (const std::runtime_error& misfit) {
+    blrc::log_line(misfit.what());  // an OSD of Ceph 20 exits before it has written its log
     return std::string("unfit (blrc " BLRC_VERSION ": ") + misfit.what() + ")";
   }
 }

@@ -14,9 +14,12 @@ installed_test = {'suite': 'installed', 'timeout': 1800, 'is_parallel': false}
 test('installed', installed, kwargs: installed_test, env: install_env,
   args: [python_program.full_path(), pytest, '--junitxml', reports / 'installed.junit.xml',
          files('test_packages.py', 'test_apt.py', 'test_dpkg.py')])
-test('bare', find_program('../../scripts/bare.sh'), kwargs: installed_test, env: install_env,
-  args: [python_program.full_path(), pytest, '--junitxml', reports / 'bare.junit.xml',
-         files('test_archive.py', 'test_wheel.py')])
+foreach name : ['archive', 'wheel']
+  test('bare-' + name, find_program('../../scripts/overlay.sh'), kwargs: installed_test,
+    env: install_env,
+    args: [python_program.full_path(), pytest, '--junitxml', reports / f'bare-@name@.junit.xml',
+           files(f'test_@name@.py')])
+endforeach
 
 # Each host's own tests, on one code.
 first_cases = [python_program.full_path(), pytest, '-p', 'first_cases']

@@ -85,12 +85,17 @@ def needed_by(binary):
     return set(re.findall(r"Shared library: \[(.*?)\.so", run("readelf", "-d", binary, LC_ALL="C")))
 
 
-def assert_bare():
-    assert "BLRC_OVERLAID" in os.environ
-    assert not any(map(shutil.which, ["cc", "c++", "gcc", "g++", "blrc"]))
-    for name in "hwy.so.1", "isal.so.2", "gf_complete.so.1", "xxhash.so.0", "blrc.so.1":
+def make_bare(*libraries):
+    """Takes these libraries, the compilers and all of blrc out of scripts/overlay.sh's system."""
+    assert "BLRC_OVERLAID" in os.environ, "it would change this system"
+    run("bash", "-c", """rm -rf /usr/bin/{cc,c++,gcc*,g++*,*-gcc*,*-g++*,clang*,blrc*} \\
+        /usr/lib/*/{libblrc*,ceph/*/libec_blrc.so} /usr/share/ceph/mgr/blrc \\
+        /usr/lib/python3/dist-packages/blrc_swift*""")
+    for name in libraries:
+        for file in Path("/usr/lib").glob(f"*/{name}*"):
+            file.unlink()
         with pytest.raises(OSError, match="No such file"):
-            ctypes.CDLL("lib" + name)
+            ctypes.CDLL(name)
 
 
 def assert_bundled(folder, *binaries):

@@ -1,4 +1,4 @@
-"""The wheel, on a node that scripts/bare.sh has emptied."""
+"""The wheel, on a node that has no compiler and none of its libraries."""
 
 import configparser
 import email
@@ -6,13 +6,13 @@ import tomllib
 
 import pytest
 
-from outside import PACKAGES, SOURCE, VERSION, assert_bare, assert_bundled, only, run
+from outside import PACKAGES, SOURCE, VERSION, assert_bundled, make_bare, only, run
 from venvs import OFFLINE, assert_swift_works, make_environment
 
 
 @pytest.fixture(scope="module")
 def python(tmp_path_factory):
-    assert_bare()
+    make_bare("libhwy.so.1", "libisal.so.2", "libgf_complete.so.1", "libxxhash.so.0")
     python = make_environment(tmp_path_factory.mktemp("venv"))
     run(python, "-m", "pip", "install", *OFFLINE, only(PACKAGES, f"blrc_swift-{VERSION}-*.whl"))
     return python
