@@ -164,7 +164,7 @@ step_build_debian13() {
   scripts/system.sh debian13 scripts/steps.sh /dev/null build_packages prepare_installed
 }
 
-step_prepare_installed() { need cluster && configure_full >/dev/null; }
+step_prepare_installed() { need cluster consumer && configure_full >/dev/null; }
 
 step_build_sid() { scripts/system.sh sid scripts/steps.sh /dev/null build; }
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from cluster import VERSION, listening, started
+from cluster import VERSION, free_port, listening, started
 from other_cephs import (install_point_release, plugins_with, point_release, with_answers_exchanged,
                          with_calls_reordered)
 from pools import OBJECTS, assert_intact, create_pool, fill, pool_command
@@ -76,24 +76,14 @@ def versions_shown(cluster):
 
 
 def test_check_shows_each_daemons_version_of_blrc(cluster, pool):
-    assert versions_shown(cluster) == {f"blrc {BLRC}": "mon.a osd.0-1 osd.4-5",
-                                       f"blrc {OTHER_BLRC}": "osd.2-3"}
+    assert versions_shown(cluster) == {f"running blrc {BLRC}": "mon.a osd.0-1 osd.4-5",
+                                       f"running blrc {OTHER_BLRC}": "osd.2-3"}
     module = pool_command(cluster, "--version").stdout.split()[1]
     with cluster.manager(Path(os.environ["BLRC_CEPH_MODULE"])):
         cluster.launch("mgr.b")
         cluster.wait(lambda: cluster.mon("mgr dump")["standbys"])
-        assert "mgr.a mgr.b" in versions_shown(cluster)[f"blrc {module}"]
+        assert "mgr.a mgr.b" in versions_shown(cluster)[f"running blrc {module}"]
         cluster.end("mgr.b")
-
-
-@pytest.mark.release
-def test_check_does_not_wait_for_ever_for_a_daemon(cluster, pool):
-    cluster.daemons["osd.4"].send_signal(signal.SIGSTOP)
-    try:
-        shown = versions_shown(cluster)
-    finally:
-        cluster.daemons["osd.4"].send_signal(signal.SIGCONT)
-    assert shown["no answer"] == "osd.4" and "osd.5" in shown[f"blrc {BLRC}"]
 
 
 def test_check_probes_this_hosts_ceph(cluster, pool, tmp_path, monkeypatch):
@@ -125,4 +115,19 @@ def test_only_osds_preload_what_the_configuration_database_lists(cluster):
     restart_monitor(cluster)
     restart_osds(cluster, [2, 3])
     shown = versions_shown(cluster)
-    assert shown["no blrc, or one before 1.2.0"] == "mon.a" and "osd.0-5" in shown[f"blrc {BLRC}"]
+    assert shown["running no blrc, or one before 1.2.0"] == "mon.a"
+    assert "osd.0-5" in shown[f"running blrc {BLRC}"]
+
+
+@pytest.mark.release
+def test_check_does_not_wait_for_ever_for_a_daemon(cluster):
+    for name in "bc":
+        address = f"--public-addr=v2:127.0.0.1:{free_port()}"
+        cluster.shell(f"ceph mon getmap -o map; ceph-mon --id {name} --mkfs --monmap map {address}")
+        cluster.launch(f"mon.{name}", address)
+        cluster.wait(lambda: name in cluster.mon("quorum_status")["quorum_names"])
+    for name in "mon.c", "osd.4":
+        cluster.daemons[name].send_signal(signal.SIGSTOP)
+    shown = versions_shown(cluster)
+    assert shown.pop("no answer") == "mon.c osd.4"
+    assert {"mon.a", "mon.b", "osd.5"} <= set(" ".join(shown.values()).split())

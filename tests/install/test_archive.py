@@ -34,7 +34,7 @@ def test_it_makes_checks_watches_and_repairs_a_pool(monkeypatch):
             "--io-during-outage"], 1))
         said = pool_command(cluster, "check").stdout
         assert "of all sets of 3 failures" in said
-        assert f"\nblrc {VERSION}: mon.a mgr.a osd.0-5\n" in said
+        assert f"\nrunning blrc {VERSION}: mon.a mgr.a osd.0-5\n" in said
 
         pool.set("min_size", 3)
         cluster.wait(lambda: pool.get("min_size") == 4)

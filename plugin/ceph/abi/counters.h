@@ -32,8 +32,7 @@ class PerfCountersBuilder {
                int priority, int unit);
   PerfCounters* create_perf_counters();
 
- private:
-  [[maybe_unused]] std::max_align_t room_[16];  // Ceph's members are a pointer and an int
+  std::max_align_t room[16];  // for Ceph's members, which are a pointer and an int
 };
 
 }  // namespace common

@@ -49,13 +49,12 @@ std::vector<std::string> calls_in(void* table) {
 }
 
 void compare_calls(std::span<const char* const> declared, const std::vector<std::string>& calls) {
-  for (size_t slot = 0; slot < std::max(declared.size(), calls.size()); ++slot) {
-    const std::string ours = slot < declared.size() ? call_named(declared[slot]) : "nothing";
-    const std::string theirs = slot < calls.size() ? calls[slot] : "nothing";
-    if (ours == theirs) continue;
-    throw std::runtime_error("call " + std::to_string(slot) + " of Ceph's own plugin is " + theirs +
-                             ", where ours is " + ours);
-  }
+  const auto [ours, theirs] = std::ranges::mismatch(declared, calls, {}, call_named);
+  if (ours == declared.end() && theirs == calls.end()) return;
+  throw std::runtime_error("call " + std::to_string(theirs - calls.begin()) +
+                           " of Ceph's own plugin is " +
+                           (theirs == calls.end() ? "nothing" : *theirs) + ", where ours is " +
+                           (ours == declared.end() ? "nothing" : call_named(*ours)));
 }
 
 }  // namespace

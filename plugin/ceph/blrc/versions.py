@@ -9,7 +9,7 @@ from typing import Any
 
 from .ceph import Ceph
 
-UNKNOWN = "no blrc, or one before 1.2.0"
+UNKNOWN = "running no blrc, or one before 1.2.0"
 SILENT = "no answer"
 
 
@@ -20,7 +20,7 @@ def plugin_versions(ceph: Ceph, kind: str, ids: list[str]) -> Iterator[tuple[str
         if name not in answers:
             yield name, SILENT
         elif counters := answers[name].get("blrc"):
-            yield name, min(counters).replace("version_", "blrc ")
+            yield name, min(counters).replace("version_", "running blrc ")
         else:
             yield name, UNKNOWN
 
@@ -31,7 +31,7 @@ def module_versions(mgr_map: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for manager in active + mgr_map["standbys"]:
         options = {module["name"]: module["module_options"]
                    for module in manager["available_modules"]}.get("blrc", {})
-        yield manager["name"], (f"blrc {options['version']['default_value']}"
+        yield manager["name"], (f"running blrc {options['version']['default_value']}"
                                 if "version" in options else UNKNOWN)
 
 
