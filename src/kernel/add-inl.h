@@ -24,14 +24,23 @@ HWY_INLINE void add_to_each(Block<kSize>& value, const Addend* addend, size_t at
   }
 }
 
-// Does whole slices from `at`, and returns where they end.
-template <size_t kSize>
-HWY_INLINE size_t add_slices(const Addend* addends, const uint8_t* bytes, const uint8_t* other,
-                             size_t at, size_t size) {
+// Does whole slices from `at`, and returns where they end. The lowest power has a loop of its own,
+// which doubles up to it without a branch: one parity is then updated in half the time.
+template <size_t kSize, int kLowest = 0>
+size_t add_slices(const Addend* addends, const uint8_t* bytes, const uint8_t* other, size_t at,
+                  size_t size) {
+  if constexpr (kSize == kFoldedBlock && kLowest + 1 < kPowers) {
+    if (addends->power > kLowest)
+      return add_slices<kSize, kLowest + 1>(addends, bytes, other, at, size);
+  }
   for (; size - at >= kSize; at += kSize) {
     Block<kSize> value(offset(bytes, at));
     if (other != nullptr) value.add(offset(other, at));
-    add_to_each<0>(value, addends, at);
+    if constexpr (kLowest > 0) {
+      BLRC_UNROLL
+      for (int power = 0; power < kLowest; ++power) value.double_rows();
+    }
+    add_to_each<kLowest>(value, addends, at);
   }
   return at;
 }

@@ -64,6 +64,11 @@ class General {
     const std::span<const uint8_t> sources = program_.sources;
     const unsigned crc = pass_.crcs.of == Crcs::kReads ? crc_tasks() : 0;
     const bool all_direct = direct_ >= program_.places() * kFoldedBlock;
+    if (kSize == kFoldedBlock && direct_ == kEnd && pass_.crcs.of == Crcs::kNone) {
+      const size_t end = pass_.end - (pass_.end - at) % kSize;
+      make_sums<kFoldedBlock, true>(at, end);
+      return end;
+    }
     for (; pass_.end - at >= kSize; at += kSize) {
       if constexpr (kSize >= kCacheLine) {
         take_in<kSize>(crc | kCopy, sources.first(staged_), pass_.in, at);
@@ -73,9 +78,9 @@ class General {
         agrees_ &= stage_ != nullptr ? encoder_(staged_sources_, 0, pass_, at, kSize, false)
                                      : encoder_(pass_.in, at, pass_, at, kSize, false);
       } else if (kSize == kFoldedBlock && all_direct) {
-        make_sums<kFoldedBlock, true>(at);
+        make_sums<kFoldedBlock, true>(at, at + kSize);
       } else {
-        make_sums<kSize, false>(at);
+        make_sums<kSize, false>(at, at + kSize);
       }
       if constexpr (kSize >= kCacheLine) {
         if (pass_.crcs.of == Crcs::kNone) continue;
@@ -119,7 +124,12 @@ class General {
   }
 
   template <size_t kSize, bool kAllDirect>
-  HWY_NOINLINE void make_sums(size_t at) {
+  HWY_NOINLINE void make_sums(size_t at, size_t end) {
+    for (; at < end; at += kSize) make_slice<kSize, kAllDirect>(at);
+  }
+
+  template <size_t kSize, bool kAllDirect>
+  HWY_INLINE void make_slice(size_t at) {
     const size_t base = stage_ != nullptr ? reinterpret_cast<size_t>(stage_) : at;
     const size_t* terms = terms_;
     std::span<const uint8_t> unfetched = program_.sources;

@@ -124,20 +124,23 @@ bool Kernel::make_sums(const Pass& pass) const {
   return rest.begin == rest.end || run_general(program_, encoder(), is_worth_staging(rest), rest);
 }
 
-// Sources are *crowded* if they lie whole pages apart, or nearly. They then push each other out of
+// Buffers are *crowded* if they lie whole pages apart, or nearly. They then push each other out of
 // the first-level cache, and a source's later uses miss it.
 bool Kernel::is_worth_staging(const Pass& pass) const {
   const size_t sources = program_.sources.size();
-  // An encoder of the paper's codes loads each line once.
-  const bool reloads = encoder_ ? unit_ > 1 : program_.loads > 2 * sources;
+  // An encoder of the paper's codes loads each line once. A stage pays from 2.5 loads.
+  const bool reloads = !(encoder_ && unit_ == 1) && 2 * program_.loads > 5 * sources;
   const bool waits_for_memory = !encoder_ && !pass.takes_checksums() &&
                                 sources * (pass.end - pass.begin) > tuning::kMostStagedBytes;
   if (!reloads || waits_for_memory || pass.end - pass.begin < kFoldedBlock) return false;
   uint8_t counts[tuning::kCacheWaySize / kFoldedBlock] = {};
-  return std::ranges::any_of(program_.sources, [&](int i) {
-    const auto address = reinterpret_cast<uintptr_t>(pass.in[i]);
-    return ++counts[address / kFoldedBlock % std::size(counts)] > tuning::kCacheWays;
-  });
+  const auto overfills = [&](const uint8_t* buffer) {
+    const auto address = reinterpret_cast<uintptr_t>(buffer);
+    return ++counts[address / kFoldedBlock % std::size(counts)] >= tuning::kCrowd;
+  };
+  return std::ranges::any_of(program_.sources, [&](int i) { return overfills(pass.in[i]); }) ||
+         (encoder_ &&  // it stores a row at a time, and so comes back to its outputs
+          std::ranges::any_of(program_.targets, [&](int i) { return overfills(pass.out[i]); }));
 }
 
 void Kernel::check_whole_units(size_t bytes) const {

@@ -41,8 +41,9 @@ inline constexpr size_t kRoom = 10 << 10;
 // Sources of more bytes than this come from memory, where a stage would only cost a fifth more.
 inline constexpr size_t kMostStagedBytes = 8 << 20;
 
-// The first-level cache of most CPUs: addresses that are a way's size apart compete for the ways.
-inline constexpr int kCacheWays = 8;
+// In the first-level cache of most CPUs, addresses that are a way's size apart compete for eight
+// ways. From this many on, a stage costs less than their misses.
+inline constexpr int kCrowd = 12;
 inline constexpr size_t kCacheWaySize = 4096;
 
 }  // namespace blrc::tuning
