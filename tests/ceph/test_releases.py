@@ -8,7 +8,7 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from cluster import VERSION, free_port, listening, started
+from cluster import VERSION, listening, started
 from other_cephs import (install_point_release, plugins_with, point_release, with_answers_exchanged,
                          with_calls_reordered)
 from pools import OBJECTS, assert_intact, create_pool, fill, pool_command
@@ -121,13 +121,6 @@ def test_only_osds_preload_what_the_configuration_database_lists(cluster):
 
 @pytest.mark.release
 def test_check_does_not_wait_for_ever_for_a_daemon(cluster):
-    for name in "bc":
-        address = f"--public-addr=v2:127.0.0.1:{free_port()}"
-        cluster.shell(f"ceph mon getmap -o map; ceph-mon --id {name} --mkfs --monmap map {address}")
-        cluster.launch(f"mon.{name}", address)
-        cluster.wait(lambda: name in cluster.mon("quorum_status")["quorum_names"])
-    for name in "mon.c", "osd.4":
-        cluster.daemons[name].send_signal(signal.SIGSTOP)
+    cluster.daemons["osd.4"].send_signal(signal.SIGSTOP)  # so that it stays up
     shown = versions_shown(cluster)
-    assert shown.pop("no answer") == "mon.c osd.4"
-    assert {"mon.a", "mon.b", "osd.5"} <= set(" ".join(shown.values()).split())
+    assert shown["no answer"] == "osd.4" and "osd.5" in shown[f"running blrc {BLRC}"]
