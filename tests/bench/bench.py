@@ -117,17 +117,13 @@ class Runner:
             **{key: self.context[key] for key in ("target", "isal", "liberasurecode")}}
         return results
 
-    def measure_isal(self, named: Path) -> Any:
-        with loading(named):
-            found = self.host(self.build / "tests/bench/buffers")
-        if found["isal"] != named.name:
-            sys.exit(f"{named} was not loaded. It needs a link called libisal.so.2 beside it.")
-        return found
-
     def measure_jobs(self, named: Path | None) -> dict[str, Any]:
         with loading(named) if named else contextlib.nullcontext():
             lines = subprocess.check_output([self.build / "tests/bench/jobs", str(JOB_ROUNDS), "."])
-        return {"cpu": cpu_name(), "races": [json.loads(line) for line in lines.splitlines()]}
+        races = [json.loads(line) for line in lines.splitlines()]
+        if named and races[0]["isal_file"] != named.name:
+            sys.exit(f"{named} was not loaded. It needs a link called libisal.so.2 beside it.")
+        return {"races": races}
 
     def measure_lrc(self, named: Path, passes: int) -> list[Cell]:
         with loading(named):
@@ -164,11 +160,11 @@ def main() -> None:
     parser.add_argument("out", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("--passes", type=int, default=15, help=argparse.SUPPRESS)
     choice = parser.add_mutually_exclusive_group()
-    choice.add_argument("--publish", action="store_true", help="rewrite docs/performance.md")
+    choice.add_argument("--publish", action="store_true", help="rewrite the docs' figures")
     choice.add_argument("--headline", action="store_true", help="only the headline cells")
     parser.add_argument("--jobs", action="store_true", help="only the jobs of libblrc")
     parser.add_argument("--isal", type=library, metavar="LIBRARY",
-                        help="also measure this libisal.so.2, and race the jobs with it")
+                        help="race the jobs with this libisal.so.2")
     parser.add_argument("--liberasurecode", type=library, metavar="LIBRARY",
                         help=f"also measure {LRC} of this liberasurecode.so.1")
     options = parser.parse_args()
@@ -184,8 +180,6 @@ def main() -> None:
         print(f"{sections['jobs']}Every case is in {options.out}/jobs.md.")
         return
     results = runner.measure_headline(options.passes)
-    if options.isal:
-        results["named_isal"] = runner.measure_isal(options.isal)
     if options.liberasurecode:
         results["lrc"] = runner.measure_lrc(options.liberasurecode, -(-options.passes // 3))
     if not options.headline:
@@ -198,13 +192,13 @@ def main() -> None:
     report.draw_chart(results["headline"], options.out / "chart.svg")
     if options.publish:
         figures.publish(sections, summary)
+        figures.publish(sections, {}, figures.README)
         shutil.copy(options.out / "chart.svg", figures.PAGE.with_suffix(".svg"))
     if not options.headline:
         print("large rings, into rings.md", flush=True)
         (options.out / "rings.md").write_bytes(subprocess.check_output(
             [sys.executable, "-B", Path(__file__).with_name("swift_ring.py"), options.build]))
-    for long in ("every cell", "every job", "every advised code", "buffers",
-                 "buffers, named ISA-L"):
+    for long in ("every cell", "every job", "every advised code", "buffers"):
         sections.pop(long, None)
     print(f"\n{figures.document(sections)}\nThe summary's leads are without CRCs / with them on "
           f"blrc only, and the headline's with\n{' / '.join(report.SETTINGS)}. Times are µs with "

@@ -121,7 +121,7 @@ int main(int argc, char** argv) try {
   std::ofstream json(argv[1]);
   std::vector<Pair> pairs(std::begin(kPairs), std::end(kPairs));
   std::erase_if(pairs, [](const Pair& pair) { return pair.every_backend; });
-  json << R"({"isal":")" << loaded_isal() << R"(","pairs":)";
+  json << R"({"pairs":)";
   measure_all(pairs, json);
   return json << "}\n" << std::flush ? 0 : 1;
 } catch (const std::exception& error) {

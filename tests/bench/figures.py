@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 KIB, MIB = 1 << 10, 1 << 20
-PAGE = Path(__file__).resolve().parents[2] / "docs/performance.md"
+README = Path(__file__).resolve().parents[2] / "README.md"
+PAGE = README.parent / "docs/performance.md"
 
 Summary = dict[str, dict[str, str]]  # cells of the page's table, by row and column
 

@@ -12,6 +12,7 @@ Cell = dict[str, Any]
 OURS, RIVAL, LRC, CRC = "blrc", "isa_l_rs_cauchy", "isa_l_rs_lrc", " crc"
 # The pair that every backend runs. Its Reed-Solomon code stores a quarter less.
 OPEN_PAIR = "10+10 10+5"
+PAPERS_PAIR, NOT_IN_THE_README = "16+8 6+3", ("10+10 5+5", "40+20 10+5")
 JOBS = {"local_repair": "repair", "global_repair": "repair, group broken", "encode": "encode",
         "decode_0": "decode, 0 lost", "decode_1": "decode, 1 lost",
         "decode_most": "decode, d-1 lost"}
@@ -83,6 +84,22 @@ def headline(cells: list[Cell]) -> str:
                   *(JOBS[job] for job in MAIN_JOBS)], rows)
 
 
+def advice(cells: list[Cell]) -> str:
+    """The README's table. tests/docs holds it to what `blrc choose` says."""
+    rows = []
+    for pair, jobs in equal_storage(cells):
+        if pair in NOT_IN_THE_README:
+            continue
+        ours, rival = (jobs["local_repair"]["codecs"][name] for name in (OURS, RIVAL))
+        rows.append([pair.split()[1],
+                     column_of(pair) + (" (the paper's)" if pair == PAPERS_PAIR else ""),
+                     f"{ours['k'] + ours['m']} for {rival['k'] + rival['m']}",
+                     f"{ours['fragments_given']} for {rival['fragments_given']}",
+                     *(lead(lead_over(jobs[job], "CRCs on blrc only")) for job in MAIN_JOBS)])
+    return table(["You run", "Run instead", "Devices", "Reads for a repair", "Repair", "Encode",
+                  "Decode"], rows)
+
+
 def times(cells: list[Cell]) -> str:
     jobs = (*MAIN_JOBS, "decode_0")
     return table(["Code", *(JOBS[job] for job in jobs)], (
@@ -101,10 +118,6 @@ def buffers(found: dict[str, Any]) -> str:
                    record["pair"].split()[1], *(cost(record, job) for job in
                                                 ("rival", "check", "locate"))]
                   for record in found["pairs"]))
-
-
-def bare_lead(record: dict[str, Any]) -> float:
-    return float(record["rival"] / record["encode"])
 
 
 def advised(cells: list[Cell]) -> str:
@@ -204,7 +217,7 @@ def sections(results: dict[str, Any]) -> dict[str, str]:
         ("scaling", "scaling", scaling), ("pyeclib", "swift", host), ("ceph plugin", "ceph", host),
         ("advised", "advised", advised), ("every advised code", "advised", every_cell),
         ("random codes", "jobs", jobs_report.random_codes),
-        ("buffers", "buffers", buffers), ("buffers, named ISA-L", "named_isal", buffers),
+        ("buffers", "buffers", buffers), ("advice", "headline", advice),
         ("jobs", "jobs", jobs_report.summary), ("every job", "jobs", jobs_report.every_race),
         ("every cell", "matrix", every_cell)]
     return {name: make(results[part]) for name, part, make in makers if part in results}
@@ -213,10 +226,6 @@ def sections(results: dict[str, Any]) -> dict[str, str]:
 def summary(results: dict[str, Any]) -> Summary:
     """The rows of the page's table that were measured."""
     rows: Summary = {}
-    for label, part in (("`blrc_encode`", "buffers"), ("`blrc_encode`, later ISA-L", "named_isal")):
-        if part in results:
-            rows[label] = {column_of(record["pair"]): lead(bare_lead(record))
-                           for record in results[part]["pairs"]}
     for suffix, part, peer in (("", "headline", RIVAL), (f", `{LRC}`", "lrc", LRC)):
         pairs = [each for each in equal_storage(results.get(part, []))
                  if peer in each[1]["encode"]["codecs"]]

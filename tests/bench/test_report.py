@@ -59,7 +59,7 @@ def test_the_plain_loop_excuses_only_a_job_that_touches_more_bytes():
     races = [race(job, where, 2, 10) for job in jobs_report.JOBS for where in ("cache", "memory")]
     races += [race("update", "cache", 5, 11), race("encode", "cache", 5, 10),
               race("encode", "memory", 8, 11)]
-    text = jobs_report.summary({"cpu": "x", "races": races})
+    text = jobs_report.summary({"races": races})
     assert "| update | **0.80×** / 2.0× |" in text
     assert "ahead in 24 of these 27 cases. In 1 of the others" in text
     assert "remaining 2. In the worst of those, it has 0.50 of ISA-L's speed\n(encode, 15+6" in text

@@ -1,5 +1,6 @@
 """The docs' examples compile, run, and print what the docs say."""
 
+import json
 import os
 import re
 import shlex
@@ -89,3 +90,13 @@ def test_the_command_prints_what_the_page_shows(page, tmp_path):
 def test_shell_parses_and_leaves_the_command_to_blocks_that_run(script):
     subprocess.run(["bash", "-n"], input=script, text=True, check=True)
     assert not CALLS_BLRC.search(script)
+
+
+def test_the_readme_advises_what_choose_does():
+    rows = re.findall(r"^\| (\d+\+\d+) \| (\d+\+\d+, d=\d+) \|", (ROOT / "README.md").read_text(),
+                      flags=re.MULTILINE)
+    assert len(rows) >= 6
+    for today, advised in rows:
+        first, *_ = json.loads(subprocess.check_output(
+            [BUILD / "src/cli/blrc", "choose", "--like", today, "--json"]))
+        assert advised == "{k}+{m}, d={d}".format(**first)
