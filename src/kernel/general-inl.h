@@ -64,6 +64,7 @@ class General {
     const std::span<const uint8_t> sources = program_.sources;
     const unsigned crc = pass_.crcs.of == Crcs::kReads ? crc_tasks() : 0;
     const bool all_direct = direct_ >= program_.places() * kFoldedBlock;
+    // Nothing has to come between these blocks.
     if (kSize == kFoldedBlock && direct_ == kEnd && pass_.crcs.of == Crcs::kNone) {
       const size_t end = pass_.end - (pass_.end - at) % kSize;
       make_sums<kFoldedBlock, true>(at, end);
@@ -94,8 +95,7 @@ class General {
   HWY_INLINE void take_in(unsigned tasks, std::span<const uint8_t> fragments,
                           const uint8_t* const* buffers, size_t at) {
     if (tasks == 0 || fragments.empty()) return;
-    run_tasks(tasks, Across<kSize>{fragments, buffers, stage_,
-                                   fragments.data() != program_.products.data(), pass_, at});
+    run_tasks(tasks, Across<kSize>{fragments, buffers, stage_, pass_, at});
   }
 
   HWY_INLINE const uint8_t* buffer_of(size_t term) const {
@@ -167,7 +167,7 @@ class General {
   size_t staged_ = 0;  // sources
   const uint8_t* staged_sources_[tuning::kRoom / kFoldedBlock];
   const size_t* terms_ = program_.terms.data();
-  size_t direct_ = 0;  // terms below this are
+  size_t direct_ = 0;  // the terms below this are direct
   bool agrees_ = true;
 };
 

@@ -110,14 +110,13 @@ struct Across {
       intake.template take<kSize>(
           from, (kChosen & kCopy) != 0 ? offset(copies, place * kFoldedBlock) : nullptr,
           (kChosen & kCrc) != 0 ? states + fragments[place] : nullptr);
-      if (prefetches) Block<kSize>::prefetch(from + tuning::kAhead);
+      Block<kSize>::prefetch(from + tuning::kAhead);
     }
   }
 
   std::span<const uint8_t> fragments;
   const uint8_t* const* buffers;
   uint8_t* copies;
-  bool prefetches;
   const Pass& pass;
   size_t at;
 };
