@@ -40,7 +40,7 @@ uint64_t word_of(const uint8_t* bytes, size_t index) {
   return word;
 }
 
-uint64_t finish_xxh3(State state, const uint8_t* secret, const uint8_t* bytes, size_t size) {
+uint64_t finish_xxh3(State& state, const uint8_t* secret, const uint8_t* bytes, size_t size) {
   // The last line has keys of its own, and the kernel gave it the usual ones.
   const uint8_t* const usual_keys = secret + (size / kCacheLine - 1) % 16 * sizeof(uint64_t);
   for (size_t w = 0; w < std::size(state.words); ++w) {
