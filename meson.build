@@ -22,7 +22,7 @@ gf_complete_dep = dependency('gf_complete', fallback: 'system-libraries')
 highway_dep = dependency('libhwy')
 isal_dep = dependency('libisal')
 threads_dep = dependency('threads')
-xxhash_dep = dependency('libxxhash')
+xxhash_dep = dependency('libxxhash', version: '>=0.8.1')
 zlib_dep = dependency('zlib')
 
 src_inc = include_directories('src')

@@ -84,7 +84,9 @@ step_build() { check build build_full; }
 
 step_native() {
   check demo ./run demo
-  in_memory suites native full --suite unit --suite quick --suite system
+  local without=()
+  [[ -n $(packages_for fuse) ]] || without=(--no-suite fuse)
+  in_memory suites native full --suite unit --suite quick --suite system "${without[@]}"
 }
 
 step_address() {

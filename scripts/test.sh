@@ -15,12 +15,12 @@ while read -r stage row; do
   row_of[$stage]=$row
 done <<'END'
 quick            early:quick
-native           first:build early:native                       cluster bench
+native           first:build early:native                       cluster fuse bench
 debian13         builds:build_debian13 late:debian13            system
 sanitizers       checks:address checks:threads                  sanitize
 emulated         checks:arm early:older_cpus early:power_cut    emulate
 lint             first:build checks:lint                        lint
-long             first:build early:long                         cluster bench emulate sanitize
+long             first:build early:long                         cluster fuse bench emulate sanitize
 packages         builds:build_packages late:unpacked            cluster package wheel archive consumer
 installed        builds:build_packages late:installed           cluster package wheel archive consumer
 upgrade          first:build builds:build_old late:upgrade      cluster

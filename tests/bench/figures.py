@@ -33,7 +33,7 @@ def row(cells: Sequence[Any]) -> str:
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    return "".join(map(row, [heads, ["---"] * len(heads), *rows]))
+    return row(heads) + "|---" * len(heads) + "|\n" + "".join(map(row, rows))
 
 
 def document(sections: dict[str, str]) -> str:
@@ -52,9 +52,9 @@ def summary_table(summary: Summary) -> str:
 
 
 def publish(sections: dict[str, str], summary: Summary, page: Path = PAGE) -> None:
-    """Replaces the sections that the page marks with their names, and those rows of its table.
+    """Replaces the sections that the page marks with their names, and those rows of its tables.
 
-    The table is filled by several benchmarks, so each leaves the others' rows alone.
+    A table is filled by several benchmarks, so each leaves the others' rows alone.
     """
     text = page.read_text()
     for name, body in sections.items():
@@ -62,10 +62,11 @@ def publish(sections: dict[str, str], summary: Summary, page: Path = PAGE) -> No
         if opening:
             text = before + opening + body + rest[rest.index("<!-- end -->"):]
     lines = text.splitlines(keepends=True)
-    rows = {number: [cell.strip() for cell in line.split("|")[1:-1]]
-            for number, line in enumerate(lines) if line.startswith("|")}
-    heads = next(iter(rows.values()))[1:]
-    for number, (label, *_) in rows.items():
-        if label in summary:
+    heads: list[str] = []
+    for number, line in enumerate(lines):
+        label, *cells = [cell.strip() for cell in line.split("|")[1:-1]] or [None]
+        if label == "":
+            heads = cells
+        elif label in summary:
             lines[number] = row([label, *(summary[label].get(head, "") for head in heads)])
     page.write_text("".join(lines))

@@ -44,7 +44,7 @@ def summary(found: dict[str, Any]) -> str:
     ahead = sum(lead_over(race, "isal") >= 1 for race in races)
     short = [race for race in races if not meets_target(race)]
     text = table(["Job", *(pair.replace(" ", " against ") for pair in pairs)], (
-        [title, *(f"{least(pair, job, 'cache')} / {least(pair, job, 'memory')}" for pair in pairs)]
+        [title, *(f"{least(pair, job, 'cache')}/{least(pair, job, 'memory')}" for pair in pairs)]
         for job, title in JOBS.items()))
     text += (f"\nAgainst `{races[0]['isal_file']}`, blrc is ahead in {ahead} of these {len(races)} "
              f"cases. In {len(races) - ahead - len(short)} of the others, it must touch more bytes "

@@ -93,8 +93,8 @@ def advice(cells: list[Cell]) -> str:
         ours, rival = (jobs["local_repair"]["codecs"][name] for name in (OURS, RIVAL))
         rows.append([pair.split()[1],
                      column_of(pair) + (" (the paper's)" if pair == PAPERS_PAIR else ""),
-                     f"{ours['k'] + ours['m']} for {rival['k'] + rival['m']}",
-                     f"{ours['fragments_given']} for {rival['fragments_given']}",
+                     f"{ours['k'] + ours['m']}, not {rival['k'] + rival['m']}",
+                     f"{ours['fragments_given']}, not {rival['fragments_given']}",
                      *(lead(lead_over(jobs[job], "CRCs on blrc only")) for job in MAIN_JOBS)])
     return table(["You run", "Run instead", "Devices", "Reads for a repair", "Repair", "Encode",
                   "Decode"], rows)
@@ -231,7 +231,7 @@ def summary(results: dict[str, Any]) -> Summary:
                  if peer in each[1]["encode"]["codecs"]]
         for job, label in zip(MAIN_JOBS, ("Repair", "Encode", "Decode")) if pairs else ():
             rows[label + suffix] = {
-                column_of(pair): " / ".join(lead(lead_over(jobs[job], setting, peer))
+                column_of(pair): "/".join(lead(lead_over(jobs[job], setting, peer))
                                             for setting in FAIR_SETTINGS)
                 for pair, jobs in pairs}
     return rows

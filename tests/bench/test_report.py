@@ -46,8 +46,8 @@ def test_every_loss_to_a_peer_of_equal_strength_is_counted():
 def test_the_summary_gives_no_lead_for_a_rivals_crcs():
     cells = [cell(job, 1, 2, 8, 99) for job in report.MAIN_JOBS]
     assert report.summary({"headline": cells}) == {
-        "Repair": {"40+20, d=6": "2.0× / 1.00×"}, "Encode": {"40+20, d=6": "8.0× / 4.0×"},
-        "Decode": {"40+20, d=6": "8.0× / 4.0×"}}
+        "Repair": {"40+20, d=6": "2.0×/1.00×"}, "Encode": {"40+20, d=6": "8.0×/4.0×"},
+        "Decode": {"40+20, d=6": "8.0×/4.0×"}}
 
 
 def test_the_plain_loop_excuses_only_a_job_that_touches_more_bytes():
@@ -60,7 +60,7 @@ def test_the_plain_loop_excuses_only_a_job_that_touches_more_bytes():
     races += [race("update", "cache", 5, 11), race("encode", "cache", 5, 10),
               race("encode", "memory", 8, 11)]
     text = jobs_report.summary({"races": races})
-    assert "| update | **0.80×** / 2.0× |" in text
+    assert "| update | **0.80×**/2.0× |" in text
     assert "ahead in 24 of these 27 cases. In 1 of the others" in text
     assert "remaining 2. In the worst of those, it has 0.50 of ISA-L's speed\n(encode, 15+6" in text
 
@@ -82,11 +82,13 @@ def test_each_figure_is_the_median_of_the_passes():
 
 def test_publishing_replaces_only_the_marked_sections_and_the_measured_rows(tmp_path):
     text = ("| | x | y |\n| --- | --- | --- |\n| measured | {} |\n| other | 3 | 4 |\n"
-            "<!-- a -->\n{}\n<!-- end -->\ntext\n<!-- b -->\nkept\n<!-- end -->\n")
+            "<!-- a -->\n{}\n<!-- end -->\ntext\n<!-- b -->\nkept\n<!-- end -->\n"
+            "| | y |\n| --- | --- |\n| in the second | {} |\n")
     page = tmp_path / "page.md"
-    page.write_text(text.format("1 | 2", "old"))
-    figures.publish({"a": "new\n", "c": "unused\n"}, {"measured": {"y": "6", "x": "5"}}, page)
-    assert page.read_text() == text.format("5 | 6", "new")
+    page.write_text(text.format("1 | 2", "old", 7))
+    figures.publish({"a": "new\n", "c": "unused\n"},
+                    {"measured": {"y": "6", "x": "5"}, "in the second": {"y": "8"}}, page)
+    assert page.read_text() == text.format("5 | 6", "new", 8)
 
 
 def test_a_run_writes_results_tables_and_a_chart(tmp_path):

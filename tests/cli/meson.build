@@ -22,7 +22,7 @@ cli_apart = {
   'limits': 'system',
   'writes': 'quick',
   # These need root.
-  'odd_disks': 'system',
+  'odd_disks': ['system', 'fuse'],
   # These would take minutes under one, and the unit tests cover their searches there.
   'choose': 'system',
   'every_step': 'system',

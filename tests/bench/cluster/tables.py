@@ -77,7 +77,7 @@ def summary(host: str, samples: list[Sample]) -> Summary:
     for ours, _, job, codes in contests(samples):
         cells, head = rows[f"{host.title()}: {job}"], ours.removeprefix("blrc ")
         found = cpu_lead(*list(codes.values())[:2])
-        cells[head] = f"{cells[head]} / {found}" if head in cells else found
+        cells[head] = f"{cells[head]}/{found}" if head in cells else found
     return rows
 
 
