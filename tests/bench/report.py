@@ -232,7 +232,7 @@ def summary(results: dict[str, Any]) -> Summary:
         for job, label in zip(MAIN_JOBS, ("Repair", "Encode", "Decode")) if pairs else ():
             rows[label + suffix] = {
                 column_of(pair): "/".join(lead(lead_over(jobs[job], setting, peer))
-                                            for setting in FAIR_SETTINGS)
+                                          for setting in FAIR_SETTINGS)
                 for pair, jobs in pairs}
     return rows
 
