@@ -325,6 +325,7 @@ std::vector<ConstructedCode> construct_all(int r, int groups, int d) {
 }
 
 std::vector<Outline> outlines(int r, int groups, int max_d) {
+  if (!objection(r, groups, 2).empty()) return {};
   const int n = groups * (r + 1);
   max_d = std::min(max_d, n);
   std::vector<Outline> found;
