@@ -35,16 +35,6 @@ IndexSet shorten(const IndexSet& terms, const std::vector<IndexSet>& checks) {
   return best;
 }
 
-// By coefficient, modulo x^4 + x + 1.
-constexpr std::array<uint8_t, kPowers + 1> kPowerOf = [] {
-  std::array<uint8_t, kPowers + 1> powers{};
-  for (unsigned power = 0, value = 1; power < kPowers; ++power) {
-    powers[value] = power;
-    value = value << 1 ^ (value >= 8 ? 0x13 : 0);
-  }
-  return powers;
-}();
-
 Term term_of(int fragment, unsigned coefficient) {
   return {static_cast<uint8_t>(fragment), kPowerOf[coefficient]};
 }
@@ -98,7 +88,6 @@ Program compile(const Plan& plan) {
     program.targets.push_back(target);
     if (!sum.is_plain()) program.products.push_back(target);
     prefetches += sum.is_plain() ? 1 : kPowers / tuning::kPowersPerPrefetch;
-    program.sources_per_prefetch = (program.sources.size() + prefetches - 1) / prefetches;
     std::array<IndexSet, kPowers> by_power;
     for (int i : sum.terms()) by_power[kPowerOf[sum.coefficient(i)]].insert(i);
     for (int power = sum.is_plain() ? 0 : kPowers - 1; power >= 0; --power) {
@@ -108,6 +97,9 @@ Program compile(const Plan& plan) {
       program.terms.push_back(kEnd);
     }
     program.loads += sum.terms().size();
+  }
+  if (prefetches > 0) {
+    program.sources_per_prefetch = (program.sources.size() + prefetches - 1) / prefetches;
   }
   return program;
 }

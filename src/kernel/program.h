@@ -9,10 +9,6 @@
 
 namespace blrc {
 
-// Every coefficient but 0 is a power of x, below this one. Multiplying a block by x is a
-// *doubling*.
-inline constexpr int kPowers = 15;
-
 // Ends a list of terms.
 inline constexpr size_t kEnd = SIZE_MAX;
 

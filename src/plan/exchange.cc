@@ -59,9 +59,6 @@ auto canceller(const PlainTerms& check) {
 }
 
 auto canceller(FoldedTerms check) {
-  constexpr int kPowers = 15;
-  // The power of x that each coefficient is.
-  static constexpr int kLog[] = {0, 0, 1, 4, 2, 8, 5, 10, 3, 14, 9, 7, 6, 13, 11, 12};
   std::array<FoldedTerms, kPowers> multiples;
   for (FoldedTerms& multiple : multiples) {
     multiple = check;
@@ -71,7 +68,7 @@ auto canceller(FoldedTerms check) {
   return [multiples](FoldedTerms sum, int fragment) {
     const unsigned coefficient = sum.coefficient(fragment);
     if (coefficient == 0) return sum;
-    const int power = kLog[coefficient] - kLog[multiples[0].coefficient(fragment)];
+    const int power = kPowerOf[coefficient] - kPowerOf[multiples[0].coefficient(fragment)];
     const FoldedTerms& multiple = multiples[power < 0 ? power + kPowers : power];
     for (int b = 0; b < kFoldedRows; ++b) sum.parts[b] ^= multiple.parts[b];
     return sum;

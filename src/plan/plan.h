@@ -2,11 +2,26 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <vector>
 
 #include "code/code.h"
 
 namespace blrc {
+
+// Every coefficient but 0 is a power of x, below this one. Multiplying a block by x is a
+// *doubling*.
+inline constexpr int kPowers = 15;
+
+// By coefficient, modulo x^4 + x + 1.
+inline constexpr std::array<uint8_t, kPowers + 1> kPowerOf = [] {
+  std::array<uint8_t, kPowers + 1> powers{};
+  for (unsigned power = 0, value = 1; power < kPowers; ++power) {
+    powers[value] = power;
+    value = value << 1 ^ (value >= 8 ? 0x13 : 0);
+  }
+  return powers;
+}();
 
 // Makes the fragment `target` by adding up others, each times a coefficient in GF(16). Only a
 // folded code has coefficients other than 0 and 1, and those mix the rows of its blocks.
