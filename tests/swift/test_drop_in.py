@@ -230,6 +230,19 @@ def test_swift_conf_is_found_in_swifts_folder_and_read_as_an_editor_saves_it(mak
     assert ring.swift("rebalance") == 0 and not any(ring.losses("zone"))
 
 
+@pytest.mark.parametrize("typed, cause", [
+    ('"binary_lrc_d4_l6"', "Wrong ec_type"), ("binary_lrc_d4_l6  # ours", "Wrong ec_type"),
+    ("binary_lrc_d4_16", "Wrong ec_type"), ("Binary-LRC", "Wrong ec_type"),
+    ("binary_lrc_d4_l6\nstray words", "parsing errors")])
+def test_a_mistyped_policy_gets_the_cause_and_no_ring(make, tmp_path, capsys, typed, cause):
+    ring = make(SIXTEEN, THREE_ZONES, rebalanced=False)
+    conf = tmp_path / "swift.conf"
+    conf.write_text(conf.read_text().replace(SIXTEEN.ec_type, typed))
+    files = ring.files()
+    assert ring.swift("rebalance") == 2 and ring.files() == files
+    assert cause in capsys.readouterr().out
+
+
 def test_only_a_first_ring_must_name_a_distance_and_both_offers_work(make, ec, capsys):
     unnamed = Policy("15-6", "binary_lrc", 15, 6)
     zones = [(1, 2, 4)] * 4

@@ -14,6 +14,7 @@ from . import Refusal
 
 _RING_NAME = re.compile(r"object(?:-([0-9]+))?\..+")
 _SECTION = re.compile(r"storage-policy:\s*\+?([0-9]+)\s*")
+_OUR_NAME = re.compile(r"binary.?lrc", re.IGNORECASE)
 _GIVE_CODE = "or give the code with -k and -m"
 
 
@@ -27,22 +28,33 @@ def find_swift_conf(ring: Path) -> Path:
     return beside if beside.exists() else Path(utils.SWIFT_CONF_FILE)
 
 
+def _text(conf: Path) -> str:
+    return conf.read_text("utf-8-sig", "replace")
+
+
 def _parse(conf: Path) -> configparser.ConfigParser:
     parser = configparser.ConfigParser(strict=False)  # as Swift's is
-    parser.read_string(conf.read_text("utf-8-sig", "replace"), str(conf))
+    parser.read_string(_text(conf), str(conf))
     return parser
 
 
 def is_ours(ring: Path | None) -> bool | None:
-    """Whether its policy is binary_lrc. None if no swift.conf that can be read has that policy."""
+    """Whether its policy is meant to be binary_lrc. None if no swift.conf here has that policy.
+
+    A mistyped one counts, so that read() names the mistake and no unsafe ring is made meanwhile.
+    """
     if ring is None or (index := index_of(ring)) is None:
         return None
     try:
-        parser = _parse(find_swift_conf(ring))
+        conf = find_swift_conf(ring)
+        parser = _parse(conf)
         for name in parser.sections():
             if (section := _SECTION.fullmatch(name)) and int(section[1]) == index:
-                return parse_ec_type(parser[name].get("ec_type")) is not None
-    except (OSError, configparser.Error):
+                return bool(_OUR_NAME.search(parser[name].get("ec_type", "")))
+    except configparser.Error:
+        if _OUR_NAME.search(_text(conf)):
+            return True
+    except OSError:
         pass
     return None
 
