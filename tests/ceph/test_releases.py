@@ -1,5 +1,6 @@
 """One build of the plugin in a cluster that is halfway through an upgrade."""
 
+import json
 import os
 import re
 import signal
@@ -8,7 +9,7 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from cluster import VERSION, listening, started
+from cluster import VERSION, free_port, listening, started
 from other_cephs import (install_point_release, plugins_with, point_release, with_answers_exchanged,
                          with_calls_reordered)
 from pools import OBJECTS, assert_intact, create_pool, fill, pool_command
@@ -119,8 +120,28 @@ def test_only_osds_preload_what_the_configuration_database_lists(cluster):
     assert "osd.0-5" in shown[f"running blrc {BLRC}"]
 
 
+def quorum(cluster):
+    return json.loads(cluster.shell("ceph quorum_status"))["quorum_names"]
+
+
+def add_monitors(cluster, names):
+    """With Ceph's own lease, by which the others notice that one has died."""
+    with cluster.conf.open("a") as conf:
+        conf.write("[mon]\nmon_lease = 5\n")
+        conf.writelines(f"[mon.{name}]\npublic_addr = v2:127.0.0.1:{free_port()}\n"
+                        for name in names)
+    restart_monitor(cluster)
+    for name in names:
+        cluster.shell(f"ceph mon getmap -o monmap; ceph-mon --id {name} --mkfs --monmap monmap")
+        cluster.launch(f"mon.{name}")
+        cluster.wait(lambda: name in quorum(cluster))
+
+
 @pytest.mark.release
 def test_check_does_not_wait_for_ever_for_a_daemon(cluster):
+    add_monitors(cluster, "bc")
+    cluster.end("mon.b")
+    cluster.wait(lambda: "b" not in quorum(cluster))  # the others may not answer while they elect
     cluster.daemons["osd.4"].send_signal(signal.SIGSTOP)  # so that it stays up
     shown = versions_shown(cluster)
-    assert shown["no answer"] == "osd.4" and "osd.5" in shown[f"running blrc {BLRC}"]
+    assert shown["no answer"] == "mon.b osd.4" and "osd.5" in shown[f"running blrc {BLRC}"]
