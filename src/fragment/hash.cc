@@ -3,6 +3,7 @@
 #define XXH_STATIC_LINKING_ONLY  // for its secret
 #include <xxhash.h>
 #ifdef __x86_64__
+#include <immintrin.h>
 #include <xxh_x86dispatch.h>  // makes the same calls choose the widest vectors that the CPU has
 #endif
 
@@ -14,8 +15,21 @@
 namespace blrc {
 namespace {
 
+#ifdef __x86_64__
+[[gnu::target("avx")]] void zero_upper_halves() { _mm256_zeroupper(); }
+#endif
+
+uint64_t xxh3(const void* bytes, size_t size) {
+  const uint64_t hash = XXH3_64bits(bytes, size);
+#ifdef __x86_64__
+  // Debian 12's libxxhash leaves this out, and all SSE code after it would stall, the caller's too.
+  if (__builtin_cpu_supports("avx")) zero_upper_halves();
+#endif
+  return hash;
+}
+
 uint64_t hash_of_hashes(std::span<const uint64_t> hashes) {
-  const uint64_t hash = XXH3_64bits(hashes.data(), hashes.size_bytes());
+  const uint64_t hash = xxh3(hashes.data(), hashes.size_bytes());
   return std::max<uint64_t>(hash % (uint64_t{1} << 8 * kHashBytes), 1);
 }
 
@@ -64,7 +78,7 @@ uint64_t finish_xxh3(State& state, const uint8_t* secret, const uint8_t* bytes, 
 
 uint64_t stripe_hash(std::span<const uint8_t* const> data, size_t payload_size) {
   uint64_t hashes[kMaxFragments];
-  for (size_t i = 0; i < data.size(); ++i) hashes[i] = XXH3_64bits(data[i], payload_size);
+  for (size_t i = 0; i < data.size(); ++i) hashes[i] = xxh3(data[i], payload_size);
   return hash_of_hashes({hashes, data.size()});
 }
 
