@@ -1,6 +1,5 @@
 """One build of the plugin in a cluster that is halfway through an upgrade."""
 
-import json
 import os
 import re
 import signal
@@ -121,7 +120,7 @@ def test_only_osds_preload_what_the_configuration_database_lists(cluster):
 
 
 def quorum(cluster):
-    return json.loads(cluster.shell("ceph quorum_status"))["quorum_names"]
+    return cluster.mon("quorum_status")["quorum_names"]
 
 
 def add_monitors(cluster, names):
